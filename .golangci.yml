@@ -1,0 +1,118 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - forbidigo
+    - gocognit
+    - gocritic
+    - gosec
+    - intrange
+    - misspell
+    - modernize
+    - nilerr
+    - noctx
+    - nolintlint
+    - predeclared
+    - revive
+    - rowserrcheck
+    - sqlclosecheck
+    - testifylint
+    - thelper
+    - unconvert
+    - unparam
+    - usestdlibvars
+    - usetesting
+    - wastedassign
+  settings:
+    gocognit:
+      min-complexity: 30
+    gosec:
+      excludes:
+        - G104 # errcheck does this
+        - G115 # conversions follow limits that are checked where the data enters
+        - G304 # opening the files that the user names is the program's job
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^decimal\.Decimal\.(Div|Pow)$
+          msg: its precision is a global; use internal/num
+        - pattern: ^time\.(Now|Since)$
+          msg: the core has no clock
+    # Imports run one way: events, store, aggregate, projections, commands, then the doors.
+    depguard:
+      rules:
+        events:
+          files: ["**/events/*.go", "!$test"]
+          deny:
+            - { pkg: github.com/indexledger/indexledger, desc: events come first }
+        store:
+          files: ["**/events/store/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/events
+          deny:
+            - { pkg: github.com/indexledger/indexledger, desc: the store knows only events }
+        aggregate:
+          files: ["**/aggregate/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/events$
+            - github.com/indexledger/indexledger/internal/num
+            - github.com/indexledger/indexledger/internal/rulebook
+            - github.com/indexledger/indexledger/internal/suggest
+          deny:
+            - { pkg: github.com/indexledger/indexledger, desc: the aggregate knows only events }
+            - { pkg: os, desc: the aggregate does no I/O }
+            - { pkg: database/sql, desc: the aggregate does no I/O }
+        projections:
+          files: ["**/projections/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/events
+            - github.com/indexledger/indexledger/aggregate
+            - github.com/indexledger/indexledger/projections/internal
+            - github.com/indexledger/indexledger/internal/digest
+            - github.com/indexledger/indexledger/internal/num
+            - github.com/indexledger/indexledger/internal/rulebook
+            - github.com/indexledger/indexledger/internal/suggest
+          deny:
+            - { pkg: github.com/indexledger/indexledger, desc: projections know neither commands nor doors }
+            - { pkg: database/sql, desc: projections read through an interface }
+        commands:
+          files: ["**/commands/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/events
+            - github.com/indexledger/indexledger/aggregate
+            - github.com/indexledger/indexledger/projections$
+            - github.com/indexledger/indexledger/commands/internal
+            - github.com/indexledger/indexledger/internal/digest
+            - github.com/indexledger/indexledger/internal/num
+            - github.com/indexledger/indexledger/internal/suggest
+          deny:
+            - { pkg: github.com/indexledger/indexledger, desc: commands know no door }
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - { linters: [forbidigo], text: no clock, path-except: ^(events/[^/]*$|aggregate/|projections/) }
+      - { linters: [gosec], path: _test\.go }
+      - { linters: [revive], path: ^events/methods\.go, text: should have comment }
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/indexledger/indexledger]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

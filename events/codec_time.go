@@ -1,0 +1,93 @@
+package events
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+)
+
+func (c *codec) date(field string, value *Date, r rule) {
+	text := value.String()
+	filled := c.raw(field, &text, r)
+	var parsed Date
+	if filled {
+		var err error
+		if parsed, err = ParseDate(text); err != nil {
+			c.fail(field, err.Error())
+		}
+	}
+	if c.mode == decoding {
+		*value = parsed
+	}
+}
+
+// day carries the market date of a daily event, which its batch stores for it.
+func (c *codec) day(value *Date) {
+	switch c.mode {
+	case decoding:
+		*value = c.batchDay
+	case describing:
+		c.date("date", value, required)
+	case encoding:
+	}
+	if !value.inRange() {
+		c.fail("date", fmt.Sprintf("is needed, from %d to %d", firstYear, lastYear))
+	}
+}
+
+// instant carries a moment as Unix seconds, with a fraction if it has one. That is half the length
+// of a written date and time, and needs no time-zone database to be read.
+func (c *codec) instant(value *time.Time, day Date) {
+	switch c.mode {
+	case decoding:
+		seconds, nanos, ok := parseInstant(c.next())
+		c.must(ok, "time", "is not in Unix seconds")
+		*value = time.Unix(seconds, nanos).UTC()
+	case encoding:
+		c.line = append(appendInstant(c.line, *value), '\t')
+	case describing:
+		c.described = append(c.described, Field{"time", value.UTC().Format(time.RFC3339Nano)})
+	}
+	// No time zone is a whole day away from UTC.
+	since := value.Unix() - int64(day-unixEpoch)*secondsPerDay
+	c.must(since > -secondsPerDay && since < 2*secondsPerDay, "time", "does not fall on the market date")
+	c.must(value.Unix() >= 0, "time", "is before 1970; record such days as stated prices")
+}
+
+func appendInstant(dst []byte, t time.Time) []byte {
+	dst = strconv.AppendInt(dst, t.Unix(), 10)
+	nanos := t.Nanosecond()
+	if nanos != 0 {
+		dst = append(dst, '.')
+	}
+	for ; nanos != 0; nanos = nanos % 1e8 * 10 {
+		dst = append(dst, byte('0'+nanos/1e8))
+	}
+	return dst
+}
+
+func parseInstant(text string) (seconds, nanos int64, ok bool) {
+	const maxSecondDigits, maxFractionDigits = 11, 9
+	i := 0
+	for ; i < len(text) && text[i]-'0' <= 9; i++ {
+		seconds = seconds*10 + int64(text[i]-'0')
+	}
+	if i == 0 || i > maxSecondDigits || i > 1 && text[0] == '0' {
+		return 0, 0, false
+	}
+	if i == len(text) {
+		return seconds, 0, true
+	}
+	fraction := text[i+1:]
+	if text[i] != '.' || fraction == "" || len(fraction) > maxFractionDigits || fraction[len(fraction)-1] == '0' {
+		return 0, 0, false
+	}
+	unit := int64(1e8)
+	for i := range len(fraction) {
+		if fraction[i]-'0' > 9 {
+			return 0, 0, false
+		}
+		nanos, unit = nanos+unit*int64(fraction[i]-'0'), unit/10
+	}
+	return seconds, nanos, true
+}

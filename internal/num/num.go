@@ -1,0 +1,51 @@
+// Package num is the one place where decimals are divided, and thus the one place where digits are lost.
+//
+// The decimal package's own Div rounds to a global number of places, which is too few for a small
+// factor and can be changed by any other package of the program.
+package num
+
+import "github.com/shopspring/decimal"
+
+// Digits is the least number of significant digits that [Div] keeps.
+const Digits = 40
+
+// settledDigits is enough below [Digits] that the error of a few divisions cannot reach it, and
+// above the 28 that the calculation promises.
+const settledDigits = 32
+
+// Constants that many calculations need.
+var (
+	One     = decimal.NewFromInt(1)
+	Hundred = decimal.NewFromInt(100)
+)
+
+// Div returns a / b: exactly if that has a few digits, else to at least [Digits] significant ones.
+// It panics if b is zero.
+func Div(a, b decimal.Decimal) decimal.Decimal {
+	const shortPlaces = 8 // an exact quotient is kept short, since all that follows from it is then cheaper
+	if q, rest := a.QuoRem(b, shortPlaces); rest.IsZero() {
+		return q
+	}
+	return a.DivRound(b, Digits-magnitude(a)+magnitude(b))
+}
+
+// Quotient returns a / b rounded once, half away from zero, to the given places.
+func Quotient(a, b decimal.Decimal, places int32) decimal.Decimal { return a.DivRound(b, places) }
+
+// Scale returns x × a / b.
+func Scale(x, a, b decimal.Decimal) decimal.Decimal { return Div(x.Mul(a), b) }
+
+// Settle drops the last digits of a figure that rests on earlier quotients, so that what is exactly
+// 5% in fractions is still exactly 5% after a 1:3 split, and meets a threshold as it should.
+func Settle(d decimal.Decimal) decimal.Decimal { return Significant(d, settledDigits) }
+
+// Significant rounds d to that many significant digits, if it has more.
+func Significant(d decimal.Decimal, digits int32) decimal.Decimal {
+	if places := digits - magnitude(d); places < -d.Exponent() {
+		return d.Round(places)
+	}
+	return d
+}
+
+// magnitude is the number of digits before the point, or minus the number of zeros after it.
+func magnitude(d decimal.Decimal) int32 { return int32(d.NumDigits()) + d.Exponent() }
