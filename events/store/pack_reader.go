@@ -1,0 +1,266 @@
+package store
+
+import (
+	"archive/zip"
+	"bufio"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+var (
+	errLeftOut = errors.New("the pack leaves it out")
+	errMissing = errors.New("it is missing, so the pack is incomplete")
+)
+
+// A pack is the storage of a log that was read from a zip file.
+type pack struct {
+	file  io.Closer
+	parts map[string]*zip.File
+
+	signedCheckpoint, signedManifest []byte
+	checkpoint                       Checkpoint
+	manifest                         manifest
+	headers                          []Header
+}
+
+func partError(name string, err error) error { return fmt.Errorf("%s in the pack: %w", name, err) }
+
+func openPack(ctx context.Context, path string) (*pack, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	p, err := readPack(ctx, file, info.Size())
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	p.file = file
+	return p, nil
+}
+
+// readPack checks everything but the signatures and the contents of the bodies.
+func readPack(ctx context.Context, r io.ReaderAt, size int64) (*pack, error) {
+	parts, err := listParts(r, size)
+	if err != nil {
+		return nil, err
+	}
+	if parts[manifestPart] == nil && parts[checkpointPart] == nil {
+		return nil, errors.New("this zip file is neither a ledger nor a pack")
+	}
+	p := &pack{parts: parts}
+	if p.signedManifest, p.manifest, err = readNote(p, manifestPart, parseManifest); err != nil {
+		return nil, err
+	}
+	if p.signedCheckpoint, p.checkpoint, err = readNote(p, checkpointPart, parseCheckpoint); err != nil {
+		return nil, err
+	}
+	if p.manifest.root != p.checkpoint.Root {
+		return nil, partError(manifestPart, errors.New("it names another root than the checkpoint does"))
+	}
+	if p.headers, err = p.readHeaders(ctx); err != nil {
+		return nil, partError(headersPart, err)
+	}
+	if err := p.checkReport(); err != nil {
+		return nil, partError(reportPart, err)
+	}
+	return p, p.checkContents()
+}
+
+// A rationedReader fails once it has given a number of bytes, unless that is lifted.
+type rationedReader struct {
+	io.ReaderAt
+	left   int64
+	lifted bool
+}
+
+func (r *rationedReader) ReadAt(b []byte, offset int64) (int, error) {
+	if !r.lifted {
+		if r.left -= int64(len(b)); r.left < 0 {
+			return 0, fmt.Errorf("its list of parts is larger than %d MiB", maxDirectoryBytes>>20)
+		}
+	}
+	return r.ReaderAt.ReadAt(b, offset)
+}
+
+func listParts(r io.ReaderAt, size int64) (map[string]*zip.File, error) {
+	rationed := &rationedReader{ReaderAt: r, left: maxDirectoryBytes}
+	archive, err := zip.NewReader(rationed, size)
+	if err != nil {
+		return nil, fmt.Errorf("this is not a ledger, and as a pack it is truncated or damaged: %w", err)
+	}
+	rationed.lifted = true
+	parts := make(map[string]*zip.File, len(archive.File))
+	room := uint64(size)
+	for _, f := range archive.File {
+		if parts[f.Name] != nil { // an unzip program might show the other one
+			return nil, fmt.Errorf("the pack has %.80q twice", f.Name)
+		}
+		if f.CompressedSize64 > room { // parts that overlap could unpack to any size
+			return nil, errors.New("the pack's parts claim more bytes than the file has")
+		}
+		parts[f.Name], room = f, room-f.CompressedSize64
+	}
+	delete(parts, "bodies/") // some programs list the folder when they zip it again
+	return parts, nil
+}
+
+// open refuses a part by the size that it declares, to which the zip reader then holds it.
+func (p *pack) open(name string, limit uint64) (io.ReadCloser, error) {
+	f := p.parts[name]
+	if f == nil {
+		return nil, errMissing
+	}
+	if f.UncompressedSize64 > limit {
+		return nil, fmt.Errorf("it unpacks to %d bytes, and the limit is %d", f.UncompressedSize64, limit)
+	}
+	return f.Open()
+}
+
+func (p *pack) readPart(name string, limit uint64) ([]byte, error) {
+	r, err := p.open(name, limit)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	b := make([]byte, p.parts[name].UncompressedSize64)
+	if _, err := io.ReadFull(r, b); err != nil {
+		return nil, err
+	}
+	_, err = io.Copy(io.Discard, r) // at its end, the reader checks the size and the CRC
+	return b, err
+}
+
+func readNote[T any](p *pack, name string, parse func(string) (T, error)) (signed []byte, value T, err error) {
+	var text string
+	if signed, err = p.readPart(name, maxNoteBytes); err == nil {
+		text, err = claimedText(signed)
+	}
+	if err == nil {
+		value, err = parse(text)
+	}
+	if err != nil {
+		err = partError(name, err)
+	}
+	return signed, value, err
+}
+
+func (p *pack) readHeaders(ctx context.Context) ([]Header, error) {
+	r, err := p.open(headersPart, maxHeadersBytes)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	var v view
+	lines := bufio.NewScanner(r)
+	lines.Buffer(nil, maxHeaderBytes)
+	for lines.Scan() && ctx.Err() == nil {
+		if v.size == maxPackedBatches {
+			return nil, fmt.Errorf("it has more than %d headers", maxPackedBatches)
+		}
+		h, err := v.extend(lines.Text())
+		if err != nil {
+			return nil, err
+		}
+		v.headers = append(v.headers, h)
+	}
+	if err := errors.Join(lines.Err(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	if got := v.checkpoint(); got != p.checkpoint {
+		return nil, fmt.Errorf("its %d headers give the root %s, and the checkpoint has %d and the root %s",
+			got.Batches, got.Root, p.checkpoint.Batches, p.checkpoint.Root)
+	}
+	return v.headers, nil
+}
+
+func (p *pack) checkReport() error {
+	r, err := p.open(reportPart, maxReportBytes)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, r); err != nil {
+		return err
+	}
+	if [32]byte(hash.Sum(nil)) != p.manifest.report {
+		return errors.New("it does not match the hash in the manifest")
+	}
+	return nil
+}
+
+// checkContents wants every body that the scope needs, and nothing that no signature covers.
+func (p *pack) checkContents() error {
+	wanted := map[string]bool{reportPart: true, checkpointPart: true, manifestPart: true, headersPart: true}
+	for i, h := range p.headers {
+		if !p.manifest.needs(h) {
+			continue
+		}
+		name := bodyPart(h)
+		if p.parts[name] == nil {
+			return batchError(int64(i+1), h, partError(name, errMissing))
+		}
+		wanted[name] = true
+	}
+	for name := range p.parts {
+		if !wanted[name] {
+			return fmt.Errorf("the pack has %.80q, which its manifest does not cover", name)
+		}
+	}
+	return nil
+}
+
+func (p *pack) scan(ctx context.Context, from int64, each func(row) error) error {
+	if n := len(p.headers); n > 0 && from == p.headers[n-1].First { // a poll
+		return each(rowOf(p.headers[n-1], p.checkpoint.Root))
+	}
+	var t tree
+	for _, h := range p.headers {
+		if t.add(h.text()); h.First >= from {
+			if err := each(rowOf(h, t.root())); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+func (p *pack) body(ctx context.Context, h Header) ([]byte, error) {
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case p.manifest.needs(h):
+	case h.Type.Daily():
+		return nil, fmt.Errorf("%w, as it covers market dates up to %s; ask for a later pack", errLeftOut, p.manifest.To)
+	default:
+		return nil, fmt.Errorf("%w, as it bears on no figure", errLeftOut)
+	}
+	body, err := p.readPart(bodyPart(h), maxBodyBytes)
+	if err != nil {
+		return nil, partError(bodyPart(h), err)
+	}
+	return body, nil
+}
+
+func (*pack) digest(context.Context, Header) ([]byte, error) { return nil, nil }
+
+// audit unpacks again the parts that were read when the pack was opened.
+func (p *pack) audit(ctx context.Context) error {
+	if _, err := p.readHeaders(ctx); err != nil {
+		return partError(headersPart, err)
+	}
+	if err := p.checkReport(); err != nil {
+		return partError(reportPart, err)
+	}
+	return nil
+}
+
+func (p *pack) close() error { return p.file.Close() }

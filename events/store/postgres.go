@@ -1,0 +1,169 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/stdlib"
+)
+
+// Bodies are compressed already, and EXTERNAL keeps PostgreSQL from trying again.
+const postgresSchema = `
+CREATE TABLE indexledger (format integer NOT NULL);
+CREATE TABLE batches (
+	first_position bigint PRIMARY KEY,
+	last_position  bigint NOT NULL,
+	type           text NOT NULL,
+	market_date    text NOT NULL,
+	header         text NOT NULL,
+	root           bytea NOT NULL,
+	body           bytea NOT NULL
+);
+ALTER TABLE batches ALTER body SET STORAGE EXTERNAL;
+CREATE OR REPLACE FUNCTION indexledger_append_only() RETURNS trigger LANGUAGE plpgsql
+AS $$ BEGIN RAISE EXCEPTION 'the log is append-only'; END $$;
+CREATE TRIGGER batches_append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON batches
+FOR EACH STATEMENT EXECUTE FUNCTION indexledger_append_only();
+`
+
+// PostgreSQL's error codes.
+const (
+	noSuchDatabase   = "3D000"
+	lockNotAvailable = "55P03"
+)
+
+func hasCode(err error, code string) bool {
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && e.Code == code
+}
+
+type postgres struct{}
+
+func (postgres) hasDigests() string { return `SELECT to_regclass('digests') IS NOT NULL` }
+
+func (postgres) createDigests() string {
+	return `CREATE TABLE digests (first_position bigint PRIMARY KEY, body_hash bytea NOT NULL, digest bytea NOT NULL)`
+}
+
+func (postgres) lock(ctx context.Context, conn *sql.Conn) error {
+	// Every setting of synchronous_commit but off waits for the disk, and some promise more than on.
+	// An EXCLUSIVE lock lets readers through.
+	_, err := conn.ExecContext(ctx, fmt.Sprintf(`BEGIN ISOLATION LEVEL READ COMMITTED;
+		SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
+		SET LOCAL lock_timeout = %d;
+		LOCK TABLE batches IN EXCLUSIVE MODE`, patience.Milliseconds()))
+	switch {
+	case hasCode(err, lockNotAvailable):
+		return errBusy
+	case err != nil:
+		return cmp.Or(ctx.Err(), err)
+	}
+	return nil
+}
+
+// looksRemote also catches mistyped URLs and connection strings. Taken for paths, they would be
+// repeated in messages, passwords and all.
+func looksRemote(location string) bool {
+	lower := strings.ToLower(location)
+	return strings.Contains(lower, "://") || strings.Contains(lower, "password=") ||
+		strings.HasPrefix(lower, "postgres:") || strings.HasPrefix(lower, "postgresql:")
+}
+
+// parsePostgres never repeats the URL, nor a parser's complaint about it.
+func parsePostgres(location string) (*pgx.ConnConfig, error) {
+	errForm := errors.New("it is not valid; write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
+		"with any of @ / ? # % & in the password percent-encoded, and check its options")
+	scheme, rest, _ := strings.Cut(location, "://")
+	if scheme != "postgres" && scheme != "postgresql" {
+		return nil, errForm
+	}
+	// With such a character unescaped, part of the password would be taken for the host or the database.
+	if at := strings.LastIndexByte(rest, '@'); at >= 0 && strings.ContainsAny(rest[:at], "@/?#") {
+		return nil, errForm
+	}
+	config, err := pgx.ParseConfig(location)
+	if err != nil {
+		return nil, errForm
+	}
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	return config, nil
+}
+
+func openPostgres(ctx context.Context, location string, mode Mode) (string, storage, error) {
+	config, err := parsePostgres(location)
+	if err != nil {
+		return "the ledger's URL", nil, err
+	}
+	name := url.URL{
+		Scheme: "postgres", User: url.User(config.User),
+		Host: net.JoinHostPort(config.Host, strconv.Itoa(int(config.Port))), Path: "/" + config.Database,
+	}
+	db := newDatabase(postgres{}, stdlib.OpenDB(*config), mode)
+	if err := preparePostgres(ctx, db, mode); err != nil {
+		return name.String(), nil, errors.Join(err, db.close())
+	}
+	return name.String(), db, nil
+}
+
+func preparePostgres(ctx context.Context, db *database, mode Mode) error {
+	tx, err := db.pool.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
+	if hasCode(err, noSuchDatabase) {
+		return absentError("the server has no such database; make it with createdb")
+	}
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // there is nothing to undo after a commit, nor on a lost connection
+	if mode == Create {
+		// Creators take turns, so the second finds the first one's ledger.
+		if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock($1)`, applicationID); err != nil {
+			return err
+		}
+	}
+	err = identifyPostgres(ctx, tx)
+	if errors.Is(err, errAbsent) && mode == Create {
+		mark := fmt.Sprintf("INSERT INTO indexledger VALUES (%d);", Format)
+		_, err = tx.ExecContext(ctx, postgresSchema+mark+db.createDigests())
+	}
+	if err != nil {
+		return err
+	}
+	if err := tx.Commit(); err != nil {
+		return err
+	}
+	return db.probe(ctx)
+}
+
+func identifyPostgres(ctx context.Context, tx *sql.Tx) error {
+	// One scan of the catalogue sees all of a ledger that is being created, or none.
+	var marked, taken bool
+	err := tx.QueryRowContext(ctx, `SELECT count(*) FILTER (WHERE tablename = 'indexledger') > 0, count(*) > 0 FROM pg_tables
+		WHERE schemaname = ANY (current_schemas(false)) AND tablename IN ('indexledger', 'batches', 'digests')`).Scan(&marked, &taken)
+	switch {
+	case err != nil:
+		return err
+	case !taken:
+		return errAbsent
+	case !marked:
+		return errors.New("this database has another program's table named batches or digests; give the ledger a database of its own")
+	}
+	var version int64
+	if err := tx.QueryRowContext(ctx, `SELECT format FROM indexledger`).Scan(&version); err != nil {
+		return damaged(ctx, err)
+	}
+	if version > Format {
+		return newerFormat(version)
+	}
+	return nil
+}

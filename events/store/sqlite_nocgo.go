@@ -1,0 +1,17 @@
+//go:build !cgo
+
+package store
+
+import (
+	"database/sql"
+	"errors"
+)
+
+func sqlitePool(string) (*sql.DB, error) {
+	return nil, errors.New("this program was built without cgo, which a ledger in a file needs; " +
+		"build it with a C compiler and CGO_ENABLED=1, or use a postgres:// ledger")
+}
+
+func isBusy(error) bool { return false }
+
+func isUnwritable(error) bool { return false }
