@@ -4,7 +4,12 @@
 // factor and can be changed by any other package of the program.
 package num
 
-import "github.com/shopspring/decimal"
+import (
+	"math/big"
+	"sync"
+
+	"github.com/shopspring/decimal"
+)
 
 // Digits is the least number of significant digits that [Div] keeps.
 const Digits = 40
@@ -23,14 +28,34 @@ var (
 // It panics if b is zero.
 func Div(a, b decimal.Decimal) decimal.Decimal {
 	const shortPlaces = 8 // an exact quotient is kept short, since all that follows from it is then cheaper
-	if q, rest := a.QuoRem(b, shortPlaces); rest.IsZero() {
-		return q
+	places := Digits - magnitude(a) + magnitude(b)
+	long, exact := divide(a, b, places)
+	if exact || places < shortPlaces {
+		if short, exact := divide(a, b, shortPlaces); exact {
+			return short
+		}
 	}
-	return a.DivRound(b, Digits-magnitude(a)+magnitude(b))
+	return long
 }
 
 // Quotient returns a / b rounded once, half away from zero, to the given places.
 func Quotient(a, b decimal.Decimal, places int32) decimal.Decimal { return a.DivRound(b, places) }
+
+// divide is [Quotient], but also reports whether nothing was rounded away.
+func divide(a, b decimal.Decimal, places int32) (quotient decimal.Decimal, exact bool) {
+	x, y := a.Coefficient(), b.Coefficient()
+	var scaled, q, rest big.Int
+	if shift := a.Exponent() - b.Exponent() + places; shift >= 0 {
+		x = scaled.Mul(x, powerOfTen(shift))
+	} else {
+		y = scaled.Mul(y, powerOfTen(-shift))
+	}
+	q.QuoRem(x, y, &rest)
+	if rest.Lsh(&rest, 1).CmpAbs(y) >= 0 {
+		q.Add(&q, big.NewInt(int64(a.Sign()*b.Sign())))
+	}
+	return decimal.NewFromBigInt(&q, -places), rest.Sign() == 0
+}
 
 // Scale returns x × a / b.
 func Scale(x, a, b decimal.Decimal) decimal.Decimal { return Div(x.Mul(a), b) }
@@ -49,3 +74,20 @@ func Significant(d decimal.Decimal, digits int32) decimal.Decimal {
 
 // magnitude is the number of digits before the point, or minus the number of zeros after it.
 func magnitude(d decimal.Decimal) int32 { return int32(d.NumDigits()) + d.Exponent() }
+
+// powerOfTen returns 10ⁿ, which the caller must not change.
+func powerOfTen(n int32) *big.Int {
+	if powers := smallPowers(); int(n) < len(powers) {
+		return &powers[n]
+	}
+	return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil)
+}
+
+var smallPowers = sync.OnceValue(func() []big.Int {
+	powers, ten := make([]big.Int, 256), big.NewInt(10)
+	powers[0].SetInt64(1)
+	for n := 1; n < len(powers); n++ {
+		powers[n].Mul(&powers[n-1], ten)
+	}
+	return powers
+})
