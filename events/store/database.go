@@ -48,21 +48,25 @@ func (db *database) close() error {
 // probe checks that the table of batches is there, with its columns.
 func (db *database) probe(ctx context.Context) error {
 	_, err := db.pool.ExecContext(ctx, `SELECT first_position, last_position, type, market_date, header, root, body FROM batches LIMIT 0`)
-	return damaged(ctx, err)
+	return explain(err)
 }
 
-func damaged(ctx context.Context, err error) error {
-	if err == nil || ctx.Err() != nil {
-		return err
+// explain tells damage, which calls for a backup, from faults that pass, such as a lost connection.
+func explain(err error) error {
+	switch {
+	case sqliteDamage(err) || postgresDamage(err):
+		return fmt.Errorf("the ledger is damaged; restore it from a copy or an export: %w", err)
+	case isUnwritable(err):
+		return fmt.Errorf("the ledger needs to keep files beside it; check the folder's permissions and free space: %w", err)
 	}
-	return fmt.Errorf("the ledger cannot be read, and may be damaged; if so, restore it from a copy: %w", err)
+	return err
 }
 
 // query calls each for every row of a result.
 func (db *database) query(ctx context.Context, each func(*sql.Rows) error, query string, args ...any) error {
 	rows, err := db.pool.QueryContext(ctx, query, args...)
 	if err != nil {
-		return damaged(ctx, err)
+		return explain(err)
 	}
 	defer rows.Close()
 	for rows.Next() {
@@ -70,14 +74,14 @@ func (db *database) query(ctx context.Context, each func(*sql.Rows) error, query
 			return err
 		}
 	}
-	return damaged(ctx, rows.Err())
+	return explain(rows.Err())
 }
 
 func (db *database) scan(ctx context.Context, from int64, each func(row) error) error {
 	return db.query(ctx, func(rows *sql.Rows) error {
 		var r row
 		if err := rows.Scan(&r.first, &r.last, &r.kind, &r.date, &r.header, &r.root); err != nil {
-			return fmt.Errorf("the batch filed at position %d: %w", r.first, damaged(ctx, err))
+			return fmt.Errorf("the batch filed at position %d: %w", r.first, err)
 		}
 		return each(r)
 	}, `SELECT first_position, last_position, type, market_date, header, root FROM batches

@@ -63,10 +63,14 @@ func claim(path string, mode Mode) (*claimedFile, error) {
 		return nil, errors.New("this is a folder or a device, and a ledger is a file")
 	default:
 		for _, f := range claimed.files {
-			if os.SameFile(f.info, info) {
-				f.users++
-				return f, nil
+			if !os.SameFile(f.info, info) {
+				continue
 			}
+			if mode != ReadOnly && !f.writable {
+				return nil, fs.ErrPermission
+			}
+			f.users++
+			return f, nil
 		}
 	}
 	f, err := inspect(path, mode)

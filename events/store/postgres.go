@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -40,11 +41,19 @@ FOR EACH STATEMENT EXECUTE FUNCTION indexledger_append_only();
 const (
 	noSuchDatabase   = "3D000"
 	lockNotAvailable = "55P03"
+	noSuchTable      = "42P01"
+	noSuchColumn     = "42703"
+	dataCorrupted    = "XX001"
+	indexCorrupted   = "XX002"
 )
 
-func hasCode(err error, code string) bool {
+func hasCode(err error, codes ...string) bool {
 	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && e.Code == code
+	return ok && slices.Contains(codes, e.Code)
+}
+
+func postgresDamage(err error) bool {
+	return hasCode(err, noSuchTable, noSuchColumn, dataCorrupted, indexCorrupted)
 }
 
 type postgres struct{}
@@ -160,7 +169,7 @@ func identifyPostgres(ctx context.Context, tx *sql.Tx) error {
 	}
 	var version int64
 	if err := tx.QueryRowContext(ctx, `SELECT format FROM indexledger`).Scan(&version); err != nil {
-		return damaged(ctx, err)
+		return fmt.Errorf("reading its format: %w", explain(err))
 	}
 	if version > Format {
 		return newerFormat(version)

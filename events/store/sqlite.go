@@ -121,7 +121,7 @@ func connectSQLite(ctx context.Context, path string, mode Mode, options string) 
 func prepareSQLite(ctx context.Context, db *database, mode Mode) error {
 	conn, err := db.pool.Conn(ctx)
 	if err != nil {
-		return unopenable(ctx, err)
+		return explain(err)
 	}
 	err = identifySQLite(ctx, conn)
 	if errors.Is(err, errAbsent) && mode == Create {
@@ -136,19 +136,12 @@ func prepareSQLite(ctx context.Context, db *database, mode Mode) error {
 	return makeDurable(ctx, db.pool)
 }
 
-func unopenable(ctx context.Context, err error) error {
-	if isUnwritable(err) {
-		return fmt.Errorf("the ledger needs to keep files beside it; check the folder's permissions and free space: %w", err)
-	}
-	return damaged(ctx, err)
-}
-
 func identifySQLite(ctx context.Context, conn *sql.Conn) error {
 	var application, version, objects int64
 	err := conn.QueryRowContext(ctx, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
 		FROM pragma_application_id, pragma_user_version`).Scan(&application, &version, &objects)
 	if err != nil {
-		return unopenable(ctx, err)
+		return explain(err)
 	}
 	if application == 0 && objects == 0 { // new, or its creation was cut short and has been undone
 		return errAbsent

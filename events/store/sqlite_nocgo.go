@@ -15,3 +15,5 @@ func sqlitePool(string) (*sql.DB, error) {
 func isBusy(error) bool { return false }
 
 func isUnwritable(error) bool { return false }
+
+func sqliteDamage(error) bool { return false }
