@@ -134,7 +134,7 @@ func headings(lanes []lane) []string {
 }
 
 func (l lane) appendCell(line []byte, cell string) []byte {
-	before, room := 0, 0
+	var before, room int
 	if l.figure {
 		room = l.width - len(cell)
 		before = max(0, room-max(0, l.tail-tail(cell)))

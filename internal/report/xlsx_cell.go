@@ -27,6 +27,9 @@ func (b *workbook) cell(kind Kind, value string, look style, p *program, row int
 	case kind.isFigure():
 		const maxPlaces = 30 // of a number format
 		look.places = min(max(tail(value)-1, 0), maxPlaces)
+		if p == nil && strings.Trim(value, "0.") == "" {
+			look.kind = Number // some readers ignore a format's section for zero, and would show +0.00
+		}
 		cell.Value, err = strconv.ParseFloat(value, 64) // a spreadsheet has no other kind of number
 	case kind == Date:
 		cell.Value, err = serialDay(value)
