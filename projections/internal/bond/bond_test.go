@@ -212,7 +212,8 @@ func TestAgreesWithQuantLib(t *testing.T) {
 func TestAgreesWithKazakhAuctions(t *testing.T) {
 	for _, row := range publicRows(t, "kazakh-auctions.csv") {
 		day, rate, clean := date(row[2]), dec(row[4]), dec(row[5])
-		s := New(Terms{DayCount: events.DayCount(row[1]), Maturity: date(row[3]), Rate: rate, Discount: rate.IsZero()})
+		// The long treasury bond among them pays once a year.
+		s := New(Terms{DayCount: events.DayCount(row[1]), Frequency: 1, Maturity: date(row[3]), Rate: rate, Discount: rate.IsZero()})
 		got, _ := s.Yield(day, clean)
 		assert.Equal(t, row[6], got.StringFixed(4), row[0])
 		if amount := row[9]; amount != "" {
