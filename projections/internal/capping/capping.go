@@ -43,7 +43,7 @@ func Exact(values []decimal.Decimal, limit decimal.Decimal) (factors []decimal.D
 }
 
 // Stepped takes step, which is above zero, off the factor of any member whose weight exceeds the
-// limit, until none does (Baku 6.3). If a factor would reach zero, it returns what [Exact] does.
+// limit, until none does (Baku 6.5). If a factor would reach zero, it returns what [Exact] does.
 //
 // A step for one member only raises the weights of the others, so it never spares them a step of
 // their own. The order is therefore free, and each member takes all the steps due to it at once.
