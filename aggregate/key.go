@@ -1,0 +1,110 @@
+package aggregate
+
+import (
+	"bytes"
+
+	"github.com/indexledger/indexledger/events"
+)
+
+// A key is what a fact is about. The ledger holds one fact for each key.
+type key struct {
+	of      events.Type
+	date    events.Date
+	subject string
+	detail  string
+}
+
+// keyOf returns no key for events of which there may be many alike: most decisions, and the ledger's
+// own publications.
+func (m *Market) keyOf(event events.Event) (key, bool) {
+	k := key{of: event.Type(), date: event.Day()}
+	if symbol := symbolOf(event); symbol != nil {
+		k.subject = *symbol
+		if s := m.bySymbol[*symbol]; s != nil && event.Type() != events.TypeSecurity {
+			k.subject = s.symbols[0].value // a renamed security is still the same one
+		}
+	}
+	switch e := event.(type) {
+	case *events.Market, *events.Calendar, *events.Security, *events.Shares, *events.Register, *events.Bond:
+	case *events.Action:
+		k.detail = string(e.Kind)
+	case *events.Fact:
+		k.detail = string(e.Name)
+	case *events.Rate:
+		k.subject = e.Currency
+	case *events.Index:
+		k.subject = e.ID
+	case *events.Basket:
+		k.subject = e.Index
+	case *events.Publication:
+		k.subject = e.Index
+		return k, e.Basis == 0
+	default:
+		return k, false
+	}
+	return k, true
+}
+
+func (m *Market) foldKeys() {
+	for _, r := range m.records {
+		k, keyed := m.keyOf(r.Event)
+		if !keyed || m.voided[r.Position] != 0 {
+			continue
+		}
+		if _, taken := m.facts[k]; taken {
+			m.fault(r.Position, "", "there is another %s event for the same %s", k.of, k.about())
+		}
+		m.facts[k] = r
+	}
+}
+
+func (k key) about() string {
+	switch {
+	case k.subject == "" && k.date == 0:
+		return "ledger"
+	case k.subject == "":
+		return "date, " + k.date.String()
+	case k.date == 0:
+		return "subject, " + k.subject
+	}
+	return "subject and date, " + k.subject + " on " + k.date.String()
+}
+
+// Rival returns the standing event that speaks of the same thing as e: the same security and date,
+// say. Recording e means voiding it.
+func (m *Market) Rival(e events.Event) (events.Record, bool) {
+	k, keyed := m.keyOf(e)
+	r, found := m.facts[k]
+	return r, keyed && found
+}
+
+// Twins returns, for each of the events, the position of the latest recorded event that equals it,
+// voided or not, and zero if there is none.
+func (m *Market) Twins(offered []events.Event) []int64 {
+	type likeness struct {
+		of  events.Type
+		day events.Date
+	}
+	wanted := map[likeness]bool{}
+	for _, e := range offered {
+		wanted[likeness{e.Type(), e.Day()}] = true
+	}
+	var line bytes.Buffer
+	text := func(e events.Event) string {
+		line.Reset()
+		line.WriteString(string(e.Type()) + "\t")
+		encoded, _ := events.Encode(line.Bytes(), e) // an invalid event equals no recorded one
+		return string(encoded)
+	}
+	recorded := map[string]int64{}
+	for _, r := range m.records {
+		if wanted[likeness{r.Event.Type(), r.Event.Day()}] {
+			recorded[text(r.Event)] = r.Position
+		}
+	}
+	twins := make([]int64, len(offered))
+	for i, e := range offered {
+		twins[i] = recorded[text(e)]
+	}
+	return twins
+}

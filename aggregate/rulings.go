@@ -1,0 +1,93 @@
+package aggregate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/indexledger/indexledger/events"
+)
+
+// A Ruling is an exclusion or a reinstatement.
+type Ruling struct {
+	events.Exclusion
+	Position   int64
+	Reinstates bool
+}
+
+// Exclusions returns the decisions that leave trades and orders of the day out of an index. For the
+// index "" it returns those that are confined to none. The last ruling that bears on an index wins,
+// so a trade can be excluded everywhere and then reinstated in one.
+func (m *Market) Exclusions(day events.Date, index string) []Ruling {
+	var standing []Ruling
+	for _, r := range m.rulings[day] {
+		if r.Index != "" && r.Index != index {
+			continue
+		}
+		standing = slices.DeleteFunc(standing, func(earlier Ruling) bool { return earlier.Target == r.Target })
+		if !r.Reinstates {
+			standing = append(standing, r)
+		}
+	}
+	return standing
+}
+
+// Rulings returns every exclusion and reinstatement, in the order of the log.
+func (m *Market) Rulings() []Ruling {
+	var all []Ruling
+	for _, rulings := range m.rulings {
+		all = append(all, rulings...)
+	}
+	slices.SortFunc(all, func(a, b Ruling) int { return cmp.Compare(a.Position, b.Position) })
+	return all
+}
+
+func (m *Market) foldRulings() {
+	for _, r := range m.records {
+		ruling := Ruling{Position: r.Position}
+		switch e := r.Event.(type) {
+		case *events.Exclusion:
+			ruling.Exclusion = *e
+		case *events.Reinstatement:
+			ruling.Exclusion, ruling.Reinstates = events.Exclusion(*e), true
+		default:
+			continue
+		}
+		if m.voided[r.Position] != 0 || m.subject(r.Position, ruling.Symbol, ruling.Date) == nil ||
+			ruling.Index != "" && m.indexOf(r.Position, "index", ruling.Index) == nil {
+			continue
+		}
+		m.checkRuling(ruling)
+		m.rulings[ruling.Date] = append(m.rulings[ruling.Date], ruling)
+	}
+}
+
+// checkRuling refuses a ruling that would change nothing.
+func (m *Market) checkRuling(r Ruling) {
+	scopes := []string{r.Index}
+	if r.Index == "" {
+		for _, x := range m.indices {
+			scopes = append(scopes, x.ID)
+		}
+	}
+	excluded, alike := 0, 0
+	for _, scope := range scopes {
+		for _, earlier := range m.Exclusions(r.Date, scope) {
+			if earlier.Target == r.Target {
+				excluded++
+				if earlier.Index == r.Index {
+					alike++
+				}
+			}
+		}
+	}
+	field, what := "trade_id", "trade "+r.TradeID
+	if r.OrderID != "" {
+		field, what = "order_id", "order "+r.OrderID
+	}
+	switch {
+	case r.Reinstates && excluded == 0:
+		m.fault(r.Position, field, "%s of %s on %s is not excluded", what, r.Symbol, r.Date)
+	case !r.Reinstates && alike == len(scopes):
+		m.fault(r.Position, field, "%s of %s on %s is already excluded", what, r.Symbol, r.Date)
+	}
+}

@@ -1,0 +1,146 @@
+package aggregate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/indexledger/indexledger/events"
+)
+
+// A Security is a share, a bond or a foreign listing, through all its changes of symbol.
+type Security struct {
+	number     int
+	symbols    timeline[string]
+	listings   timeline[*events.Security]
+	terms      timeline[*events.Bond]
+	facts      map[events.FactName]timeline[Entry[*events.Fact]]
+	underlying *Security
+	abroad     []*Security
+}
+
+// Number returns the security's place in [Market.Securities].
+func (s *Security) Number() int { return s.number }
+
+// Symbol returns the symbol that the security has on the day.
+func (s *Security) Symbol(day events.Date) string { return s.symbols.nearest(day) }
+
+func (s *Security) since(symbol string) events.Date {
+	return s.symbols[slices.IndexFunc(s.symbols, func(d dated[string]) bool { return d.value == symbol })].from
+}
+
+// Exists reports whether the security's first row is dated on or before the day.
+func (s *Security) Exists(day events.Date) bool { return s.listings[0].from <= day }
+
+// Listing returns the security's rows through the day, merged and with their defaults. Before its
+// first row, it returns that row. The caller must not change the result.
+func (s *Security) Listing(day events.Date) *events.Security { return s.listings.nearest(day) }
+
+// Terms returns a bond's terms on the day, merged and with their defaults, or nil if it has none yet.
+// The pointer is the same for as long as the terms are, and the caller must not change them.
+func (s *Security) Terms(day events.Date) *events.Bond {
+	terms, _ := s.terms.on(day)
+	return terms
+}
+
+// Home reports whether the security is the market's own, and not a foreign listing of one.
+func (s *Security) Home() bool { return s.underlying == nil }
+
+// Abroad returns the share's foreign listings, in the order of their first symbols.
+func (s *Security) Abroad() []*Security { return s.abroad }
+
+// Facts returns what was stated of a fact through the day, oldest first.
+func (s *Security) Facts(name events.FactName, day events.Date) []Entry[*events.Fact] {
+	var entries []Entry[*events.Fact]
+	for _, d := range s.facts[name].through(day) {
+		entries = append(entries, d.value)
+	}
+	return entries
+}
+
+// Is reports whether a yes-or-no fact is yes on the day, as stated or by default.
+func (s *Security) Is(name events.FactName, day events.Date) bool {
+	if entry, ok := s.facts[name].on(day); ok {
+		return entry.Event.Value == events.Yes
+	}
+	return name == events.Resident || name == events.FullyPlaced || name == events.LocalLaw || name == events.QuotedClean
+}
+
+func (m *Market) foldListings() {
+	rows := byDate[*events.Security](m)
+	for i, row := range rows {
+		// An undated row for a new symbol speaks from the day of the rename.
+		if s := m.bySymbol[row.Event.Symbol]; s != nil && row.Event.Date == 0 {
+			dated := *row.Event
+			dated.Date = s.since(dated.Symbol)
+			rows[i].Event = &dated
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b Entry[*events.Security]) int { return cmp.Compare(a.Event.Date, b.Event.Date) })
+	for _, row := range rows {
+		if s := m.subject(row.Position, row.Event.Symbol, row.Event.Date); s != nil {
+			m.list(s, row.Position, row.Event)
+		}
+	}
+	for _, s := range m.securities {
+		if s.underlying != nil {
+			s.underlying.abroad = append(s.underlying.abroad, s)
+		}
+	}
+	for _, row := range rows {
+		u := m.bySymbol[row.Event.Underlying]
+		if u != nil && (!u.Home() || u.Listing(row.Event.Date).Kind.IsBond()) {
+			m.fault(row.Position, "underlying", "%s is not a home share", row.Event.Underlying)
+		}
+	}
+}
+
+func (m *Market) list(s *Security, position int64, row *events.Security) {
+	first := len(s.listings) == 0
+	was := &events.Security{
+		Issuer: s.symbols[0].value, Kind: events.Ordinary, Currency: m.definition.Currency, Status: events.Listed, Ratio: "1",
+	}
+	if !first {
+		was = s.Listing(row.Date)
+	}
+	now := &events.Security{
+		Symbol:     row.Symbol,
+		Date:       row.Date,
+		Name:       cmp.Or(row.Name, was.Name),
+		ISIN:       cmp.Or(row.ISIN, was.ISIN),
+		Issuer:     cmp.Or(row.Issuer, was.Issuer),
+		Kind:       cmp.Or(row.Kind, was.Kind),
+		Segment:    cmp.Or(row.Segment, was.Segment),
+		Currency:   cmp.Or(row.Currency, was.Currency),
+		Status:     cmp.Or(row.Status, was.Status),
+		Underlying: cmp.Or(row.Underlying, was.Underlying),
+		Ratio:      cmp.Or(row.Ratio, was.Ratio),
+	}
+	s.listings.set(row.Date, now)
+
+	if row.Underlying != "" {
+		switch underlying, err := m.Security(row.Underlying); {
+		case err != nil:
+			m.fault(position, "underlying", "%v", err)
+		case first:
+			s.underlying = underlying
+		case underlying != s.underlying:
+			m.fault(position, "underlying", "what %s is a listing of is fixed by its first row", row.Symbol)
+		}
+	}
+	if row.Ratio != "" && row.Ratio != "1" && now.Underlying == "" {
+		m.fault(position, "ratio", "only a foreign listing has a ratio; name its underlying share")
+	}
+	if now.Kind.IsBond() != was.Kind.IsBond() && !first {
+		m.fault(position, "kind", "a share cannot become a bond, nor a bond a share")
+	}
+	m.noteISIN(s, row.ISIN)
+}
+
+// noteISIN lets an ISIN stand for a symbol, unless several listings share it.
+func (m *Market) noteISIN(s *Security, isin string) {
+	if other, taken := m.byISIN[isin]; taken && other != s {
+		m.byISIN[isin] = nil
+	} else if isin != "" {
+		m.byISIN[isin] = s
+	}
+}

@@ -1,0 +1,115 @@
+package digest
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/events"
+)
+
+// Of returns the digest of a batch's body. Keep, if not nil, says which trades count.
+func Of(day events.Date, body string, keep func(offset int64, t *events.Trade) bool) (*Digest, error) {
+	var b Builder
+	var t events.Trade
+	for offset := int64(0); body != ""; offset++ {
+		var line string
+		line, body, _ = strings.Cut(body, "\n")
+		if err := events.Decode(&t, day, line); err != nil {
+			return nil, fmt.Errorf("line %d: %w", offset+1, err)
+		}
+		if keep == nil || keep(offset, &t) {
+			b.Add(offset, &t)
+		}
+	}
+	return b.Digest(), nil
+}
+
+// A Builder makes a digest a trade at a time. Its zero value is ready.
+type Builder struct {
+	lowID, highID  string
+	symbols, firms numbering
+	running        [][]running // by symbol's number, then one for each method seen
+}
+
+type running struct {
+	method          events.Method
+	count           int64
+	last            Last
+	quantity, value sum
+	firms           []uint64 // a bit for each firm's number
+}
+
+// Add counts a valid trade, which is at that offset in its batch.
+func (b *Builder) Add(offset int64, t *events.Trade) {
+	if len(b.running) == 0 || CompareIDs(t.ID, b.lowID) < 0 {
+		b.lowID = t.ID
+	}
+	if CompareIDs(t.ID, b.highID) > 0 {
+		b.highID = t.ID
+	}
+	r := b.find(t.Symbol, t.Method)
+	if last := (Last{t.Time.UnixNano(), t.ID, t.Price, offset}); r.count == 0 || last.After(&r.last) {
+		r.last = last
+	}
+	r.count++
+	quantity := fixedOf(t.Quantity)
+	if !r.quantity.add(quantity) {
+		r.quantity.addLarge(t.Quantity.Decimal())
+	}
+	if !r.value.add(fixedOf(t.Price).times(quantity)) {
+		r.value.addLarge(t.Price.Decimal().Mul(t.Quantity.Decimal()))
+	}
+	r.note(b.firms.number(t.Buyer))
+	r.note(b.firms.number(t.Seller))
+}
+
+func (b *Builder) find(symbol string, method events.Method) *running {
+	n := b.symbols.number(symbol)
+	if n == len(b.running) {
+		b.running = append(b.running, nil)
+	}
+	for i := range b.running[n] {
+		if b.running[n][i].method == method {
+			return &b.running[n][i]
+		}
+	}
+	b.running[n] = append(b.running[n], running{method: method})
+	return &b.running[n][len(b.running[n])-1]
+}
+
+func (r *running) note(firm int) {
+	for firm/64 >= len(r.firms) {
+		r.firms = append(r.firms, 0)
+	}
+	r.firms[firm/64] |= 1 << (firm % 64)
+}
+
+// Digest returns the digest of the trades so far. It shares no memory with them.
+func (b *Builder) Digest() *Digest {
+	d := &Digest{LowID: strings.Clone(b.lowID), HighID: strings.Clone(b.highID)}
+	byName := make([]int, len(b.firms.names))
+	for i := range byName {
+		byName[i] = i
+	}
+	slices.SortFunc(byName, func(x, y int) int { return strings.Compare(b.firms.names[x], b.firms.names[y]) })
+	var firms []string
+	for n, symbol := range b.symbols.names {
+		for _, r := range b.running[n] {
+			firms = firms[:0]
+			for _, firm := range byName {
+				if firm/64 < len(r.firms) && r.firms[firm/64]&(1<<(firm%64)) != 0 {
+					firms = append(firms, b.firms.names[firm])
+				}
+			}
+			r.last.ID, r.last.Price = strings.Clone(r.last.ID), events.Number(strings.Clone(string(r.last.Price)))
+			d.Tallies = append(d.Tallies, Tally{
+				Symbol: symbol, Method: events.Method(strings.Clone(string(r.method))), Count: r.count, Last: r.last,
+				Quantity: r.quantity.amount(), Value: r.value.amount(), firms: strings.Join(firms, "\t"),
+			})
+		}
+	}
+	slices.SortFunc(d.Tallies, func(x, y Tally) int { return cmp.Or(cmp.Compare(x.Symbol, y.Symbol), cmp.Compare(x.Method, y.Method)) })
+	return d
+}

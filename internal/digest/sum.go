@@ -1,0 +1,71 @@
+package digest
+
+import (
+	"math/bits"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/events"
+)
+
+// A fixed is a number that is not negative, as units × 10^-places, if it fits. A decimal costs
+// hundreds of nanoseconds a trade, and this a few.
+type fixed struct {
+	units  uint64
+	places int32
+	fits   bool
+}
+
+func fixedOf(n events.Number) fixed {
+	const maxLength = 19 // digits that always fit
+	f := fixed{fits: len(n) <= maxLength}
+	for i := 0; f.fits && i < len(n); i++ {
+		if n[i] == '.' {
+			f.places = int32(len(n) - 1 - i)
+		} else {
+			f.units = f.units*10 + uint64(n[i]-'0')
+		}
+	}
+	return f
+}
+
+func (f fixed) times(g fixed) fixed {
+	high, low := bits.Mul64(f.units, g.units)
+	return fixed{low, f.places + g.places, f.fits && g.fits && high == 0}
+}
+
+func (f fixed) widened(places int32) fixed {
+	for f.fits && f.places < places {
+		f = f.times(fixed{10, 1, true})
+	}
+	return f
+}
+
+// A sum is exact: what does not fit its integer goes to its decimal.
+type sum struct {
+	units  uint64
+	places int32
+	large  decimal.Decimal
+}
+
+// add reports false, and changes nothing, if the term or the total does not fit.
+func (s *sum) add(term fixed) bool {
+	total := fixed{s.units, s.places, true}.widened(term.places)
+	term = term.widened(s.places)
+	units, carry := bits.Add64(total.units, term.units, 0)
+	if !total.fits || !term.fits || carry != 0 {
+		return false
+	}
+	s.units, s.places = units, total.places
+	return true
+}
+
+func (s *sum) addLarge(term decimal.Decimal) { s.large = s.large.Add(term) }
+
+func (s *sum) amount() Amount {
+	total := decimal.NewFromUint64(s.units).Shift(-s.places)
+	if !s.large.IsZero() {
+		total = total.Add(s.large)
+	}
+	return amountOf(total)
+}

@@ -1,0 +1,95 @@
+// Package rulebook holds, as data, the parts of each rulebook that are not arithmetic: its articles
+// and its words for things, how we read it where it is unclear, the criteria of its reviews, and what
+// it asks the committee to watch. The arithmetic is a preset of package aggregate.
+//
+// No code elsewhere asks which exchange it serves. A new rulebook is one more value here.
+package rulebook
+
+import (
+	"maps"
+	"slices"
+)
+
+// A Rulebook is one index's part of an exchange's rules.
+type Rulebook struct {
+	Title    string
+	Articles Articles
+	Names    Names
+	Terms    []Term
+	Readings []Reading
+	Review   *Review // nil if members are not chosen
+	Watch    Watch
+}
+
+// Articles cite where the rulebook gives each step.
+type Articles struct {
+	Level, Value, Price, Factor, Divisor, Return, Yield, Exclusion string
+}
+
+// Names are the exchange's own for the published figures. "{term}" stands for the index's term.
+type Names struct{ Level, TotalReturn, Yield string }
+
+// A Term is the rulebook's name for a figure.
+type Term struct {
+	Name   string
+	Figure Figure
+}
+
+// A Figure is something that the engine knows of an index or of a member.
+type Figure uint8
+
+// The figures that rulebooks have names for.
+const (
+	Divisor            Figure = iota
+	DivisorAtBase             // divisor × base value
+	BaseCapitalisation        // the first divisor × base value
+	Continuity                // first divisor / divisor
+
+	Factor
+	FloatFactor // free float × factor
+	FloatScore
+	Liquidity
+	LiquidityScore
+)
+
+// OfMember reports whether each member has its own such figure.
+func (f Figure) OfMember() bool { return f >= Factor }
+
+// A Reading is how we read a passage that is unclear, or that defeats its own aim.
+type Reading struct {
+	Article string
+	Text    string
+	// Parameter and Value confine the reading to indices with that setting. The Value "" stands for
+	// unset, and "*" for any.
+	Parameter, Value string
+}
+
+var books = map[string]*Rulebook{
+	"kase":           &kase,
+	"kase-cap":       &kaseCap,
+	"kase-gb-face":   &kaseGovernmentFace,
+	"kase-gb-value":  &kaseGovernmentValue,
+	"kase-cb-face":   &kaseCorporateFace,
+	"kase-gb":        &kaseGovernment,
+	"kase-bm":        kaseCorporate("KASE_BM", "main"),
+	"kase-ba":        kaseCorporate("KASE_BA", "alternative"),
+	"aix":            &aix,
+	"mse-top20":      mse2017(&top20Review, "0.2"),
+	"mse-tier1":      mse2017(nil, "0.45"),
+	"mse-tier2":      mse2017(nil, "0.15"),
+	"mse-top20-2014": mse2014(&top20Review2014),
+	"mse-all-2014":   mse2014(nil),
+	"bax":            baku(&baxReview),
+	"bamix":          baku(&bamixReview),
+}
+
+// IDs returns the id of every rulebook.
+func IDs() []string { return slices.Sorted(maps.Keys(books)) }
+
+// Named returns a rulebook. An index that follows none gets an empty one.
+func Named(id string) *Rulebook {
+	if book := books[id]; book != nil {
+		return book
+	}
+	return &Rulebook{}
+}
