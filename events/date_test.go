@@ -17,8 +17,8 @@ func TestEveryDate(t *testing.T) {
 			require.Failf(t, "wrong date", "day %d is %s, and should be %s", d, d, text)
 		}
 	}
-	assert.NoError(t, events.Validate(&events.Price{Date: d - 1, Symbol: "A", Close: "1"}))
-	assert.Error(t, events.Validate(&events.Price{Date: d, Symbol: "A", Close: "1"}))
+	require.NoError(t, events.Validate(&events.Price{Date: d - 1, Symbol: "A", Close: "1"}))
+	require.Error(t, events.Validate(&events.Price{Date: d, Symbol: "A", Close: "1"}))
 	assert.Empty(t, events.Date(0).String())
 }
 

@@ -4,6 +4,7 @@ package store
 
 import (
 	"bufio"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -19,15 +20,12 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// A fault that takes a whole process is tested in a child, which runs the same test with this variable
-// set to the ledger's path.
-const childLedger = "STORE_TEST_LEDGER"
+// A fault that takes a whole process is tested in a child, which runs the same test with this flag.
+var childLedger = flag.String("child-ledger", "", "the ledger of a test's child process")
 
 func child(t *testing.T, path string) *exec.Cmd {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), must(os.Executable()), "-test.run=^"+t.Name()+"$")
-	cmd.Env = append(os.Environ(), childLedger+"="+path)
-	return cmd
+	return exec.CommandContext(t.Context(), must(os.Executable()), "-test.run=^"+t.Name()+"$", "-child-ledger="+path)
 }
 
 func runChild(t *testing.T, path string) {
@@ -37,7 +35,7 @@ func runChild(t *testing.T, path string) {
 }
 
 func TestAFullDisk(t *testing.T) {
-	if path := os.Getenv(childLedger); path != "" {
+	if path := *childLedger; path != "" {
 		l := open(t, path, ReadWrite)
 		require.NoError(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 300 << 10, Max: 300 << 10}))
 		for _, size := range []int{200 << 10, 1500 << 10} { // fails at the commit, and before it
@@ -57,7 +55,7 @@ func TestAFullDisk(t *testing.T) {
 }
 
 func TestAReadOnlyCopy(t *testing.T) {
-	if path := os.Getenv(childLedger); path != "" {
+	if path := *childLedger; path != "" {
 		if os.Geteuid() == 0 { // who may write anywhere
 			require.NoError(t, syscall.Setuid(65534))
 		}
@@ -80,7 +78,7 @@ func TestAReadOnlyCopy(t *testing.T) {
 }
 
 func TestAKillLosesNothingAcknowledged(t *testing.T) {
-	if path := os.Getenv(childLedger); path != "" {
+	if path := *childLedger; path != "" {
 		d := draftOf(t, noise(1, 50<<10), trades(monday, "a", "b"))
 		fmt.Println(0)
 		l := open(t, path, Create)
@@ -109,7 +107,7 @@ func TestAKillLosesNothingAcknowledged(t *testing.T) {
 // If the second Open dropped this process's locks, the child would take itself for the last user, and
 // remove the write-ahead log from under the parent.
 func TestOpeningTwiceKeepsTheLocks(t *testing.T) {
-	if path := os.Getenv(childLedger); path != "" {
+	if path := *childLedger; path != "" {
 		verified(t, open(t, path, ReadOnly))
 		return
 	}

@@ -143,7 +143,7 @@ func preparePostgres(ctx context.Context, db *database, mode Mode) error {
 	err = identifyPostgres(ctx, tx)
 	if errors.Is(err, errAbsent) && mode == Create {
 		mark := fmt.Sprintf("INSERT INTO indexledger VALUES (%d);", Format)
-		_, err = tx.ExecContext(ctx, postgresSchema+mark+db.createDigests())
+		_, err = tx.ExecContext(ctx, postgresSchema+mark+postgres{}.createDigests())
 	}
 	if err != nil {
 		return err

@@ -86,13 +86,15 @@ func (s suite) roundTrip(t *testing.T) {
 	places := [][3]int64{{1, 1, 1}, {2, 4, 1}, {5, 6, 1}, {7, 7, 7}, {8, 8, 7}}
 	for i, b := range sample() {
 		h := headers[i]
-		assert.Equal(t, places[i], [3]int64{h.First, h.Last(), h.Write})
+		place := [3]int64{h.First, h.Last(), h.Write}
+		assert.Equal(t, places[i], place)
 		assert.Equal(t, noon, h.Recorded)
 		body, err := reader.Body(t.Context(), h)
 		require.NoError(t, err)
 		digest, err := reader.Digest(t.Context(), h)
 		require.NoError(t, err)
-		assert.Equal(t, b, Batch{h.Type, h.Date, h.Source, h.SourceHash, []byte(body), digest})
+		read := Batch{h.Type, h.Date, h.Source, h.SourceHash, []byte(body), digest}
+		assert.Equal(t, b, read)
 	}
 	assert.Equal(t, "оператор", headers[0].Actor)
 	assert.Equal(t, "key-1", headers[4].Request)
