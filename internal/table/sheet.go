@@ -1,0 +1,114 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"slices"
+)
+
+// A Sheet is one table: a text file, or a sheet of a workbook.
+type Sheet struct {
+	Name   string // empty unless it is in a workbook
+	Hidden bool
+	Titles []Row // what stands above the header
+	Header Row   // its Number is zero in JSON, where every row names its own columns
+
+	source  source
+	options Options
+	// pointed says that the format is one in which programs write decimal points.
+	pointed bool
+	numbers []*Numbers
+	dates   []*Dates
+}
+
+// A source is a format.
+type source interface {
+	// header finds the column names and the rows above them.
+	header(ctx context.Context, rate Rater) (heading, error)
+	// chunks yields the rows below the header.
+	chunks(ctx context.Context, counted bool, yield func(Chunk) error) error
+	describe() string
+}
+
+// A Rater says how many of a row's cells name a known column, and whether they make a whole table.
+type Rater func(names []Cell) (known int, whole bool)
+
+// ErrEmpty is the error of a sheet that has nothing in it.
+var ErrEmpty = errors.New("there is nothing in it")
+
+// errEnough ends a pass early.
+var errEnough = errors.New("enough was read")
+
+// FindHeader sets Header and Titles, and must precede reading. If no row near the top makes a whole
+// table, the header is the row that comes closest, so that the caller can say what it lacks.
+func (s *Sheet) FindHeader(ctx context.Context, rate Rater) error {
+	found, err := s.source.header(ctx, rate)
+	switch {
+	case err != nil:
+		return err
+	case len(found.rows) == 0:
+		return ErrEmpty
+	}
+	s.Titles, s.Header = found.rows[:found.at], found.rows[found.at]
+	return nil
+}
+
+// Read yields the rows below the header, in order, until yield returns an error.
+func (s *Sheet) Read(ctx context.Context, yield func(Chunk) error) error {
+	return s.source.chunks(ctx, true, yield)
+}
+
+// Format says how the sheet was read, such as "CSV with semicolons, windows-1251".
+func (s *Sheet) Format() string { return s.source.describe() }
+
+// survey shows a column's filled cells to see, from the top, until it has seen enough.
+func (s *Sheet) survey(ctx context.Context, column int, see func(row int, cell Cell) (enough bool)) error {
+	err := s.source.chunks(ctx, false, func(chunk Chunk) error {
+		for row := range chunk {
+			if cell := row.Cell(column); cell.Text != "" && row.Fault == "" && see(row.Number, cell) {
+				return errEnough
+			}
+		}
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
+
+// A heading is the top of a sheet, with the row that is most like a header.
+type heading struct {
+	rows  []Row
+	at    int
+	known int
+	sure  bool
+}
+
+// add considers the next row, and reports whether to look further.
+func (h *heading) add(row *Row, rate Rater) bool {
+	h.rows = append(h.rows, Row{Number: row.Number, Cells: slices.Clone(row.Cells)})
+	known, whole := rate(row.Cells)
+	// One known word is as likely to be a title's.
+	if h.sure = whole && known > 1; h.sure || known > h.known {
+		h.at, h.known = len(h.rows)-1, known
+	}
+	return !h.sure && len(h.rows) <= MaxTitleRows
+}
+
+func (h *heading) width() int {
+	if len(h.rows) == 0 {
+		return 0
+	}
+	return len(h.rows[h.at].Cells)
+}
+
+func (h *heading) betterThan(other *heading) bool {
+	switch {
+	case h.sure != other.sure:
+		return h.sure
+	case h.known != other.known:
+		return h.known > other.known
+	}
+	return h.width() > other.width()
+}
