@@ -14,7 +14,7 @@ import (
 func (r *record) trade() events.Event {
 	r.trades = append(r.trades, events.Trade{})
 	e := &r.trades[len(r.trades)-1]
-	e.ID = r.name(fTradeID)
+	e.ID = r.id(fTradeID)
 	e.Time, e.Date = r.instant()
 	e.Symbol, e.Price, e.Quantity = r.name(fSymbol), r.number(fPrice), r.number(fQuantity)
 	e.Method = cmp.Or(events.Method(r.choice(fMethod)), events.Continuous)
@@ -25,7 +25,7 @@ func (r *record) trade() events.Event {
 func (r *record) order() events.Event {
 	r.orders = append(r.orders, events.Order{})
 	e := &r.orders[len(r.orders)-1]
-	e.ID = r.name(fOrderID)
+	e.ID = r.id(fOrderID)
 	e.Time, e.Date = r.instant()
 	e.Symbol, e.Side, e.Price = r.name(fSymbol), events.Side(r.choice(fSide)), r.number(fPrice)
 	return e
@@ -168,7 +168,7 @@ func (r *record) fact() events.Event {
 
 func (r *record) exclusion() events.Event {
 	return &events.Exclusion{
-		Target: events.Target{Date: r.date(fDate), Symbol: r.name(fSymbol), TradeID: r.name(fTradeID), OrderID: r.name(fOrderID)},
+		Target: events.Target{Date: r.date(fDate), Symbol: r.name(fSymbol), TradeID: r.id(fTradeID), OrderID: r.id(fOrderID)},
 		Index:  r.name(fIndex), Resolution: r.resolution(),
 	}
 }

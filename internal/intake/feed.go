@@ -54,10 +54,9 @@ func sentTrade(object string, zone *time.Location, c *clock) (events.Trade, erro
 	if err != nil {
 		return e, err
 	}
-	var date, clock string
-	var price, quantity string
+	var date, when, price, quantity string
 	places := map[string]*string{
-		"trade_id": &e.ID, "date": &date, "time": &clock, "symbol": &e.Symbol, "price": &price,
+		"trade_id": &e.ID, "date": &date, "time": &when, "symbol": &e.Symbol, "price": &price,
 		"quantity": &quantity, "method": (*string)(&e.Method), "buyer": &e.Buyer, "seller": &e.Seller,
 	}
 	for _, m := range members {
@@ -82,11 +81,11 @@ func sentTrade(object string, zone *time.Location, c *clock) (events.Trade, erro
 		return e, &events.FieldError{Field: "quantity", Cause: err.Error()}
 	}
 	if date != "" {
-		clock = date + "T" + clock
+		when = date + "T" + when
 	}
-	stamp, ok := table.ParseISO(clock)
+	stamp, ok := table.ParseISO(when)
 	if !ok || !stamp.Timed {
-		return e, &events.FieldError{Field: "time", Cause: fmt.Sprintf("%.40q is not a time such as 2024-12-31T17:00:00+05:00", clock)}
+		return e, &events.FieldError{Field: "time", Cause: fmt.Sprintf("%.40q is not a time such as 2024-12-31T17:00:00+05:00", when)}
 	}
 	if e.Time, e.Date, err = c.place(zone, stamp); err != nil {
 		return e, &events.FieldError{Field: "time", Cause: err.Error()}

@@ -101,8 +101,8 @@ func isTableName(name string) bool {
 		return true
 	case ".xls", ".xlsb", ".ods":
 		return true // to be refused, since passing over a table would lose it unnoticed
-	case ".txt", ".json", "":
-		return kindOfName(name) != nil && strings.Contains(name, ".") // the others are more often notes
+	case ".txt", ".json":
+		return kindOfName(name) != nil // the others are more often notes
 	}
 	return false
 }

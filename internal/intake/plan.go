@@ -214,7 +214,7 @@ func (p *plan) describe() (how string, notes []string) {
 		notes = append(notes, "time: some have no seconds; if a spreadsheet dropped them, import the original file instead")
 	}
 	for _, title := range p.sheet.Titles {
-		notes = append(notes, skip{title.Number, "above the header", title.Filled()[0]}.String())
+		notes = append(notes, skip{title.Number, "above the header", title.First()}.String())
 	}
 	return how, notes
 }

@@ -101,7 +101,7 @@ func (r *record) fail(column, cause string) {
 
 func (r *record) skip(why string) {
 	if r.skips++; len(r.skipped) < maxSkipNotes {
-		r.skipped = append(r.skipped, skip{r.row.Number, why, strings.Clone(r.row.Filled()[0])})
+		r.skipped = append(r.skipped, skip{r.row.Number, why, strings.Clone(r.row.First())})
 	}
 }
 
@@ -121,13 +121,15 @@ func (r *record) aside() string {
 		return ""
 	}
 	for _, c := range r.kind.columns {
-		if b := &r.columns[c.field]; c.form == dates && b.at != first && strings.ContainsFunc(r.row.Cell(b.at).Text, unicode.IsDigit) {
+		dating := c.form == dates && (c.required || c.field == fDate)
+		if b := &r.columns[c.field]; dating && b.at != first && strings.ContainsFunc(r.row.Cell(b.at).Text, unicode.IsDigit) {
 			return ""
 		}
 	}
 	if r.undated() { // a company may be called Total, and a symbol TOTAL
 		key := r.row.Cell(r.columns[r.kind.columns[0].field].at).Text
-		if key != "" && !table.IsNumber(key) && (key != label || strings.Trim(key, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-") == "") || r.kind.name == "market" {
+		symbolic := strings.Trim(key, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-") == ""
+		if key != "" && !table.IsNumber(key) && (key != label || symbolic) || r.kind.name == "market" {
 			return ""
 		}
 	}

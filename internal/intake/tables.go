@@ -4,7 +4,7 @@ import "strings"
 
 // The names by which other people know a closing price, and an index's figures.
 const (
-	closeNames       = "closeprice closingprice officialclose ценазакрытия закрытие"
+	closeNames       = "close closeprice closingprice officialclose ценазакрытия закрытие"
 	totalReturnNames = "totalreturnindex totalreturnlevel grossreturn tr tri полнаядоходность индексполнойдоходности"
 	yieldNames       = "ytm yieldclose yieldtomaturity доходность доходностькпогашению"
 )

@@ -56,6 +56,16 @@ func (r *Row) Filled() []string {
 	return texts
 }
 
+// First returns the first text in the row, by which a person knows it.
+func (r *Row) First() string {
+	for _, cell := range r.Cells {
+		if cell.Text != "" {
+			return cell.Text
+		}
+	}
+	return ""
+}
+
 func filled(cells []Cell) bool {
 	for _, cell := range cells {
 		if cell.Text != "" {

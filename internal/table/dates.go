@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 	"strconv"
 	"strings"
@@ -74,7 +75,15 @@ func (s *Sheet) Dates(ctx context.Context, column int) *Dates {
 		})
 		return e, err
 	})
-	d.orders = sync.OnceValues(d.settle)
+	d.orders = sync.OnceValues(func() (Order, error) {
+		if suspect, err := s.halfConverted(ctx, column); err != nil {
+			return 0, err
+		} else if suspect {
+			return 0, errors.New("the spreadsheet left this date as text and may have exchanged the day and month of the others; " +
+				"import the file that the workbook was made from, or enter the column again")
+		}
+		return d.settle()
+	})
 	s.dates = append(s.dates, d)
 	return d
 }
@@ -182,11 +191,41 @@ func (d *Dates) serial(cell Cell) (string, bool) {
 	}
 	days, err := strconv.ParseFloat(strings.Replace(cell.Text, ",", ".", 1), 64)
 	sheet, inWorkbook := d.sheet.source.(*worksheet)
-	// In text, fewer than five decimals do not hold the seconds.
-	if err != nil || days >= 1 && days < 32874 || days > 50040 || !inWorkbook && len(cell.Text) > 5 && len(cell.Text) < 11 {
+	if err != nil || days >= 1 && days < 32874 || days > 50040 {
 		return "", false
 	}
+	if cell.Kind == Text {
+		// Five decimals hold a time to the second. With fewer it was rounded, unless it is a whole minute.
+		decimals, seconds := len(cell.Text)-len("45292."), math.Round(days*secondsPerDay)
+		if decimals < 5 && (math.Mod(seconds, 60) != 0 || math.Abs(days*secondsPerDay-seconds) > 1e-3) {
+			return "", false
+		} else if decimals < 9 {
+			days = seconds / secondsPerDay
+		}
+	}
 	return serialCell(days, dateFormat, inWorkbook && sheet.book.from1904).Text, true
+}
+
+// halfConverted reports whether a workbook's column looks like dates that were opened under the wrong
+// regional settings: those that fit either order have become dates, with day and month exchanged, and
+// those that do not have stayed text.
+func (s *Sheet) halfConverted(ctx context.Context, column int) (bool, error) {
+	if _, inWorkbook := s.source.(*worksheet); !inWorkbook {
+		return false, nil
+	}
+	var exchangeable, cleared bool
+	err := s.survey(ctx, column, func(_ int, cell Cell) bool {
+		switch w, ok := parseWritten(cell.Text); {
+		case !ok:
+		case cell.Kind == Moment:
+			cleared = w.parts[2].value > 12
+			exchangeable = exchangeable || w.parts[1].value != w.parts[2].value
+		case w.unsettled():
+			cleared = w.parts[1].digits == 0 || max(w.parts[0].value, w.parts[1].value) <= 12
+		}
+		return cleared
+	})
+	return exchangeable && !cleared, err
 }
 
 func (d *Dates) date(w written, text string) (events.Date, error) {

@@ -167,13 +167,16 @@ func guessCodePage(sample []byte) charset {
 		high := len(word) - len(letters)
 		switch {
 		case high == 0, len(letters) == 1:
-		case strings.ContainsAny(word, "ЂЃѓЉЊЌЋЏђљњќћџЎўЈҐ"), high == len(letters) && unicode.IsLower(letters[0]) && unicode.IsUpper(letters[1]):
-			odd++ // as DOS's, the Mac's and KOI8's letters look in windows-1251
+		case strings.ContainsAny(word, "ЂЃѓЉЊЌЋЏђљњќћџЎўЈјЅѕҐґµ"), high == len(letters) && jumbled(letters):
+			odd++ // as the letters of other encodings look in windows-1251
 		case high == len(letters):
 			cyrillic++
 		case strings.ContainsFunc(word, func(r rune) bool { return r >= utf8.RuneSelf && !strings.ContainsRune("АВЕКМНОРСТХ", r) }):
 			latin++ // and not a symbol that was typed with Cyrillic look-alikes
 		}
+	}
+	for _, sign := range "¤¦¬±¶·" { // more often half of an East Asian character than itself
+		odd += bytes.Count(asCyrillic, []byte(string(sign)))
 	}
 	switch {
 	case cyrillic > latin+4*odd:
@@ -193,6 +196,16 @@ func guessCodePage(sample []byte) charset {
 		}
 		return utf8.RuneError
 	})
+}
+
+// jumbled reports whether a word's capitals are where no name has them. МосБиржа has them rightly.
+func jumbled(letters []rune) bool {
+	for i := 1; i < len(letters); i++ {
+		if unicode.IsUpper(letters[i]) && unicode.IsLower(letters[i-1]) && (i == 1 || unicode.IsUpper(letters[i-2]) && i > 2) {
+			return true
+		}
+	}
+	return false
 }
 
 func isASCII(data []byte) bool {

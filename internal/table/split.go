@@ -24,7 +24,7 @@ func split(text string, line int, delimiter byte, width int) Chunk {
 			if !ended && len(s.row.Cells) < width && above >= width && s.row.Fault == "" {
 				s.row.Fault = "the file ends in the middle of this row; was it cut short?"
 			}
-			if (filled(s.row.Cells) || s.row.Fault != "" && ended) && !yield(&s.row) {
+			if (filled(s.row.Cells) || len(s.row.Cells) == MaxColumns && s.row.Fault != "") && !yield(&s.row) {
 				return
 			}
 		}

@@ -63,7 +63,7 @@ func newText(ctx context.Context, f *File, head []byte) (*text, []byte, error) {
 		return found, err
 	})
 	head, err := io.ReadAll(t.unify(bytes.NewReader(head)))
-	if err == nil && bytes.IndexByte(head, 0) >= 0 {
+	if err == nil && bytes.Count(head, []byte{0}) > 1+len(head)/1000 { // a stray zero spoils only its cell
 		err = errors.New("this is not text or a workbook; save the table as CSV or .xlsx")
 	}
 	return t, head, err
