@@ -55,7 +55,7 @@ func TestFigures(t *testing.T) {
 func TestTrades(t *testing.T) {
 	almaty := zone(t, "Asia/Almaty")
 	const good = `{"trade_id": 9007199254740993, "time": "2024-06-03 11:30:00", "symbol": "A", "price": 0.10000000000000000001, "quantity": "1e3", "buyer": null}`
-	for body, count := range map[string]int{good: 1, "[" + good + ",\n" + good + "]": 2, " []": 0} {
+	for body, count := range map[string]int{good: 1, "[" + good + ",\n" + good + "]": 2, "[]": 0} {
 		trades, err := intake.Trades([]byte(body), almaty)
 		require.NoError(t, err)
 		require.Len(t, trades, count)

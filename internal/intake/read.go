@@ -138,7 +138,7 @@ func (s *session) readFile(ctx context.Context, j *job) error {
 	file, err := table.Open(ctx, j.Open, s.table)
 	if err != nil {
 		j.outcomes[0] = refused(j.Name, err)
-		return nil //nolint:nilerr // it is now a fault, to be listed with the others
+		return nil // it is now a fault, to be listed with the others
 	}
 	for i, sheet := range file.Sheets {
 		if j.outcomes[i] != nil {

@@ -236,7 +236,7 @@ func TestReadStops(t *testing.T) {
 
 func TestFind(t *testing.T) {
 	root := t.TempDir()
-	for _, name := range strings.Fields("a/prices.csv a/Book.XLSX a/trades.txt a/x.jsonl.gz a/README.txt a/.hidden.csv a/~$Book.xlsx a/market.ledger a/old/rates.csv b/prices.csv c/notes.md") {
+	for name := range strings.FieldsSeq("a/prices.csv a/Book.XLSX a/trades.txt a/x.jsonl.gz a/README.txt a/.hidden.csv a/~$Book.xlsx a/market.ledger a/old/rates.csv b/prices.csv c/notes.md") {
 		path := filepath.Join(root, name)
 		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
 		require.NoError(t, os.WriteFile(path, nil, 0o600))

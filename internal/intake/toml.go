@@ -26,7 +26,7 @@ func (s *session) readMarketFile(ctx context.Context, j *job) error {
 	}
 	if err != nil {
 		j.outcomes[0] = refused(j.Name, err)
-		return nil //nolint:nilerr // it is now a fault, to be listed with the others
+		return nil // it is now a fault, to be listed with the others
 	}
 	m := marketFile{source: j.Name}
 	m.parse(text)

@@ -149,7 +149,7 @@ func (t *text) blocks(ctx context.Context, counted bool, cut func([]byte) int, y
 				n, err = r.Read(buffer[len(buffer):cap(buffer)])
 				buffer = buffer[:len(buffer)+n]
 			}
-			if err == io.EOF { //nolint:errorlint // Read returns it bare
+			if err == io.EOF {
 				return yield(buffer, line)
 			} else if err != nil {
 				return err

@@ -44,7 +44,10 @@ func (w *worksheet) chunks(ctx context.Context, _ bool, yield func(Chunk) error)
 		chunk := rows
 		rows, size = nil, 0
 		return yield(func(yield func(*Row) bool) {
-			for i := 0; i < len(chunk) && yield(&chunk[i]); i++ {
+			for i := range chunk {
+				if !yield(&chunk[i]) {
+					return
+				}
 			}
 		})
 	}

@@ -122,9 +122,10 @@ func (w *written) fits() (fits Order) {
 
 func (w *written) arrange(order Order) (year, month, day int, ok bool) {
 	d, m, y := w.parts[0], w.parts[1], w.parts[2]
-	if order == MDY {
+	switch order {
+	case MDY:
 		d, m = m, d
-	} else if order == YMD {
+	case YMD:
 		d, y = y, d
 	}
 	if y.digits == 2 { // from 1970 to 2069, which leaves room for maturities
