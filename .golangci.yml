@@ -103,7 +103,7 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
-      - { linters: [forbidigo], text: no clock, path-except: ^(events/[^/]*$|aggregate/|projections/) }
+      - { linters: [forbidigo], text: no clock, path-except: "^(events/[^/]*$|aggregate/|projections/)" }
       - { linters: [gosec], path: _test\.go }
       - { linters: [revive], path: ^events/methods\.go, text: should have comment }
 

@@ -103,3 +103,17 @@ var presets = []Preset{
 		"min_members": {"4"}, "cap_margin": {"0.05"},
 	}),
 }
+
+// Template returns an index that is in no ledger: a preset's, with some parameters changed. A review
+// uses one to value issuers by another figure's rules.
+func Template(presetID string, changes ...events.Parameter) (*Index, error) {
+	e, err := Resolve(&events.Index{ID: presetID, Preset: presetID, Parameters: changes})
+	if err != nil {
+		return nil, err
+	}
+	rules, fault := amended(nil, e)
+	if fault != nil {
+		return nil, fault
+	}
+	return &Index{ID: presetID, Versions: []Version{{Entry[*events.Index]{Event: e}, rules}}}, nil
+}

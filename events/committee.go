@@ -14,7 +14,7 @@ func (r *Resolution) carry(c *codec, need rule) {
 	c.date("decided", &r.Decided, optional)
 }
 
-// SameMembers, as the one symbol of a [Basket], keeps the members and recalculates their factors.
+// SameMembers is the one symbol of a [Basket] that keeps the members and recalculates their factors.
 const SameMembers = "*"
 
 // A Basket is a rebalance: the whole membership of an index from a date's open.

@@ -1,0 +1,217 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/rulebook"
+)
+
+// An Alert is something that a rulebook asks someone to act on, or data that looks wrong. Nothing
+// acts on it by itself.
+type Alert struct {
+	Urgency Urgency
+	Index   string // empty if it is about the market's data; several are joined by spaces
+	Kind    string // a fixed word for what it is about, such as schedule or weight
+	Due     events.Date
+	Message string
+	Article string
+}
+
+// An Urgency says how soon an alert needs someone.
+type Urgency string
+
+// The urgencies, the most pressing first.
+const (
+	AlertOverdue Urgency = "overdue"
+	AlertDue     Urgency = "due"
+	AlertCheck   Urgency = "check" // someone should look
+	AlertComing  Urgency = "coming"
+)
+
+var urgencies = []Urgency{AlertOverdue, AlertDue, AlertCheck, AlertComing}
+
+// recentDays is how many trading days a doubt about data stays listed, and how far ahead a deadline shows.
+const (
+	recentDays = 20
+	comingDays = 10
+)
+
+// Alerts returns the alerts of a day for some indices, or for all, the most urgent first. The zero day
+// is the latest with data. A lasting condition is one alert, and what was dealt with is none.
+func (v *View) Alerts(ctx context.Context, day events.Date, indices ...string) ([]Alert, error) {
+	found, err := v.indices(indices)
+	if day = cmp.Or(day, v.lastDay); err != nil || day == 0 {
+		return nil, err
+	}
+	var sentries []*sentry
+	var watchers []*watcher
+	doubts := v.newDoubts(day)
+	for _, x := range found {
+		s := v.newSentry(x, day, doubts)
+		sentries, watchers = append(sentries, s), append(watchers, s.watcher)
+	}
+	if err := v.replay(ctx, watchers...); err != nil {
+		return nil, err
+	}
+	var alerts []Alert
+	for _, s := range sentries {
+		if err := s.report(ctx); err != nil {
+			return nil, err
+		}
+		alerts = append(alerts, s.alerts...)
+	}
+	alerts = joinIndices(append(alerts, doubts.report()...))
+	slices.SortStableFunc(alerts, func(a, b Alert) int {
+		return cmp.Or(slices.Index(urgencies, a.Urgency)-slices.Index(urgencies, b.Urgency), cmp.Compare(cmp.Or(a.Due, endOfTime), cmp.Or(b.Due, endOfTime)))
+	})
+	return alerts, nil
+}
+
+// joinIndices makes one alert of those that differ only in their index.
+func joinIndices(alerts []Alert) []Alert {
+	var joined []Alert
+	for _, a := range alerts {
+		i := slices.IndexFunc(joined, func(other Alert) bool { other.Index = a.Index; return other == a })
+		if i < 0 {
+			joined = append(joined, a)
+		} else {
+			joined[i].Index += " " + a.Index
+		}
+	}
+	return joined
+}
+
+// A sentry watches one index on its way to the day of the alerts.
+type sentry struct {
+	*watcher
+	view   *View
+	index  *aggregate.Index
+	today  events.Date
+	watch  rulebook.Watch
+	doubts *doubts
+
+	settled   events.Date // when the committee last rebalanced, or decided not to
+	scheduled bool        // whether a rebalance is decided and still to come
+
+	grounds map[groundKey]ground
+	floats  map[int]decimal.Decimal // each member's free shares as the committee last saw them
+	heavy   map[int]int             // for how many trading days in a row each member has been above its limit
+	checked []string                // the members that the last quarterly check found too heavy
+
+	before map[int]reference // the members' prices at the previous close, on recent days
+
+	alerts []Alert
+}
+
+func (v *View) newSentry(x *aggregate.Index, day events.Date, d *doubts) *sentry {
+	s := &sentry{
+		view: v, index: x, today: day, doubts: d, watch: rulebook.Named(x.Rules(day).Rulebook).Watch,
+		grounds: map[groundKey]ground{}, floats: map[int]decimal.Decimal{}, heavy: map[int]int{},
+	}
+	for _, basket := range x.Baskets {
+		switch e := basket.Event; {
+		case e.Date <= x.BaseDate():
+		case e.Date <= day:
+			s.settled = max(s.settled, e.Date)
+		case s.decided(e.Date, e.Resolution):
+			s.scheduled = true
+		}
+	}
+	for _, decision := range s.decisions(events.NoChange) {
+		s.settled = max(s.settled, decision.Event.Date)
+	}
+	_, last := v.span(x)
+	if x.Terminated() == 0 || day < x.Terminated() {
+		last = min(day, max(last, v.lastDay))
+	}
+	if last != 0 {
+		last = v.onOrBefore(last)
+	}
+	s.watcher = &watcher{run: v.newRun(x, false), through: last, beforeOpen: s.notePrices, afterClose: s.observe}
+	return s
+}
+
+// decided reports whether something that takes effect on a later date was known today.
+func (s *sentry) decided(effective events.Date, r events.Resolution) bool {
+	return effective <= s.today || effective > s.view.lastDay || r.Decided != 0 && r.Decided <= s.today
+}
+
+// decisions returns those of a kind, through today or dated beyond the ledger's data.
+func (s *sentry) decisions(kind events.DecisionKind) []aggregate.Entry[*events.Decision] {
+	return slices.DeleteFunc(slices.Clone(s.index.Decisions), func(d aggregate.Entry[*events.Decision]) bool {
+		return d.Event.Kind != kind || !s.decided(d.Event.Date, events.Resolution{})
+	})
+}
+
+func (s *sentry) notePrices(day events.Date) {
+	if day < s.doubts.from {
+		return
+	}
+	s.before = map[int]reference{}
+	for _, number := range s.run.members {
+		h := &s.run.holdings[number]
+		s.before[number] = reference{h.price.value, h.scale, h.priced(), h.price.fault}
+	}
+}
+
+func (s *sentry) observe(session *session) {
+	s.noteGrounds()
+	if s.run.started {
+		s.noteWeights()
+		s.doubts.observe(s.run, session, s.before)
+	}
+}
+
+func (s *sentry) report(ctx context.Context) error {
+	if s.failure != nil {
+		s.raise(AlertOverdue, "incalculable", s.failure.Date, "", "cannot be calculated from %s: %v", s.failure.Date, s.failure.Cause)
+	}
+	if err := s.reportRestatements(ctx); err != nil {
+		return err
+	}
+	s.reportNotices()
+	if end := s.index.Terminated(); end != 0 && s.today >= end {
+		return nil
+	}
+	s.reportDeadlines()
+	if !s.run.started || s.failure != nil {
+		return nil
+	}
+	s.reportGrounds()
+	s.reportWeights()
+	s.reportMembers()
+	s.reportBonds()
+	return s.reportPins(ctx)
+}
+
+func (s *sentry) raise(urgency Urgency, kind string, due events.Date, article, format string, args ...any) {
+	s.alerts = append(s.alerts, Alert{urgency, s.index.ID, kind, due, fmt.Sprintf(format, args...), article})
+}
+
+// urgencyOf is for something that must be done by a day.
+func (s *sentry) urgencyOf(due events.Date) Urgency {
+	switch {
+	case s.today > due:
+		return AlertOverdue
+	case s.today == due:
+		return AlertDue
+	}
+	return AlertComing
+}
+
+// listOf joins a few items, and counts the rest.
+func listOf(items []string) string {
+	const most = 6
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
+}

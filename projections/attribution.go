@@ -1,0 +1,159 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
+)
+
+// A write is what the ledger learnt at once, and so the smallest thing that a figure can be blamed on.
+type write struct {
+	first, last int64
+	headers     []*store.Header // those that can bear on a figure
+	earliest    events.Date     // no figure of an earlier day can depend on them
+}
+
+var bookkeeping = []events.Type{events.TypePublication, events.TypeProposal, events.TypeVerdict, events.TypeToken, events.TypeRevocation}
+
+// writes returns those after a position that can bear on a figure.
+func (v *View) writes(after int64) []write {
+	var writes []write
+	for _, h := range v.headers[sort.Search(len(v.headers), func(i int) bool { return v.headers[i].First > after }):] {
+		if slices.Contains(bookkeeping, h.Type) || !v.has(h) {
+			continue
+		}
+		if len(writes) == 0 || writes[len(writes)-1].first != h.Write {
+			writes = append(writes, write{first: h.Write, earliest: endOfTime})
+		}
+		w := &writes[len(writes)-1]
+		w.last, w.headers, w.earliest = h.Last(), append(w.headers, h), min(w.earliest, h.Date)
+	}
+	return writes
+}
+
+// A step is one write with what it moved in one index.
+type step struct {
+	write
+	moves []Move
+}
+
+// steps replays an index after each of some writes in turn, starting from a position. Writes that are
+// left out must not be able to move the days of interest. The moves of a figure thus add up to its
+// whole change.
+func (v *View) steps(ctx context.Context, index string, writes []write) ([]step, error) {
+	var steps []step
+	var before *history
+	for i, w := range writes {
+		var err error
+		if i == 0 || writes[i-1].last != w.first-1 {
+			if before, err = v.historyAt(ctx, index, w.first-1); err != nil {
+				return nil, err
+			}
+		}
+		after, err := v.historyAt(ctx, index, w.last)
+		if err != nil {
+			return nil, err
+		}
+		e := effectOf(index, before, after)
+		for _, d := range e.Added {
+			for _, m := range allMeasures {
+				if d.Figure(m).Valid {
+					e.Moves = append(e.Moves, newMove(index, d.Date, m, Day{}.Figure(m), d.Figure(m)))
+				}
+			}
+		}
+		if len(e.Moves) > 0 {
+			steps = append(steps, step{w, e.Moves})
+		}
+		before = after
+	}
+	return steps, nil
+}
+
+func (v *View) historyAt(ctx context.Context, index string, position int64) (*history, error) {
+	then, err := v.At(ctx, position)
+	if err != nil {
+		return nil, err
+	}
+	if x, err := then.market.Index(index); err == nil {
+		return then.history(ctx, x)
+	}
+	return &history{}, nil // it was not defined yet
+}
+
+// joinFeeds makes one write of each run that brought nothing but daily data from one source. A live
+// feed writes many times a second, and is one cause.
+func joinFeeds(writes []write) []write {
+	var joined []write
+	for _, w := range writes {
+		if n := len(joined); n > 0 && joined[n-1].last == w.first-1 && joined[n-1].feeds(w) {
+			j := &joined[n-1]
+			j.last, j.headers, j.earliest = w.last, append(j.headers, w.headers...), min(j.earliest, w.earliest)
+		} else {
+			joined = append(joined, w)
+		}
+	}
+	return joined
+}
+
+func (w write) feeds(next write) bool {
+	first := w.headers[0]
+	other := func(h *store.Header) bool {
+		return !h.Type.Daily() || h.Actor != first.Actor || h.Source != first.Source || h.SourceHash != first.SourceHash
+	}
+	return !other(first) && !other(w.headers[len(w.headers)-1]) && !slices.ContainsFunc(next.headers, other)
+}
+
+// blame says which of a write's events can have moved a day. The position is the first one's.
+func (v *View) blame(w write, day events.Date) Cause {
+	const most = 4
+	var cause Cause
+	var texts []string
+	name := func(position int64, text string) {
+		if texts = append(texts, text); cause.Position == 0 {
+			cause.Position = position
+		}
+	}
+	first := sort.Search(len(v.records), func(i int) bool { return v.records[i].Position >= w.first })
+	for _, r := range v.records[first:] {
+		if r.Position > w.last {
+			break
+		}
+		if r.Event.Day() <= day && !slices.Contains(bookkeeping, r.Event.Type()) {
+			name(r.Position, Summary(r.Event))
+		}
+	}
+	if len(texts) > most {
+		texts = append(texts[:most], fmt.Sprintf("%d more events", len(texts)-most))
+	}
+	for _, of := range []events.Type{events.TypeTrade, events.TypeOrder, events.TypePrice} {
+		var count int64
+		var one *store.Header
+		for _, h := range w.headers {
+			if h.Type == of && h.Date <= day {
+				count, one = count+h.Count, h
+			}
+		}
+		if one != nil {
+			name(one.First, strings.TrimSuffix(fmt.Sprintf("%s from %s", counted(int(count), string(of)), one.Source), " from "))
+		}
+	}
+	if len(texts) == 0 { // later data carried the series through a day that has none
+		name(w.first, "the data of a later day")
+	}
+	cause.Text = strings.Join(texts, "; ")
+	return cause
+}
+
+// counted gives "1 trade" and "2 trades".
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

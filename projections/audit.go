@@ -1,0 +1,109 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+)
+
+// An Audit says what [View.Audit] recomputed.
+type Audit struct {
+	Publications int // each is one day of one index
+	Unvouched    int // published before the ledger took over, and so not recomputed
+	Replays      int
+}
+
+// Audit recomputes every value that the ledger published, from the log as it was known then, and
+// returns an error that names the first that does not come out.
+//
+// One replay serves every publication that no later write reaches back to, so a log in which nothing
+// was corrected takes one, however many days were published one by one.
+func (v *View) Audit(ctx context.Context) (Audit, error) {
+	var audit Audit
+	var pending []publication
+	for _, r := range v.records {
+		switch e, ok := r.Event.(*events.Publication); {
+		case !ok || v.horizon != 0 && e.Date > v.horizon:
+		case e.Basis == 0:
+			audit.Unvouched++
+		case e.Basis >= r.Position:
+			return audit, fmt.Errorf("event %d says that it was calculated at the later position %d", r.Position, e.Basis)
+		default:
+			pending = append(pending, publication{Position: r.Position, Event: e})
+		}
+	}
+	slices.SortStableFunc(pending, func(a, b publication) int { return cmp.Compare(b.Event.Basis, a.Event.Basis) })
+	for audit.Publications = len(pending); len(pending) > 0; audit.Replays++ {
+		then, err := v.At(ctx, pending[0].Event.Basis)
+		if err != nil {
+			return audit, err
+		}
+		var served []publication
+		served, pending = then.serves(pending)
+		if err := then.recompute(ctx, served); err != nil {
+			return audit, err
+		}
+	}
+	return audit, nil
+}
+
+// serves splits publications, the newest first, into those whose figures this view still has by
+// construction, and the rest.
+func (v *View) serves(pending []publication) (served, rest []publication) {
+	writes, reach := v.writes(pending[len(pending)-1].Event.Basis), endOfTime
+	for _, p := range pending {
+		for n := len(writes); n > 0 && writes[n-1].first > p.Event.Basis; n-- {
+			reach, writes = min(reach, writes[n-1].earliest), writes[:n-1]
+		}
+		// A withdrawn day may have been beyond the data, which a later write can undo without reaching back.
+		if p.Event.Basis == pending[0].Event.Basis || p.Event.Date < reach && p.Event.Level != "" {
+			served = append(served, p)
+		} else {
+			rest = append(rest, p)
+		}
+	}
+	return served, rest
+}
+
+func (v *View) recompute(ctx context.Context, publications []publication) error {
+	var indices []*aggregate.Index
+	for _, p := range publications {
+		x, err := v.market.Index(p.Event.Index)
+		if err != nil {
+			return fmt.Errorf("event %d: %w", p.Position, err)
+		}
+		if !slices.Contains(indices, x) {
+			indices = append(indices, x)
+		}
+	}
+	histories, err := v.histories(ctx, indices...)
+	if err != nil {
+		return err
+	}
+	for _, p := range slices.Backward(publications) {
+		i := slices.IndexFunc(indices, func(x *aggregate.Index) bool { return x.ID == p.Event.Index })
+		if err := histories[i].reaches(p.Event.Date); err != nil {
+			return fmt.Errorf("event %d was published, but %w", p.Position, err)
+		}
+		now, _ := histories[i].on(p.Event.Date)
+		for _, m := range departures(p.Event, now) {
+			return fmt.Errorf("event %d published the %s of %s on %s as %s (engine %s), but the log as known at position %d gives %s",
+				p.Position, m, p.Event.Index, p.Event.Date, orNothing(asDay(indices[i], p.Event).Figure(m)), p.Event.Engine,
+				p.Event.Basis, orNothing(now.Figure(m)))
+		}
+	}
+	return nil
+}
+
+func orNothing(d decimal.NullDecimal) string {
+	if !d.Valid {
+		return "nothing"
+	}
+	return plain(d.Decimal)
+}

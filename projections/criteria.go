@@ -1,0 +1,250 @@
+package projections
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/rulebook"
+)
+
+func verdictOf(passes bool) Verdict {
+	if passes {
+		return Yes
+	}
+	return No
+}
+
+// both and either are "and" and "or" where a verdict may be unknown.
+func both(a, b Verdict) Verdict   { return first(a, b, No, Unknown, Yes) }
+func either(a, b Verdict) Verdict { return first(a, b, Yes, Unknown, No) }
+
+func first(a, b Verdict, order ...Verdict) Verdict {
+	return order[min(slices.Index(order, a), slices.Index(order, b))]
+}
+
+func (j *jury) check(h *holding, criterion rulebook.Criterion) Check {
+	check := Check{Criterion: criterion.Name, Verdict: No, Article: criterion.Article}
+	several := len(slices.Concat(criterion.Ways...)) > 1
+	var values, ways []string
+	for _, way := range criterion.Ways {
+		verdict, thresholds := Yes, []string(nil)
+		for _, test := range way {
+			value, threshold, passes := j.test(h, test)
+			if label := cmp.Or(string(test.Fact), labels[test.Measure]); several {
+				value, threshold = label+" "+value, label+" "+threshold
+			}
+			if verdict, thresholds = both(verdict, passes), append(thresholds, threshold); !slices.Contains(values, value) {
+				values = append(values, value)
+			}
+		}
+		check.Verdict, ways = either(check.Verdict, verdict), append(ways, strings.Join(thresholds, " and "))
+	}
+	check.Value, check.Threshold = strings.Join(values, ", "), strings.Join(ways, ", or ")
+	return check
+}
+
+// labels name the measures that share a criterion with others.
+var labels = map[rulebook.Measure]string{
+	rulebook.QuantityTraded: "shares traded", rulebook.ValueTraded: "part of the market", rulebook.TradeCount: "trades",
+	rulebook.MonthlyTurnover: "at home", rulebook.MonthlyForeignTurnover: "abroad",
+}
+
+var shownAsPercent = []rulebook.Measure{
+	rulebook.FreeFloat, rulebook.TradedDays, rulebook.QuantityTraded, rulebook.ValueTraded, rulebook.MonthlyTradedDays,
+}
+
+func (j *jury) test(h *holding, t rulebook.Test) (value, threshold string, verdict Verdict) {
+	if t.OneOf != nil {
+		return j.testWord(h, t)
+	}
+	show := func(d decimal.Decimal) string {
+		if slices.Contains(shownAsPercent, t.Measure) {
+			return percent(d.RoundDown(4)) // never up to a threshold that it misses
+		}
+		return string(events.NumberOf(d.RoundDown(2)))
+	}
+	threshold = "≥ " + show(t.AtLeast.Decimal())
+	passes := func(d decimal.Decimal) bool { return num.Settle(d).GreaterThanOrEqual(t.AtLeast.Decimal()) }
+	if t.Above != "" {
+		threshold, passes = "> "+show(t.Above.Decimal()), func(d decimal.Decimal) bool { return d.GreaterThan(t.Above.Decimal()) }
+	}
+	if t.Months > 0 {
+		value, verdict = j.testMonths(h, t, show, passes)
+		return value, fmt.Sprintf("%s in %d of %d months", threshold, t.Months, j.review.Months), verdict
+	}
+	figure, err := j.figure(h, t.Measure)
+	if err != nil {
+		cause, _, _ := strings.Cut(err.Error(), "; import")
+		return "unknown (" + cause + ")", threshold, Unknown
+	}
+	return show(num.Settle(figure)), threshold, verdictOf(passes(figure))
+}
+
+func (j *jury) testWord(h *holding, t rulebook.Test) (value, threshold string, verdict Verdict) {
+	s := h.security
+	listing, terms := s.Listing(j.day), s.Terms(j.day)
+	threshold = strings.Join(t.OneOf, " or ")
+	switch t.Measure {
+	case rulebook.Kind:
+		value = string(listing.Kind)
+	case rulebook.Segment:
+		if value = listing.Segment; value == "" {
+			return "unknown (it has no segment)", threshold, Unknown
+		}
+	case rulebook.Status:
+		value = string(listing.Status)
+	case rulebook.Fact:
+		value = string(verdictOf(s.Is(t.Fact, j.day)))
+	case rulebook.InMarketMoney:
+		value = string(verdictOf(listing.Currency == j.run.view.market.Definition().Currency && (terms.IndexedTo == "" || terms.IndexedTo == events.CPI)))
+	case rulebook.YieldCalculable:
+		value = string(verdictOf(terms.Coupon != events.Floating || j.activity[s.Number()].statedYield))
+	default:
+		value = "none"
+		if ratings := s.Facts(events.Rating, j.day); len(ratings) > 0 {
+			value = ratings[len(ratings)-1].Event.Value
+		}
+		notch, rated := rulebook.Notch(value)
+		least, _ := rulebook.Notch(threshold)
+		return value, threshold + " or better, if any", verdictOf(!rated || notch <= least)
+	}
+	return value, threshold, verdictOf(slices.ContainsFunc(t.OneOf, func(word string) bool { return strings.EqualFold(word, value) }))
+}
+
+func (j *jury) testMonths(h *holding, t rulebook.Test, show func(decimal.Decimal) string, passes func(decimal.Decimal) bool) (string, Verdict) {
+	a := &j.activity[h.security.Number()]
+	if a.fault != nil {
+		return "unknown (" + a.fault.Error() + ")", Unknown
+	}
+	var shown []string
+	passed, doubtful := 0, 0
+	for i, m := range a.months {
+		figure, unnamed := m.turnover, false
+		switch t.Measure {
+		case rulebook.MonthlyForeignTurnover:
+			figure = m.abroad
+		case rulebook.MonthlyTradedDays:
+			figure = share(m.tradedDays, j.tradingDays[i])
+		case rulebook.MonthlyFirms:
+			if figure, unnamed = decimal.NewFromInt(int64(len(m.firms))), m.firms[""]; unnamed {
+				figure = figure.Sub(num.One)
+			}
+		default:
+		}
+		text := show(figure)
+		if passes(figure) {
+			passed++
+		} else if unnamed {
+			text, doubtful = "?", doubtful+1
+		}
+		shown = append(shown, text)
+	}
+	verdict := verdictOf(passed >= t.Months)
+	if verdict == No && passed+doubtful >= t.Months {
+		verdict = Unknown
+	}
+	return strings.Join(shown, " / "), verdict
+}
+
+func share(part, whole int) decimal.Decimal {
+	return ratio(decimal.NewFromInt(int64(part)), decimal.NewFromInt(int64(max(1, whole))))
+}
+
+// figure returns an error if the data for it is missing.
+func (j *jury) figure(h *holding, m rulebook.Measure) (decimal.Decimal, error) {
+	s, rules := h.security, j.run.rules
+	switch m {
+	case rulebook.FreeFloat:
+		return h.freeFloat(rules, j.day)
+	case rulebook.Capitalisation, rulebook.FloatValue:
+		price, priceErr := h.heldPrice(j.day)
+		count, err := h.outstanding(j.day)
+		if m == rulebook.FloatValue {
+			count, err = h.freeShares(rules, j.day)
+		}
+		return price.Mul(count), cmp.Or(priceErr, err)
+	case rulebook.IssuerCapitalisation:
+		if value, ok := j.issuers[s.Listing(j.day).Issuer]; ok {
+			return value, nil
+		}
+		return decimal.Zero, errors.New("no ordinary share of the issuer has trades and a count")
+	case rulebook.Equity:
+		return leastOfLast(h, events.Equity, 1, j.day)
+	case rulebook.LesserProfit:
+		return leastOfLast(h, events.NetProfit, 2, j.day)
+	case rulebook.DaysSinceFirstTrade:
+		first := cmp.Or(j.activity[s.Number()].firstTrade, j.day)
+		return decimal.NewFromInt(int64(j.run.view.tradingDays(first, j.day))), nil
+	}
+	return j.tradingFigure(h, m)
+}
+
+// leastOfLast returns the least of the last n figures stated for a fact. With fewer, one that is not
+// above zero already settles the matter.
+func leastOfLast(h *holding, name events.FactName, n int, day events.Date) (decimal.Decimal, error) {
+	facts := h.security.Facts(name, day)
+	var figures []decimal.Decimal
+	for _, fact := range facts[max(0, len(facts)-n):] {
+		figures = append(figures, events.Number(fact.Event.Value).Decimal())
+	}
+	if len(figures) == 0 || len(figures) < n && figures[0].IsPositive() {
+		return decimal.Zero, fmt.Errorf("the facts table has %s of %s", counted(len(figures), "row"), name)
+	}
+	return decimal.Min(figures[0], figures[1:]...), nil
+}
+
+func (j *jury) tradingFigure(h *holding, m rulebook.Measure) (decimal.Decimal, error) {
+	a := &j.activity[h.security.Number()]
+	if a.fault != nil {
+		return decimal.Zero, a.fault
+	}
+	home, abroad, traded, days := a.total(j.tradingDays)
+	switch m {
+	case rulebook.TradedDays:
+		return share(traded, days), nil
+	case rulebook.MeanTurnover:
+		return num.Div(home.Add(abroad), decimal.NewFromInt(int64(len(a.months)))), nil
+	case rulebook.QuantityTraded:
+		shares, err := h.outstanding(j.day)
+		if err != nil {
+			return shares, err
+		}
+		return ratio(a.counted.quantity, shares), nil
+	case rulebook.ValueTraded:
+		return j.partOfMarket(a)
+	default:
+		return decimal.NewFromInt(a.counted.trades), nil
+	}
+}
+
+func (a *activity) total(tradingDays []int) (home, abroad decimal.Decimal, traded, days int) {
+	for i, m := range a.months {
+		home, abroad, traded, days = home.Add(m.turnover), abroad.Add(m.abroad), traded+m.tradedDays, days+tradingDays[i]
+	}
+	return home, abroad, traded, days
+}
+
+// partOfMarket returns a share's part of the value traded in all shares (Baku 5.1.7.2).
+func (j *jury) partOfMarket(a *activity) (decimal.Decimal, error) {
+	all := decimal.Zero
+	for _, number := range j.run.followed {
+		if j.run.holdings[number].security.Listing(j.day).Kind == events.Fund {
+			continue
+		}
+		if err := j.activity[number].fault; err != nil {
+			return all, err
+		}
+		all = all.Add(j.activity[number].counted.value)
+	}
+	if all.IsZero() {
+		return all, nil
+	}
+	return ratio(a.counted.value, all), nil
+}

@@ -1,0 +1,125 @@
+package projections
+
+import (
+	"context"
+	"sort"
+	"strconv"
+	"time"
+
+	"github.com/oklog/ulid/v2"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
+)
+
+// At returns the view as it was known at an earlier position. The ledger learns each write whole, so
+// a position inside one stands for its end.
+func (v *View) At(ctx context.Context, position int64) (*View, error) {
+	if position < 0 || position > v.Position() {
+		return nil, notFound("there is no position %d: the log ends at %d", position, v.Position())
+	}
+	end := 0
+	if position > 0 {
+		write := v.headerAt(position).Write
+		end = sort.Search(len(v.headers), func(i int) bool { return v.headers[i].Write > write })
+	}
+	if end == len(v.headers) {
+		return v, nil
+	}
+	earlier := Empty(v.horizon)
+	earlier.log, earlier.headers = v.log, v.headers[:end]
+	for _, h := range earlier.headers {
+		if h.Type.Daily() && v.has(h) {
+			earlier.addDaily(h)
+		}
+	}
+	known := sort.Search(len(v.records), func(i int) bool { return v.records[i].Position > earlier.Position() })
+	earlier.records, earlier.market = v.records[:known], v.market
+	if known < len(v.records) {
+		earlier.market = aggregate.New(earlier.records)
+	}
+	return earlier, earlier.findTradingDays(ctx, 0)
+}
+
+// Locate returns the position that a person means by a position, an event's id, or a time. A time
+// without an offset is market time, and a date alone is the end of that day.
+func (v *View) Locate(moment string) (int64, error) {
+	if t, ok := v.parseMoment(moment); ok {
+		end := sort.Search(len(v.headers), func(i int) bool { return v.headers[i].Recorded.After(t) })
+		if end == 0 {
+			return 0, notFound("the ledger had recorded nothing by %s; this asks when it learnt things, not for a market date", moment)
+		}
+		return v.headers[end-1].Last(), nil
+	}
+	if _, err := ulid.ParseStrict(moment); err != nil {
+		if _, err := strconv.ParseInt(moment, 10, 64); err != nil {
+			return 0, invalid("%q is not a log position, an event id or a time such as 2024-12-31T18:00", moment)
+		}
+	}
+	return v.Find(moment)
+}
+
+// Find returns the position of the event with that id or position.
+func (v *View) Find(event string) (int64, error) {
+	if id, err := ulid.ParseStrict(event); err == nil {
+		for _, h := range v.headers {
+			if position, ok := h.PositionOf(id); ok {
+				return position, nil
+			}
+		}
+		return 0, notFound("there is no event %s in the log", event)
+	}
+	position, err := strconv.ParseInt(event, 10, 64)
+	switch {
+	case err != nil:
+		return 0, invalid("%q is neither an event id nor a log position", event)
+	case position < 1 || position > v.Position():
+		return 0, notFound("there is no position %d: the log runs from 1 to %d", position, v.Position())
+	}
+	return position, nil
+}
+
+func (v *View) parseMoment(text string) (time.Time, bool) {
+	if day, err := time.ParseInLocation(time.DateOnly, text, v.zone()); err == nil {
+		return day.AddDate(0, 0, 1).Add(-time.Nanosecond), true
+	}
+	for _, layout := range []string{time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02T15:04:05", time.DateTime, "2006-01-02T15:04", "2006-01-02 15:04"} {
+		if t, err := time.ParseInLocation(layout, text, v.zone()); err == nil {
+			return t, true
+		}
+	}
+	return time.Time{}, false
+}
+
+func (v *View) zone() *time.Location {
+	if zone := v.market.Zone(); zone != nil {
+		return zone
+	}
+	return time.UTC
+}
+
+// headerAt returns the header of the batch that holds a position, which must be in the log.
+func (v *View) headerAt(position int64) *store.Header {
+	return v.headers[sort.Search(len(v.headers), func(i int) bool { return v.headers[i].Last() >= position })]
+}
+
+// A Provenance says when an event was recorded, by whom, and from which file.
+type Provenance struct {
+	Position   int64 // zero for no event
+	ID         string
+	Type       events.Type
+	Recorded   time.Time // in market time
+	Actor      string
+	Source     string
+	SourceHash string // the file's SHA-256
+}
+
+// Provenance returns that of the event at a position, and the zero value for one outside the log.
+func (v *View) Provenance(position int64) Provenance {
+	if position < 1 || position > v.Position() {
+		return Provenance{}
+	}
+	h := v.headerAt(position)
+	return Provenance{position, h.EventID(position).String(), h.Type, h.Recorded.In(v.zone()), h.Actor, h.Source, h.SourceHash}
+}

@@ -1,0 +1,120 @@
+package projections
+
+import (
+	"slices"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+)
+
+// updateMembers brings the members up to date, and notes who joined and who left.
+func (r *run) updateMembers() {
+	candidates := r.roster
+	if r.rules.Listed {
+		candidates = r.followed
+	}
+	members := make([]int, 0, len(r.members))
+	for _, number := range candidates {
+		if h := &r.holdings[number]; r.stays(h) && (!r.rules.Listed || r.qualifies(h) && r.measurable(h)) {
+			members = append(members, number)
+		}
+	}
+	members = r.withoutOrphans(members)
+	if !r.rules.Listed {
+		r.roster = members // one that has left comes back only with a new basket
+	}
+	r.setMembers(members)
+}
+
+func (r *run) setMembers(members []int) {
+	if slices.Equal(members, r.members) {
+		return
+	}
+	for _, number := range r.members {
+		if _, stays := slices.BinarySearch(members, number); !stays {
+			r.holdings[number].member, r.opening.left = false, append(r.opening.left, number)
+		}
+	}
+	for _, number := range members {
+		if h := &r.holdings[number]; !h.member {
+			h.member, r.opening.joined = true, append(r.opening.joined, number)
+		}
+	}
+	r.members = members
+}
+
+// stays reports whether nothing takes a security out without a decision (KASE Art. 4.5, 8.3; AIX 6.4).
+func (r *run) stays(h *holding) bool {
+	if h.delisted(r.day) || r.rules.BankruptLeaves && h.security.Is(events.Bankrupt, r.day) {
+		return false
+	}
+	terms := h.security.Terms(r.day)
+	if terms == nil {
+		return true
+	}
+	return r.day < terms.Maturity && (!r.rules.LeaveOnRecordDate || terms.RecordDate == 0 || r.day < terms.RecordDate)
+}
+
+// qualifies reports whether a security is of the sort that a listed index takes.
+func (r *run) qualifies(h *holding) bool {
+	rules, listing := r.rules, h.security.Listing(r.day)
+	within := func(allowed []string, value string) bool { return allowed == nil || slices.Contains(allowed, value) }
+	switch {
+	case !h.security.Exists(r.day),
+		rules.Kinds == nil && listing.Kind != events.Ordinary,
+		rules.Kinds != nil && !slices.Contains(rules.Kinds, listing.Kind),
+		!within(rules.Segments, listing.Segment),
+		!within(rules.Issuers, listing.Issuer),
+		rules.ResidentsOnly && !h.security.Is(events.Resident, r.day):
+		return false
+	}
+	terms := h.security.Terms(r.day)
+	if terms == nil {
+		return true // a share, or a bond whose missing terms must fail the calculation by name
+	}
+	plain := terms.Coupon != "" && terms.Coupon != "0" && terms.Coupon != events.Floating && terms.IndexedTo == "" &&
+		listing.Currency == r.view.market.Definition().Currency // KASE Art. 6.1
+	return (plain || !rules.PlainBondsOnly) && (rules.Term == "" || rules.Term == r.termOf(terms.Maturity))
+}
+
+// termOf follows KASE Art. 6.2, in calendar years from today.
+func (r *run) termOf(maturity events.Date) aggregate.Term {
+	switch {
+	case maturity < r.day.AddMonths(12):
+		return aggregate.Short
+	case maturity < r.day.AddMonths(60):
+		return aggregate.Medium
+	}
+	return aggregate.Long
+}
+
+// measurable reports whether a security has what a listed index needs of it. A new listing thus joins
+// at the open after its first price.
+func (r *run) measurable(h *holding) bool {
+	return h.counted() && (h.priced() || r.rules.Formula == aggregate.FaceTotal)
+}
+
+// withoutOrphans drops the preferred shares whose issuers' ordinary shares are gone.
+func (r *run) withoutOrphans(members []int) []int {
+	if r.rules.Preferred == "" || r.rules.Preferred == aggregate.OnItsOwn {
+		return members
+	}
+	hadOrdinary, hasOrdinary := map[string]bool{}, map[string]bool{}
+	for number := range r.holdings {
+		h := &r.holdings[number]
+		listing := h.security.Listing(r.day)
+		if listing.Kind != events.Ordinary || !h.security.Home() || !h.security.Exists(r.day) {
+			continue
+		}
+		_, present := slices.BinarySearch(members, number)
+		if r.rules.Preferred == aggregate.WhileOrdinaryListed {
+			present = !h.delisted(r.day)
+		}
+		hadOrdinary[listing.Issuer], hasOrdinary[listing.Issuer] = true, hasOrdinary[listing.Issuer] || present
+	}
+	return slices.DeleteFunc(members, func(number int) bool {
+		listing := r.holdings[number].security.Listing(r.day)
+		return listing.Kind == events.Preferred && !hasOrdinary[listing.Issuer] &&
+			(hadOrdinary[listing.Issuer] || r.rules.Preferred == aggregate.WhileOrdinaryMember)
+	})
+}

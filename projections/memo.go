@@ -1,0 +1,66 @@
+package projections
+
+import (
+	"maps"
+	"sync"
+
+	"github.com/indexledger/indexledger/events"
+)
+
+// A memo is what a view has already worked out. It only ever saves time.
+type memo struct {
+	replaying sync.Mutex // held while histories are worked out, so that each is worked out once
+
+	mu        sync.Mutex
+	histories map[string]*history
+	// stems are histories of an earlier view, which still hold up to their resume point.
+	stems map[string]*history
+	// sessions are those of the latest day, by the exclusions that they reflect. They may lack the
+	// day's newest batches.
+	sessions map[string]*session
+}
+
+func newMemo() *memo {
+	return &memo{histories: map[string]*history{}, stems: map[string]*history{}, sessions: map[string]*session{}}
+}
+
+// inherit takes what still holds from the memo of an earlier view, which lacks nothing but daily data
+// dated from a day on.
+func (m *memo) inherit(earlier *memo, day events.Date) {
+	earlier.mu.Lock()
+	sessions, stems := maps.Clone(earlier.sessions), maps.Clone(earlier.stems)
+	maps.Copy(stems, earlier.histories)
+	earlier.mu.Unlock()
+	maps.DeleteFunc(stems, func(_ string, h *history) bool { return h.resume == nil || h.resume.day >= day })
+
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.sessions, m.stems = sessions, stems
+}
+
+func (m *memo) history(id string) (whole, stem *history) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.histories[id], m.stems[id]
+}
+
+func (m *memo) keepHistory(id string, h *history) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.histories[id] = h
+}
+
+func (m *memo) session(day events.Date, exclusions string) *session {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if s := m.sessions[exclusions]; s != nil && s.date == day {
+		return s
+	}
+	return nil
+}
+
+func (m *memo) keepSession(exclusions string, s *session) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.sessions[exclusions] = s
+}

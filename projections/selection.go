@@ -1,0 +1,106 @@
+package projections
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/rulebook"
+)
+
+// choose selects among the eligible. Candidates come in the order of their symbols, which settles any
+// tie that the rulebook leaves.
+func (j *jury) choose(candidates []Candidate) {
+	var eligible []*Candidate
+	for i := range candidates {
+		// An index of one's own has no criteria, and keeps its members until the committee says otherwise.
+		if c := &candidates[i]; c.Eligible == Yes && (len(c.Checks) > 0 || c.Member) {
+			eligible = append(eligible, c)
+		}
+	}
+	switch j.review.Selection {
+	case rulebook.RankedByCapitalisation:
+		j.rank(candidates, eligible, rulebook.Capitalisation)
+	case rulebook.RankedByFloatValue:
+		j.rank(candidates, eligible, rulebook.FloatValue)
+	case rulebook.MostTradedOfIssuer:
+		eligible = j.oneOfEachIssuer(eligible)
+		slices.SortStableFunc(eligible, j.largestFirst(rulebook.FloatValue))
+	case rulebook.AllEligible:
+	}
+	most := j.run.rules.MaxMembers
+	for i, c := range eligible {
+		if c.Selected = most == 0 || i < most || j.review.Selection == rulebook.AllEligible; !c.Selected {
+			c.Reasons = append(c.Reasons, fmt.Sprintf("comes number %d, and %d are taken (%s)", i+1, most, j.review.Article))
+		}
+	}
+}
+
+func (j *jury) largestFirst(size rulebook.Measure) func(a, b *Candidate) int {
+	return func(a, b *Candidate) int {
+		x, _ := j.figure(a.holding, size)
+		y, _ := j.figure(b.holding, size)
+		return y.Cmp(x)
+	}
+}
+
+// rank orders the eligible by the better, or the worse, of their places among all priced ordinary
+// shares by size and by turnover, and then by size (MSE 2.3.1-3).
+func (j *jury) rank(candidates []Candidate, eligible []*Candidate, size rulebook.Measure) {
+	sizes, turnovers := map[*Candidate]decimal.Decimal{}, map[*Candidate]decimal.Decimal{}
+	for i := range candidates {
+		c := &candidates[i]
+		if h := c.holding; h.priced() && h.security.Listing(j.day).Kind == events.Ordinary {
+			if value, err := j.figure(h, size); err == nil {
+				sizes[c] = value
+			}
+			turnovers[c], _, _, _ = j.activity[h.security.Number()].total(j.tradingDays)
+		}
+	}
+	places := map[*Candidate]int{}
+	for _, c := range eligible {
+		bySize, byTurnover := placeOf(c, sizes), placeOf(c, turnovers)
+		if places[c] = min(bySize, byTurnover); j.run.rules.RankByWorse {
+			places[c] = max(bySize, byTurnover)
+		}
+		c.Checks = append(c.Checks, Check{
+			"places", fmt.Sprintf("%d by size, %d by turnover", bySize, byTurnover), "ranked", Yes, j.review.Article,
+		})
+	}
+	slices.SortStableFunc(eligible, j.largestFirst(size))
+	slices.SortStableFunc(eligible, func(a, b *Candidate) int { return places[a] - places[b] })
+	for i, c := range eligible {
+		c.Rank = i + 1
+	}
+}
+
+// placeOf lets equal figures share the better place.
+func placeOf(c *Candidate, figures map[*Candidate]decimal.Decimal) int {
+	place := 1
+	for _, other := range figures {
+		if other.GreaterThan(figures[c]) {
+			place++
+		}
+	}
+	return place
+}
+
+// oneOfEachIssuer keeps each issuer's most traded share by value (Baku 4.2).
+func (j *jury) oneOfEachIssuer(eligible []*Candidate) []*Candidate {
+	value := func(c *Candidate) decimal.Decimal { return j.activity[c.holding.security.Number()].counted.value }
+	issuer := func(c *Candidate) string { return c.holding.security.Listing(j.day).Issuer }
+	best := map[string]*Candidate{}
+	for _, c := range eligible {
+		if other := best[issuer(c)]; other == nil || value(c).GreaterThan(value(other)) {
+			best[issuer(c)] = c
+		}
+	}
+	return slices.DeleteFunc(eligible, func(c *Candidate) bool {
+		if other := best[issuer(c)]; other != c {
+			c.Reasons = append(c.Reasons, fmt.Sprintf("its issuer's %s is traded more (%s)", other.Symbol, j.review.Article))
+		}
+		return best[issuer(c)] != c
+	})
+}

@@ -1,0 +1,165 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
+)
+
+// A Log gives the batches behind some headers. A [*store.Log] is one.
+type Log interface {
+	Body(ctx context.Context, h store.Header) (string, error)
+	// Digest returns nil if the batch has none.
+	Digest(ctx context.Context, h store.Header) ([]byte, error)
+}
+
+// A View is the ledger as it was known at one position of its log. It is safe for concurrent use.
+type View struct {
+	log     Log
+	horizon events.Date
+	headers []*store.Header
+	records []events.Record // every event but the daily ones
+	market  *aggregate.Market
+	days    []dataDay // in date order
+	lastDay events.Date
+
+	memo *memo
+}
+
+// A dataDay is a date that has trades, orders or stated prices.
+type dataDay struct {
+	date    events.Date
+	batches []*store.Header
+	trading bool
+}
+
+// Empty returns the view of a log without events, from which [View.Extend] builds any other.
+// If horizon is not zero, daily data after that date is left out, as it is from a pack.
+func Empty(horizon events.Date) *View {
+	return &View{horizon: horizon, market: aggregate.New(nil), memo: newMemo()}
+}
+
+// Extend returns the view after more batches, which must follow this one's. From then on, log must
+// give both this view's batches and the new ones. What the new batches cannot have changed is not
+// calculated again, which makes following a live market cheap.
+func (v *View) Extend(ctx context.Context, log Log, more []store.Header) (*View, error) {
+	next := &View{
+		log: log, horizon: v.horizon, market: v.market, memo: newMemo(),
+		headers: slices.Clip(v.headers), records: slices.Clip(v.records), days: slices.Clone(v.days),
+	}
+	earliest := endOfTime // of the new daily data
+	for i := range more {
+		h := &more[i]
+		if h.First != next.Position()+1 {
+			return nil, fmt.Errorf("a batch starts at position %d, but the log ends at %d", h.First, next.Position())
+		}
+		next.headers = append(next.headers, h)
+		switch {
+		case !v.has(h):
+		case h.Type.Daily():
+			next.addDaily(h)
+			earliest = min(earliest, h.Date)
+		default:
+			for record, err := range next.read(ctx, h) {
+				if err != nil {
+					return nil, err
+				}
+				next.records = append(next.records, record)
+			}
+		}
+	}
+	if len(next.records) > len(v.records) {
+		next.market, earliest = aggregate.New(next.records), 0
+	} else {
+		next.memo.inherit(v.memo, earliest)
+	}
+	return next, next.findTradingDays(ctx, earliest)
+}
+
+// has reports whether the view is meant to read a batch. A pack has no tokens, and no later days.
+func (v *View) has(h *store.Header) bool {
+	return v.horizon == 0 || h.Type != events.TypeToken && h.Type != events.TypeRevocation && (!h.Type.Daily() || h.Date <= v.horizon)
+}
+
+func (v *View) addDaily(h *store.Header) {
+	i, found := v.findDay(h.Date)
+	if !found {
+		v.days = slices.Insert(v.days, i, dataDay{date: h.Date})
+	}
+	v.days[i].batches = append(slices.Clip(v.days[i].batches), h)
+}
+
+func (v *View) findDay(date events.Date) (int, bool) {
+	return slices.BinarySearchFunc(v.days, date, func(d dataDay, date events.Date) int { return cmp.Compare(d.date, date) })
+}
+
+// Batches returns the headers of a day's trades, orders and stated prices, in the order of the log.
+// The caller must not change them.
+func (v *View) Batches(day events.Date) []*store.Header {
+	if i, found := v.findDay(day); found {
+		return v.days[i].batches
+	}
+	return nil
+}
+
+// Position returns the position of the last event that the view knows.
+func (v *View) Position() int64 {
+	if len(v.headers) == 0 {
+		return 0
+	}
+	return v.headers[len(v.headers)-1].Last()
+}
+
+// Market returns what the view knows apart from daily data.
+func (v *View) Market() *aggregate.Market { return v.market }
+
+// read yields a batch's events. Each is new, and may be kept.
+func (v *View) read(ctx context.Context, h *store.Header) iter.Seq2[events.Record, error] {
+	return func(yield func(events.Record, error) bool) {
+		body, err := v.log.Body(ctx, *h)
+		if err != nil {
+			yield(events.Record{}, err)
+			return
+		}
+		for position, line := range lines(h, body) {
+			record, err := decode(h, position, line)
+			if !yield(record, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// lines yields each line of a batch's body with its position.
+func lines(h *store.Header, body string) iter.Seq2[int64, string] {
+	return func(yield func(int64, string) bool) {
+		for position := h.First; body != ""; position++ {
+			var line string
+			if line, body, _ = strings.Cut(body, "\n"); !yield(position, line) {
+				return
+			}
+		}
+	}
+}
+
+func decode(h *store.Header, position int64, line string) (events.Record, error) {
+	e, err := events.New(h.Type)
+	if err == nil {
+		err = events.Decode(e, h.Date, line)
+	}
+	return events.Record{Position: position, Event: e}, unreadable(position, err)
+}
+
+func unreadable(position int64, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("event %d of the log cannot be read: %w", position, err)
+}
