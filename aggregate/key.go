@@ -1,7 +1,7 @@
 package aggregate
 
 import (
-	"bytes"
+	"fmt"
 
 	"github.com/indexledger/indexledger/events"
 )
@@ -70,6 +70,20 @@ func (k key) about() string {
 	return "subject and date, " + k.subject + " on " + k.date.String()
 }
 
+// Key returns a text that two events share if they speak of the same thing. For a decision, of which
+// there may be many about one thing, that is only so if they are equal.
+func (m *Market) Key(e events.Event) string {
+	if k, keyed := m.keyOf(e); keyed {
+		return fmt.Sprintf("%s\t%d\t%s\t%s", k.of, k.date, k.subject, k.detail)
+	}
+	return textOf(e)
+}
+
+func textOf(e events.Event) string {
+	line, _ := events.Encode([]byte(e.Type()+"\t"), e) // an invalid event then equals no recorded one
+	return string(line)
+}
+
 // Rival returns the standing event that speaks of the same thing as e: the same security and date,
 // say. Recording e means voiding it.
 func (m *Market) Rival(e events.Event) (events.Record, bool) {
@@ -89,22 +103,15 @@ func (m *Market) Twins(offered []events.Event) []int64 {
 	for _, e := range offered {
 		wanted[likeness{e.Type(), e.Day()}] = true
 	}
-	var line bytes.Buffer
-	text := func(e events.Event) string {
-		line.Reset()
-		line.WriteString(string(e.Type()) + "\t")
-		encoded, _ := events.Encode(line.Bytes(), e) // an invalid event equals no recorded one
-		return string(encoded)
-	}
 	recorded := map[string]int64{}
 	for _, r := range m.records {
 		if wanted[likeness{r.Event.Type(), r.Event.Day()}] {
-			recorded[text(r.Event)] = r.Position
+			recorded[textOf(r.Event)] = r.Position
 		}
 	}
 	twins := make([]int64, len(offered))
 	for i, e := range offered {
-		twins[i] = recorded[text(e)]
+		twins[i] = recorded[textOf(e)]
 	}
 	return twins
 }

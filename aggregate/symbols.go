@@ -24,20 +24,19 @@ func (m *Market) Security(symbol string) (*Security, error) {
 	return nil, fmt.Errorf("%q is not a known symbol%s", symbol, hint)
 }
 
-// Admit returns the security of a trade, order or stated price, or a [*events.FieldError] saying
-// why the market cannot have such an event.
-func (m *Market) Admit(of events.Type, symbol string, day events.Date) (*Security, error) {
+// Admit returns why the market cannot have a trade, order or stated price, and nil if it can.
+func (m *Market) Admit(of events.Type, symbol string, day events.Date) *events.FieldError {
 	s, err := m.Security(symbol)
 	if err != nil {
-		return nil, &events.FieldError{Field: "symbol", Cause: err.Error()}
+		return &events.FieldError{Field: "symbol", Cause: err.Error()}
 	}
 	if current := s.Symbol(day); current != symbol {
-		return nil, &events.FieldError{Field: "symbol", Cause: fmt.Sprintf("on %s, %s goes under the symbol %s", day, symbol, current)}
+		return &events.FieldError{Field: "symbol", Cause: fmt.Sprintf("on %s, %s goes under the symbol %s", day, symbol, current)}
 	}
 	if s.Home() && of != events.TypeOrder && m.calendar[day] == events.Closed {
-		return nil, &events.FieldError{Field: "date", Cause: fmt.Sprintf("%s has a %s on %s, which the calendar marks closed", symbol, of, day)}
+		return &events.FieldError{Field: "date", Cause: fmt.Sprintf("%s has a %s on %s, which the calendar marks closed", symbol, of, day)}
 	}
-	return s, nil
+	return nil
 }
 
 // Respell replaces each ISIN that the event has in place of a symbol, and reports whether there was one.

@@ -1,7 +1,9 @@
 package commands
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
@@ -51,4 +53,26 @@ func (r *Refusal) Error() string {
 		lines = append(lines, "and more; mend these first")
 	}
 	return strings.Join(lines, "\n")
+}
+
+const maxFaults = 20
+
+// refusalOf returns nil if there are no faults. A cause that many rows share is given for the first.
+func refusalOf(faults []Fault) error {
+	if len(faults) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(faults, func(a, b Fault) int { return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Row, b.Row)) })
+	seen := map[Fault]bool{}
+	faults = slices.DeleteFunc(faults, func(f Fault) bool {
+		f.Row = 0
+		again := seen[f] && f.Column == "symbol"
+		seen[f] = true
+		return again
+	})
+	return &Refusal{faults[:min(len(faults), maxFaults)], len(faults) > maxFaults}
+}
+
+func refuse(format string, args ...any) error {
+	return &Refusal{Faults: []Fault{{Cause: fmt.Sprintf(format, args...)}}}
 }

@@ -101,6 +101,12 @@ func New(t Type) (Event, error) {
 // date to the batch.
 func (t Type) Daily() bool { return t == TypeTrade || t == TypeOrder || t == TypePrice }
 
+// BearsOnFigures reports whether events of this type can change what an index's figures are, or which
+// of them are shown. The others record who may do what, and what was said.
+func (t Type) BearsOnFigures() bool {
+	return t != TypePublication && t != TypeProposal && t != TypeVerdict && t != TypeToken && t != TypeRevocation
+}
+
 // A FieldError says which field of an event is wrong, and why.
 type FieldError struct {
 	Field string // named as the column of the input table

@@ -18,13 +18,11 @@ type write struct {
 	earliest    events.Date     // no figure of an earlier day can depend on them
 }
 
-var bookkeeping = []events.Type{events.TypePublication, events.TypeProposal, events.TypeVerdict, events.TypeToken, events.TypeRevocation}
-
 // writes returns those after a position that can bear on a figure.
 func (v *View) writes(after int64) []write {
 	var writes []write
 	for _, h := range v.headers[sort.Search(len(v.headers), func(i int) bool { return v.headers[i].First > after }):] {
-		if slices.Contains(bookkeeping, h.Type) || !v.has(h) {
+		if !h.Type.BearsOnFigures() || !v.has(h) {
 			continue
 		}
 		if len(writes) == 0 || writes[len(writes)-1].first != h.Write {
@@ -124,7 +122,7 @@ func (v *View) blame(w write, day events.Date) Cause {
 		if r.Position > w.last {
 			break
 		}
-		if r.Event.Day() <= day && !slices.Contains(bookkeeping, r.Event.Type()) {
+		if r.Event.Day() <= day && r.Event.Type().BearsOnFigures() {
 			name(r.Position, Summary(r.Event))
 		}
 	}

@@ -37,6 +37,19 @@ func (v *View) Targets(ctx context.Context, wanted events.Target) ([]events.Targ
 	return found, nil
 }
 
+// Excluded is like [View.Targets], for those that are left out of any index.
+func (v *View) Excluded(wanted events.Target) []events.Target {
+	var found []events.Target
+	for _, ruling := range v.market.Rulings() {
+		t := ruling.Target
+		if t.TradeID == wanted.TradeID && t.OrderID == wanted.OrderID && cmp.Or(wanted.Date, t.Date) == t.Date &&
+			v.sameSecurity(t.Symbol, cmp.Or(wanted.Symbol, t.Symbol)) && !slices.Contains(found, t) && v.excludedAnywhere(t.Date)[t] != 0 {
+			found = append(found, t)
+		}
+	}
+	return found
+}
+
 func (v *View) sameSecurity(a, b string) bool {
 	first, _ := v.market.Security(a)
 	second, _ := v.market.Security(b)
@@ -69,7 +82,8 @@ func (v *View) symbolsWithID(ctx context.Context, h *store.Header, id string) ([
 // A Misfit is a trade, order or stated price that the market cannot have.
 type Misfit struct {
 	Position int64
-	Cause    error
+	Date     events.Date
+	Cause    string
 }
 
 // Misfits checks the daily data of the chosen days against the market. Each event was checked when it
@@ -88,8 +102,8 @@ func (v *View) Misfits(ctx context.Context, chosen func(events.Date) bool) ([]Mi
 		}
 		for of, symbols := range used {
 			for symbol, position := range symbols {
-				if _, err := v.market.Admit(of, symbol, d.date); err != nil {
-					misfits = append(misfits, Misfit{position, err})
+				if fault := v.market.Admit(of, symbol, d.date); fault != nil {
+					misfits = append(misfits, Misfit{position, d.date, fault.Cause})
 				}
 			}
 		}

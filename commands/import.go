@@ -1,0 +1,152 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+)
+
+// An Import records the rows of an intake, all or none.
+//
+// A row that the ledger already has is skipped, so importing a file twice is harmless. So is one that
+// a correction has voided. A row with the key of a recorded one and other values is refused, unless
+// the import is a correction.
+type Import struct {
+	Rows *Intake
+	// Correction is the reason, if rows are to replace the recorded ones that they differ from.
+	Correction string
+	// FactsOnly refuses rows that are the committee's decisions about a running index. It is for a door
+	// at which those need a second member's approval.
+	FactsOnly bool
+}
+
+// A Count says what became of an import's events of one type.
+type Count struct {
+	Type      events.Type
+	Recorded  int64
+	Skipped   int64 // the ledger had them, or the import had them twice
+	Corrected int64 // of the recorded: those that replace an event, or bring back a voided one
+	StayVoid  int64 // of the skipped: those that a correction has voided
+}
+
+// importable is in the order in which an import records them.
+var importable = []events.Type{
+	events.TypeMarket, events.TypeCalendar, events.TypeSecurity, events.TypeBond, events.TypeShares, events.TypeRegister,
+	events.TypeAction, events.TypeFact, events.TypeRate, events.TypeIndex, events.TypeBasket, events.TypePublication,
+	events.TypeTrade, events.TypeOrder, events.TypePrice, events.TypeExclusion,
+}
+
+func (c Import) plan(_ context.Context, p *plan) error {
+	facts, faults := c.assemble(p)
+	if len(faults) > 0 {
+		return refusalOf(faults)
+	}
+	offered := make([]events.Event, len(facts))
+	for i, f := range facts {
+		offered[i] = f.event
+	}
+	market := p.view.Market()
+	twins, seen := market.Twins(offered), map[string]fact{}
+	for i, f := range facts {
+		count, key := p.count(f.event.Type()), market.Key(f.event)
+		earlier, again := seen[key]
+		if seen[key] = f; again {
+			if difference := differenceOf(f.event, earlier.event); difference != nil {
+				faults = append(faults, f.fault(difference.Field, fmt.Sprintf("%s; %s has the same key", difference.Cause, earlier.cite())))
+			}
+			count.Skipped++
+		} else if fault := c.admit(p, f, twins[i], count); fault != nil {
+			faults = append(faults, *fault)
+		}
+	}
+	p.stageDaily = func(ctx context.Context, market *aggregate.Market) error { return c.stageDaily(ctx, p, market) }
+	return refusalOf(faults)
+}
+
+// admit adds a fact to the plan, with the correction that it needs, unless the ledger has it.
+func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
+	market := p.view.Market()
+	rival, contested := market.Rival(f.event)
+	switch {
+	case twin != 0 && market.VoidedBy(twin) == 0:
+		count.Skipped++
+		return nil
+	case twin != 0 && !contested && c.Correction == "":
+		count.Skipped, count.StayVoid = count.Skipped+1, count.StayVoid+1
+		return nil
+	case c.FactsOnly && decides(market, f.event, contested):
+		return new(f.fault("", "this is a decision of the committee, which needs a second member here; propose it, or import it at the command line"))
+	case contested && c.Correction == "":
+		difference := cmp.Or(differenceOf(f.event, rival.Event), &events.FieldError{Cause: "it is spelt differently"})
+		return new(f.fault(difference.Field, conflict(difference, p.cite(rival.Position))))
+	case contested:
+		correction := &events.Correction{Voids: rival.Position, Date: rival.Event.Day(), Of: rival.Event.Type(), Reason: c.Correction}
+		p.facts = slices.Insert(p.facts, 0, fact{event: correction, place: f.place})
+	}
+	if count.Recorded++; contested || twin != 0 {
+		count.Corrected++
+	}
+	p.facts = append(p.facts, f)
+	return nil
+}
+
+func conflict(difference *events.FieldError, event string) string {
+	return fmt.Sprintf("%s, in %s; to replace it, import with --correct --reason", difference.Cause, event)
+}
+
+// decides reports whether an event changes an index that is already set up.
+func decides(market *aggregate.Market, event events.Event, replaces bool) bool {
+	switch e := event.(type) {
+	case *events.Exclusion:
+		return true
+	case *events.Index:
+		return e.Effective != 0 || replaces
+	case *events.Basket:
+		x, err := market.Index(e.Index)
+		return err == nil && (len(x.Baskets) > 0 || x.Versions[0].Rules.Listed)
+	}
+	return false
+}
+
+func (p *plan) count(of events.Type) *Count {
+	at, found := slices.BinarySearchFunc(p.receipt.Counts, of, func(c Count, of events.Type) int {
+		return slices.Index(importable, c.Type) - slices.Index(importable, of)
+	})
+	if !found {
+		p.receipt.Counts = slices.Insert(p.receipt.Counts, at, Count{Type: of})
+	}
+	return &p.receipt.Counts[at]
+}
+
+func (p place) cite() string { return fmt.Sprintf("%s row %d", p.source.name, p.row) }
+
+// differenceOf returns the first field in which an event differs from another, or nil.
+func differenceOf(e, other events.Event) *events.FieldError {
+	valuesOf := func(e events.Event) (names []string, values map[string][]string) {
+		values = map[string][]string{}
+		for _, f := range events.Describe(e) {
+			names, values[f.Name] = append(names, f.Name), append(values[f.Name], f.Value)
+		}
+		return names, values
+	}
+	show := func(values []string) string {
+		const most = 8
+		if len(values) > most {
+			values = append(values[:most:most], "…")
+		}
+		return cmp.Or(strings.Join(values, " "), "nothing")
+	}
+	names, ours := valuesOf(e)
+	more, theirs := valuesOf(other)
+	for _, name := range append(names, more...) {
+		if !slices.Equal(ours[name], theirs[name]) {
+			return &events.FieldError{Field: name, Cause: fmt.Sprintf("%s here, but %s before", show(ours[name]), show(theirs[name]))}
+		}
+	}
+	return nil
+}

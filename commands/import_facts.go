@@ -1,0 +1,136 @@
+package commands
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+)
+
+// assemble turns the intake's rows, apart from daily data, into whole events in their canonical form,
+// and puts them in an order that does not depend on that of the files.
+func (c Import) assemble(p *plan) ([]fact, []Fault) {
+	rows := slices.Clone(c.Rows.facts)
+	slices.SortStableFunc(rows, func(a, b fact) int {
+		return cmp.Or(slices.Index(importable, a.event.Type())-slices.Index(importable, b.event.Type()),
+			cmp.Compare(a.source.name, b.source.name), cmp.Compare(a.row, b.row))
+	})
+	var facts []fact
+	var faults []Fault
+	symbols, merged := c.symbolsWith(p, rows), map[string]int{}
+	for _, f := range rows {
+		if err := checkImportable(f.event); err != nil {
+			faults = append(faults, f.faultOf(err))
+			continue
+		}
+		symbols.Respell(f.event)
+		var err error
+		switch e := f.event.(type) {
+		case *events.Index:
+			f.event, err = aggregate.Resolve(e)
+		case *events.Basket, *events.Register:
+			key := symbols.Key(e)
+			if at, ok := merged[key]; ok {
+				if err = facts[at].merge(f); err == nil {
+					continue
+				}
+			}
+			merged[key], f = len(facts), firstOfSeveral(f)
+		}
+		if err != nil {
+			faults = append(faults, f.faultOf(err))
+		}
+		facts = append(facts, f)
+	}
+	for _, f := range facts {
+		switch e := f.event.(type) {
+		case *events.Basket:
+			slices.SortFunc(e.Members, func(a, b events.Member) int { return cmp.Compare(a.Symbol, b.Symbol) })
+		case *events.Register:
+			slices.SortFunc(e.Holders, func(a, b events.Holder) int { return cmp.Compare(a.Name, b.Name) })
+		}
+	}
+	return facts, faults
+}
+
+func checkImportable(e events.Event) error {
+	if published, ok := e.(*events.Publication); ok && published.Basis != 0 || !slices.Contains(importable, e.Type()) {
+		return fmt.Errorf("a %s cannot be imported; it has a command of its own", e.Type())
+	}
+	return events.Validate(e)
+}
+
+// symbolsWith returns a market that knows the import's securities, for reading its other rows.
+func (c Import) symbolsWith(p *plan, rows []fact) *aggregate.Market {
+	var records []events.Record
+	for _, f := range rows {
+		action, _ := f.event.(*events.Action)
+		if (f.event.Type() == events.TypeSecurity || action != nil && action.Kind == events.Rename) && events.Validate(f.event) == nil {
+			records = append(records, events.Record{Position: p.view.Position() + int64(len(records)) + 1, Event: f.event})
+		}
+	}
+	if len(records) == 0 {
+		return p.view.Market()
+	}
+	market, _ := p.view.Market().With(records) // the faults are found again, with all the rest
+	return market
+}
+
+// firstOfSeveral returns a copy of a basket's or a register's first row, to which more can be added.
+func firstOfSeveral(f fact) fact {
+	f.rows = map[string]int{}
+	switch e := f.event.(type) {
+	case *events.Basket:
+		whole := *e
+		whole.Members, f.event = slices.Clone(e.Members), &whole
+	case *events.Register:
+		whole := *e
+		whole.Holders, f.event = slices.Clone(e.Holders), &whole
+	}
+	return f
+}
+
+// merge adds a row to a basket or a register. One that it already has, word for word, adds nothing.
+func (f *fact) merge(row fact) error {
+	note := func(item string) {
+		if row.source == f.source {
+			f.rows[item] = row.row
+		}
+	}
+	switch whole := f.event.(type) {
+	case *events.Register:
+		for _, h := range row.event.(*events.Register).Holders {
+			if note(h.Name); !slices.Contains(whole.Holders, h) {
+				whole.Holders = append(whole.Holders, h)
+			}
+		}
+	case *events.Basket:
+		part := row.event.(*events.Basket)
+		for _, m := range part.Members {
+			if note(m.Symbol); !slices.Contains(whole.Members, m) {
+				whole.Members = append(whole.Members, m)
+			}
+		}
+		// Rows may each have their own reason. Sorted, they read the same whatever the order of the rows.
+		reasons := slices.Concat(strings.Split(whole.Reason, "; "), strings.Split(part.Reason, "; "))
+		if part.Reason != "" && part.Reason != whole.Reason && whole.Reason != "" {
+			whole.Reason = strings.Join(slices.Compact(slices.Sorted(slices.Values(reasons))), "; ")
+		}
+		whole.Reason = cmp.Or(whole.Reason, part.Reason)
+		return cmp.Or(agree("reference_date", &whole.Reference, part.Reference), agree("minutes", &whole.Minutes, part.Minutes))
+	}
+	return nil
+}
+
+// agree lets what belongs to a whole basket be written on any of its rows, but not differently on two.
+func agree[T comparable](column string, whole *T, part T) error {
+	var none T
+	if *whole != none && part != none && *whole != part {
+		return &events.FieldError{Field: column, Cause: fmt.Sprintf("%v here, but %v on another row of the same basket", part, *whole)}
+	}
+	*whole = cmp.Or(*whole, part)
+	return nil
+}

@@ -1,0 +1,118 @@
+// Package spool sorts any amount of data into piles, in bounded memory.
+//
+// An import must see each market day whole, to find duplicates, but a file may come in any order and
+// be larger than memory. So its rows are first dealt into a pile for each day.
+package spool
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+)
+
+// inMemory is how much all piles together hold before they are written out.
+const inMemory = 24 << 20
+
+// A Spool is a set of piles. Its zero value is empty, and it is safe for concurrent use.
+type Spool[K comparable] struct {
+	mu    sync.Mutex
+	piles map[K]*pile
+	held  int
+	file  *os.File // nil until it is needed
+	end   int64
+}
+
+type pile struct {
+	extents []extent
+	chunks  []string // what is not yet in the file
+	size    int64
+}
+
+type extent struct{ offset, size int64 }
+
+// Add puts a copy of some bytes on a pile.
+func (s *Spool[K]) Add(key K, data []byte) error {
+	chunk := string(data)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	p := s.piles[key]
+	if p == nil {
+		if s.piles == nil {
+			s.piles = map[K]*pile{}
+		}
+		p = &pile{}
+		s.piles[key] = p
+	}
+	const overhead = 32 // of a chunk, which matters when each is one row
+	p.chunks, p.size = append(p.chunks, chunk), p.size+int64(len(chunk))
+	if s.held += len(chunk) + overhead; s.held < inMemory {
+		return nil
+	}
+	if err := s.spill(); err != nil {
+		return fmt.Errorf("the import needs room in the temporary folder (TMPDIR): %w", err)
+	}
+	return nil
+}
+
+func (s *Spool[K]) spill() (err error) {
+	if s.file == nil {
+		if s.file, err = os.CreateTemp("", "indexledger-spool-"); err != nil {
+			return err
+		}
+		// Where the system lets an open file lose its name, even a kill leaves nothing behind.
+		os.Remove(s.file.Name())
+	}
+	out := bufio.NewWriterSize(s.file, 256<<10)
+	for _, p := range s.piles {
+		start := s.end
+		for _, chunk := range p.chunks {
+			n, _ := out.WriteString(chunk) // Flush reports any error
+			s.end += int64(n)
+		}
+		if p.chunks = nil; s.end > start {
+			p.extents = append(p.extents, extent{start, s.end - start})
+		}
+	}
+	s.held = 0
+	return out.Flush()
+}
+
+// Sizes returns the size in bytes of each pile.
+func (s *Spool[K]) Sizes() map[K]int64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	sizes := make(map[K]int64, len(s.piles))
+	for key, p := range s.piles {
+		sizes[key] = p.size
+	}
+	return sizes
+}
+
+// Read returns a pile, with its parts in the order in which they were added. Nothing may be added
+// while it runs.
+func (s *Spool[K]) Read(key K) (string, error) {
+	p := s.piles[key]
+	var all strings.Builder
+	all.Grow(int(p.size))
+	for _, e := range p.extents {
+		if _, err := io.CopyN(&all, io.NewSectionReader(s.file, e.offset, e.size), e.size); err != nil {
+			return "", err
+		}
+	}
+	for _, chunk := range p.chunks {
+		all.WriteString(chunk)
+	}
+	return all.String(), nil
+}
+
+// Close gives the space back.
+func (s *Spool[K]) Close() error {
+	if s.piles = nil; s.file == nil {
+		return nil
+	}
+	defer os.Remove(s.file.Name())
+	return s.file.Close()
+}

@@ -1,0 +1,116 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections"
+)
+
+// A Publish records closing values as published, with the log position and the version that they came
+// from. Days that were published and have not changed are left alone.
+type Publish struct {
+	Indices []string    // all of them if empty
+	Through events.Date // the latest day if zero
+	// Reason is needed to restate a day that has changed, and to publish a latest day that has no market
+	// data. With one, immaterial differences are restated too.
+	Reason string
+}
+
+func (c Publish) plan(ctx context.Context, p *plan) error {
+	c.Through, c.Reason = cmp.Or(c.Through, p.view.LastDay()), strings.TrimSpace(c.Reason)
+	indices := slices.Compact(slices.Sorted(slices.Values(c.Indices)))
+	if len(indices) == 0 {
+		for _, x := range p.view.Market().Indices() {
+			indices = append(indices, x.ID)
+		}
+		if _, err := p.view.Standings(ctx); err != nil { // replays them all in one pass
+			return err
+		}
+	}
+	for _, index := range indices {
+		if err := c.publish(ctx, p, index); err != nil {
+			return err
+		}
+	}
+	latest := p.view.TradingDay(c.Through+1, -1)
+	if len(p.facts) == 0 && latest <= p.view.LastDay() || p.view.HasData(latest) {
+		return nil
+	}
+	if c.Reason == "" {
+		return refuse("%s has no trades or prices: import them, publish through an earlier day, or give a --reason", latest)
+	}
+	if latest > p.view.LastDay() {
+		p.receipt.Notes = append(p.receipt.Notes, fmt.Sprintf("The series ends on %s, the last day with data.", p.view.LastDay()))
+	}
+	return nil
+}
+
+func (c Publish) publish(ctx context.Context, p *plan, index string) error {
+	series, err := p.view.Series(ctx, projections.SeriesQuery{Index: index, To: c.Through})
+	if err != nil {
+		return err
+	}
+	stale, err := p.view.Restatements(ctx, index)
+	if err != nil {
+		return err
+	}
+	stale = slices.DeleteFunc(stale, func(r projections.Restatement) bool {
+		return r.Date > c.Through || r.Progress == projections.Done || !r.Open() && c.Reason == ""
+	})
+	if len(stale) > 0 && c.Reason == "" {
+		r := stale[0]
+		return refuse("the %s of %s on %s was published, and the log no longer gives it (%s); publishing again is a restatement, and needs a --reason",
+			r.Measure, index, r.Date, r.Causes[0].Text)
+	}
+	p.receipt.Restated = append(p.receipt.Restated, stale...)
+
+	restated := map[events.Date]bool{}
+	for _, r := range stale {
+		restated[r.Date] = true
+	}
+	fresh := series
+	fresh.Days = nil
+	for _, d := range series.Days {
+		if d.Status == projections.Provisional {
+			fresh.Days = append(fresh.Days, d)
+		}
+		if restated[d.Date] || d.Status == projections.Provisional {
+			p.add(c.publication(p, index, d.Date, d, restated[d.Date] || !p.view.HasData(d.Date)))
+			delete(restated, d.Date)
+		}
+	}
+	for _, r := range stale { // what is left is no longer a day of the index
+		if restated[r.Date] {
+			p.add(c.publication(p, index, r.Date, projections.Day{}, true))
+			delete(restated, r.Date)
+		}
+	}
+	if len(fresh.Days) > 0 {
+		p.receipt.Bulletin = append(p.receipt.Bulletin, fresh)
+	}
+	return nil
+}
+
+func (c Publish) publication(p *plan, index string, date events.Date, d projections.Day, withReason bool) *events.Publication {
+	number := func(figure decimal.NullDecimal) events.Number {
+		if !figure.Valid {
+			return ""
+		}
+		return events.NumberOf(figure.Decimal)
+	}
+	e := &events.Publication{
+		Date: date, Index: index, Basis: p.view.Position(), Engine: Version(), Level: number(d.Figure(projections.Level)),
+		TotalReturn: number(d.TotalReturn), NetReturn: number(d.NetReturn), Yield: number(d.Yield),
+	}
+	if withReason {
+		e.Reason = c.Reason
+	}
+	return e
+}

@@ -1,0 +1,51 @@
+package commands
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/hex"
+
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections"
+)
+
+// A Grant gives a holder a token. The receipt has its secret, which cannot be had again.
+type Grant struct {
+	Holder string
+	Role   events.Role
+}
+
+func (c Grant) plan(_ context.Context, p *plan) error {
+	// The secret is random and long, so a plain hash cannot be reversed, and may stand in the log.
+	secret := "ixl_" + rand.Text()
+	if p.add(&events.Token{Holder: c.Holder, Role: c.Role, SHA256: hashOf(secret)}); !p.request.DryRun {
+		p.receipt.Secret = secret
+	}
+	return nil
+}
+
+// A Revoke ends a holder's token, on every server that shares the ledger.
+type Revoke struct{ Holder string }
+
+func (c Revoke) plan(_ context.Context, p *plan) error {
+	p.add(&events.Revocation{Holder: c.Holder})
+	return nil
+}
+
+// Authenticate returns the token that a secret belongs to, unless it is revoked.
+func Authenticate(view *projections.View, secret string) (events.Token, bool) {
+	hash := []byte(hashOf(secret))
+	for _, token := range view.Market().Tokens() {
+		if subtle.ConstantTimeCompare(hash, []byte(token.SHA256)) == 1 {
+			return token, true
+		}
+	}
+	return events.Token{}, false
+}
+
+func hashOf(secret string) string {
+	sum := sha256.Sum256([]byte(secret))
+	return hex.EncodeToString(sum[:])
+}
