@@ -58,7 +58,7 @@ type Term struct {
 // Constituents returns an index's members at the close of a day; the zero day is the latest. With
 // nextOpen it returns them as the following trading day will start, after that open's changes.
 func (v *View) Constituents(ctx context.Context, index string, day events.Date, nextOpen bool) (Composition, error) {
-	x, err := v.index(index)
+	x, err := v.Index(index)
 	if err == nil {
 		day, err = v.shownDay(x, day)
 	}

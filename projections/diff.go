@@ -35,7 +35,7 @@ func (v *View) Diff(ctx context.Context, index string, from, to int64) ([]Differ
 	if err != nil {
 		return nil, err
 	}
-	if _, err := later.index(index); err != nil {
+	if _, err := later.Index(index); err != nil {
 		return nil, err
 	}
 	before, err := earlier.historyAt(ctx, index, earlier.Position())

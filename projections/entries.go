@@ -80,7 +80,7 @@ func (v *View) checkFilter(f Filter) error {
 	if _, err := v.market.Security(f.Symbol); f.Symbol != "" && err != nil && !v.everNamed("symbol", f.Symbol) {
 		return notFound("%v", err)
 	}
-	if _, err := v.index(f.Index); f.Index != "" && err != nil && !v.everNamed("id", f.Index) {
+	if _, err := v.Index(f.Index); f.Index != "" && err != nil && !v.everNamed("id", f.Index) {
 		return err
 	}
 	return nil

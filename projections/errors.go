@@ -50,7 +50,8 @@ type logError struct{ error }
 
 func (e logError) Unwrap() error { return e.error }
 
-func (v *View) index(id string) (*aggregate.Index, error) {
+// Index returns the index with that id, or an [ErrNotFound] that suggests the nearest.
+func (v *View) Index(id string) (*aggregate.Index, error) {
 	x, err := v.market.Index(id)
 	if err != nil {
 		return nil, notFound("%v", err)
@@ -66,7 +67,7 @@ func (v *View) indices(ids []string) ([]*aggregate.Index, error) {
 	found := make([]*aggregate.Index, len(ids))
 	for i, id := range ids {
 		var err error
-		if found[i], err = v.index(id); err != nil {
+		if found[i], err = v.Index(id); err != nil {
 			return nil, err
 		}
 	}

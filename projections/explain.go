@@ -63,7 +63,7 @@ type Reading struct{ Article, Text string }
 // Explain returns the derivation of an index's close; the zero day is the latest.
 func (v *View) Explain(ctx context.Context, index string, day events.Date) (Explanation, error) {
 	var e Explanation
-	x, err := v.index(index)
+	x, err := v.Index(index)
 	if err == nil {
 		day, err = v.shownDay(x, day)
 	}

@@ -27,7 +27,7 @@ func (r Reconciliation) Agrees() bool { return r.Common > 0 && len(r.Differences
 // Reconcile compares one measure of an index with someone else's figures, to a tolerance in points.
 func (v *View) Reconcile(ctx context.Context, index string, m Measure, theirs map[events.Date]decimal.Decimal, tolerance decimal.Decimal) (Reconciliation, error) {
 	var result Reconciliation
-	x, err := v.index(index)
+	x, err := v.Index(index)
 	if err != nil {
 		return result, err
 	}

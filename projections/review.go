@@ -74,7 +74,7 @@ const (
 
 // Review judges every share, or for a bond index every bond, by the index's rulebook.
 func (v *View) Review(ctx context.Context, q ReviewQuery) (Review, error) {
-	x, err := v.index(q.Index)
+	x, err := v.Index(q.Index)
 	if err != nil {
 		return Review{}, err
 	}

@@ -104,7 +104,7 @@ const (
 // equals that part of the whole. If a day that is asked for cannot be calculated, the error is an
 // [*IncalculableError].
 func (v *View) Series(ctx context.Context, q SeriesQuery) (Series, error) {
-	x, err := v.index(q.Index)
+	x, err := v.Index(q.Index)
 	if err != nil {
 		return Series{}, err
 	}
@@ -193,7 +193,7 @@ type DivisorChange struct {
 
 // Divisors returns every change of an index's divisor, the first being its setting on the base date.
 func (v *View) Divisors(ctx context.Context, index string) ([]DivisorChange, error) {
-	x, err := v.index(index)
+	x, err := v.Index(index)
 	if err != nil {
 		return nil, err
 	}

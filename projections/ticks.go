@@ -113,7 +113,7 @@ func (v *View) TicksSince(ctx context.Context, earlier *View, index string) ([]T
 
 // openSession returns an index's run after the open of a day.
 func (v *View) openSession(ctx context.Context, index string, day events.Date) (*run, error) {
-	x, err := v.index(index)
+	x, err := v.Index(index)
 	if err != nil {
 		return nil, err
 	}

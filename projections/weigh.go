@@ -21,7 +21,7 @@ type Weight struct {
 // Weigh returns the factors and weights that a basket would give if it were recorded without factors,
 // in place of any other of its date. The day loop works them out, as it would for a recorded one.
 func (v *View) Weigh(ctx context.Context, basket events.Basket) ([]Weight, error) {
-	x, err := v.index(basket.Index)
+	x, err := v.Index(basket.Index)
 	if err != nil {
 		return nil, err
 	}

@@ -40,7 +40,7 @@ func writeCSV(w io.Writer, r Report) error {
 func factsAsRow(facts []Fact) Table {
 	fields := make([]Field[[]Fact], len(facts))
 	for i, fact := range facts {
-		fields[i] = Field[[]Fact]{fact.Name, fact.Kind, func(facts []Fact) string { return facts[i].Value }}
+		fields[i] = Field[[]Fact]{Name: fact.Name, Kind: fact.Kind, Value: func(facts []Fact) string { return facts[i].Value }}
 	}
 	return List("facts", "", [][]Fact{facts}, fields...)
 }

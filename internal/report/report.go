@@ -22,6 +22,7 @@ type Report struct {
 	Tables   []Table
 	Notes    []string
 	Formulas []Formula
+	Minor    []string // the names of facts that a terminal leaves out
 }
 
 // A Fact is one named value.
@@ -37,6 +38,7 @@ type Table struct {
 	Columns []Column
 	Rows    iter.Seq2[[]string, error] // may be nil; may reuse a row's slice for the next
 	Empty   string                     // what to say when there are no rows
+	Minor   []string                   // the names of columns that a terminal has no room for
 }
 
 // A Column says what a table's cells hold.
@@ -84,7 +86,7 @@ func Write(w io.Writer, f Format, r Report) error {
 	var err error
 	switch f {
 	case Terminal:
-		err = writeTerminal(out, r)
+		err = writeTerminal(out, r.brief())
 	case CSV:
 		err = writeCSV(out, r)
 	case JSON:

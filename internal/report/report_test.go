@@ -18,7 +18,7 @@ var formats = []Format{Terminal, CSV, JSON, XLSX, HTML}
 func table(name string, columns []Column, rows ...[]string) Table {
 	fields := make([]Field[[]string], len(columns))
 	for i, c := range columns {
-		fields[i] = Field[[]string]{c.Name, c.Kind, func(row []string) string { return row[i] }}
+		fields[i] = Field[[]string]{Name: c.Name, Kind: c.Kind, Value: func(row []string) string { return row[i] }}
 	}
 	return List(name, "", rows, fields...)
 }
@@ -59,9 +59,9 @@ func counting(n int, end error) Report {
 		}
 	}
 	return Report{Tables: []Table{Stream("rows", "", items,
-		Field[int]{"n", Integer, strconv.Itoa},
-		Field[int]{"level", Number, func(int) string { return "1234.56" }},
-		Field[int]{"late", Text, func(i int) string { return strings.Repeat("x", min(i/2000, 1)) }},
+		Field[int]{Name: "n", Kind: Integer, Value: strconv.Itoa},
+		Field[int]{Name: "level", Kind: Number, Value: func(int) string { return "1234.56" }},
+		Field[int]{Name: "late", Kind: Text, Value: func(i int) string { return strings.Repeat("x", min(i/2000, 1)) }},
 	)}}
 }
 

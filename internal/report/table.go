@@ -11,6 +11,7 @@ type Field[T any] struct {
 	Name  string
 	Kind  Kind
 	Value func(T) string
+	Minor bool // whether a terminal leaves it out
 }
 
 // List returns a table with a row for each item. Its rows can be ranged over again.
@@ -28,8 +29,11 @@ func List[T any](name, title string, items []T, fields ...Field[T]) Table {
 // ends it.
 func Stream[T any](name, title string, items iter.Seq2[T, error], fields ...Field[T]) Table {
 	columns := make([]Column, len(fields))
+	var minor []string
 	for i, field := range fields {
-		columns[i] = Column{Name: field.Name, Kind: field.Kind}
+		if columns[i] = (Column{Name: field.Name, Kind: field.Kind}); field.Minor {
+			minor = append(minor, field.Name)
+		}
 	}
 	rows := func(yield func([]string, error) bool) {
 		for item, err := range items {
@@ -46,7 +50,7 @@ func Stream[T any](name, title string, items iter.Seq2[T, error], fields ...Fiel
 			}
 		}
 	}
-	return Table{Name: name, Title: title, Columns: columns, Rows: rows}
+	return Table{Name: name, Title: title, Columns: columns, Minor: minor, Rows: rows}
 }
 
 // each calls write with every row, checked and signed, in a slice that is write's until it returns.
