@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"bufio"
+	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
@@ -39,7 +41,7 @@ func (a *app) restoreCommand() *cobra.Command {
 	var dryRun bool
 	cmd := a.command(spec{
 		use: "restore FILE", summary: "Make a new ledger from an export, with the same root", args: cobra.ExactArgs(1),
-		detail:  "Each event keeps its own actor and time. - is standard input.",
+		detail:  "Each event keeps its own actor and time. The file may be gzipped, and - is standard input.",
 		example: "indexledger restore ledger.jsonl --ledger copy.db\nindexledger restore ledger.jsonl --ledger postgres://localhost/indices",
 		run: func(ctx context.Context, args []string) error {
 			export := a.stdin
@@ -51,6 +53,10 @@ func (a *app) restoreCommand() *cobra.Command {
 				defer file.Close()
 				export = file
 			}
+			export, err := gunzipped(export)
+			if err != nil {
+				return err
+			}
 			verb := "Restored"
 			if dryRun {
 				scratch, err := os.MkdirTemp("", "indexledger-")
@@ -61,7 +67,7 @@ func (a *app) restoreCommand() *cobra.Command {
 				a.ledgerFlag, verb = filepath.Join(scratch, "ledger.db"), "Dry run: nothing was written. The export is whole, with"
 			}
 			_, absent := os.Stat(a.location())
-			err := a.withLedger(ctx, store.Create, func(ledger *commands.Ledger) error {
+			err = a.withLedger(ctx, store.Create, func(ledger *commands.Ledger) error {
 				restored, err := ledger.Restore(ctx, export)
 				if err == nil {
 					fmt.Fprintf(a.stdout, "%s %d events; the root is %s\n", verb, restored.Position, restored.Root)
@@ -76,6 +82,15 @@ func (a *app) restoreCommand() *cobra.Command {
 	})
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "check the export, and write nothing")
 	return cmd
+}
+
+// gunzipped unpacks a stream if it is gzipped.
+func gunzipped(r io.Reader) (io.Reader, error) {
+	buffered := bufio.NewReaderSize(r, 64<<10)
+	if start, _ := buffered.Peek(2); string(start) == "\x1f\x8b" {
+		return gzip.NewReader(buffered)
+	}
+	return buffered, nil
 }
 
 // removeIfEmpty takes away the file that a failed restore made.
@@ -148,7 +163,7 @@ func (a *app) tokenCommand() *cobra.Command {
 	q.flags(list)
 
 	token := a.command(spec{
-		use: "token", summary: "Add, list and revoke the tokens of the API and the console", example: add.Example[2:],
+		use: "token", summary: "Add, list and revoke the tokens of the API and the console", example: add.Example[2:], args: cobra.ArbitraryArgs,
 		run: func(context.Context, []string) error { return usage("say what to do: add, list or revoke") },
 	})
 	token.AddCommand(add, list, revoke)

@@ -29,6 +29,9 @@ const (
 	exitInterrupted = 130
 )
 
+// Help lists the commands in the order of their use.
+func init() { cobra.EnableCommandSorting = false }
+
 // Main runs the process's command line, and returns its exit code.
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -40,14 +43,14 @@ func Main() int {
 
 // Run runs one command line, and returns its exit code.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	a := &app{stdin: interruptible(ctx, stdin), stdout: stdout, stderr: stderr}
 	root := a.root()
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:
 		return exitDone
-	case ctx.Err() != nil:
+	case ctx.Err() != nil && !errors.As(err, new(unreported)):
 		fmt.Fprintln(stderr, "indexledger: interrupted; a write that was not reported as recorded was not made")
 		return exitInterrupted
 	case !a.running || errors.As(err, new(usageError)):
@@ -71,11 +74,6 @@ type app struct {
 	running    bool // whether the words were understood, so that an error is not one of usage
 }
 
-// A usageError is a mistake in the words that only the command itself can see.
-type usageError struct{ error }
-
-func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
 func (a *app) root() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "indexledger",
@@ -83,9 +81,11 @@ func (a *app) root() *cobra.Command {
 		Long: "indexledger records trades, corporate actions and committee decisions as events that never change,\n" +
 			"and calculates every index from them: for any day, as known at any moment.",
 		Example:       indent("indexledger demo\nindexledger import market/\nindexledger series KASE\nindexledger explain KASE --date 2024-03-28"),
+		Version:       commands.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(explainFlag)
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -96,7 +96,6 @@ func (a *app) root() *cobra.Command {
 		group := cmp.Or(queryGroups[q.Name], "ask")
 		asked[group] = append(asked[group], a.queryCommand(q))
 	}
-	cobra.EnableCommandSorting = false
 	for _, g := range []struct {
 		id, title string
 		commands  []*cobra.Command
@@ -127,12 +126,7 @@ type spec struct {
 
 func (a *app) command(s spec) *cobra.Command {
 	cmd := &cobra.Command{Use: s.use, Short: s.summary, Long: strings.TrimSpace(s.summary + ".\n\n" + s.detail), Example: indent(s.example)}
-	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		if s.args == nil && len(args) > 0 || s.args != nil && s.args(cmd, args) != nil {
-			return fmt.Errorf("the arguments do not fit: it is %s", strings.TrimSuffix(cmd.UseLine(), " [flags]"))
-		}
-		return nil
-	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error { return checkWords(cmd, args, s.args) }
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		a.running = true
 		return s.run(cmd.Context(), args)
@@ -171,8 +165,11 @@ func (a *app) withSource(ctx context.Context, knownAt string, use func(query.Sou
 		if err != nil {
 			return err
 		}
+		if scope, isPack := ledger.Log().Scope(); isPack {
+			fmt.Fprintf(a.stderr, "This is a pack, with no market data after %s. `verify` with --key shows whether to trust it.\n", scope.To)
+		}
 		if knownAt != "" {
-			fmt.Fprintf(a.stderr, "As known at position %d of %d.\n", source.View.Position(), view.Position())
+			fmt.Fprintf(a.stderr, "As known after the write that ends at position %d; the log now ends at %d.\n", source.View.Position(), view.Position())
 		}
 		return use(source)
 	})

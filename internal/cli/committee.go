@@ -48,13 +48,17 @@ func (a *app) decisionCommand(s spec, r *events.Resolution, flags func(*cobra.Co
 func (a *app) rulingCommand(s spec, as func(commands.Exclude) commands.Command) *cobra.Command {
 	var c commands.Exclude
 	return a.decisionCommand(s, &c.Resolution, func(cmd *cobra.Command) {
-		cmd.Flags().StringArrayVar(&c.Trades, "trade", nil, "a trade's `id`; may be repeated")
-		cmd.Flags().StringArrayVar(&c.Orders, "order", nil, "an order's `id`; may be repeated")
+		cmd.Flags().StringSliceVar(&c.Trades, "trade", nil, "a trade's `id`; may be repeated, or a list with commas")
+		cmd.Flags().StringSliceVar(&c.Orders, "order", nil, "an order's `id`; may be repeated, or a list with commas")
 		dateFlag(cmd, &c.Date, "date", "its market day, where an id is ambiguous")
 		cmd.Flags().StringVar(&c.Symbol, "symbol", "", "its security, where an id is ambiguous")
 		cmd.Flags().StringVar(&c.Index, "index", "", "confine the decision to this index")
-		cmd.MarkFlagsOneRequired("trade", "order")
-	}, func([]string) (commands.Command, error) { return as(c), nil })
+	}, func([]string) (commands.Command, error) {
+		if len(c.Trades)+len(c.Orders) == 0 {
+			return nil, usage("say which with --trade ID or --order ID")
+		}
+		return as(c), nil
+	})
 }
 
 func (a *app) rebalanceCommand() *cobra.Command {
@@ -87,9 +91,10 @@ func (a *app) adjustCommand() *cobra.Command {
 		numberFlag(cmd, &c.Divisor, "divisor", "the new divisor")
 		numberFlag(cmd, &c.Factor, "factor", "what the divisor is multiplied by")
 		needFlags(cmd, "date")
-		cmd.MarkFlagsOneRequired("divisor", "factor")
-		cmd.MarkFlagsMutuallyExclusive("divisor", "factor")
 	}, func(args []string) (commands.Command, error) {
+		if (c.Divisor == "") == (c.Factor == "") {
+			return nil, usage("give either --divisor or --factor")
+		}
 		c.Index = args[0]
 		return c, nil
 	})
@@ -108,7 +113,7 @@ func (a *app) decideCommand() *cobra.Command {
 		needFlags(cmd, "kind", "date")
 	}, func(args []string) (commands.Command, error) {
 		if !slices.Contains([]events.DecisionKind{events.NoChange, events.Postpone, events.Announce, events.Consultation, events.MethodologyReview}, c.Kind) {
-			return nil, usage("--kind is %s", kinds)
+			return nil, usage("--kind is %s, and not %q", kinds, c.Kind)
 		}
 		c.Index = args[0]
 		return c, nil

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -28,7 +29,9 @@ func dateFlag(cmd *cobra.Command, into *events.Date, name, help string) {
 
 func numberFlag(cmd *cobra.Command, into *events.Number, name, help string) {
 	cmd.Flags().Var(value{"number", func(text string) (err error) {
-		*into, err = events.ParseNumber(text)
+		if *into, err = events.ParseNumber(text); err != nil && strings.ContainsAny(text, ", ") {
+			return fmt.Errorf("%w; write it with a decimal point and no grouping, as 1234.5", err)
+		}
 		return err
 	}}, name, help)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -46,7 +47,11 @@ func (a *app) importCommand() *cobra.Command {
 			if correct != (strings.TrimSpace(reason) != "") {
 				return usage("--correct and --reason go together")
 			}
-			return a.withLedger(ctx, store.Create, func(ledger *commands.Ledger) error {
+			mode := store.Create
+			if info, err := os.Stat(a.location()); w.dryRun && err == nil && info.Size() > 0 {
+				mode = store.ReadOnly // so that it also works on a read-only copy
+			}
+			return a.withLedger(ctx, mode, func(ledger *commands.Ledger) error {
 				return a.deliverReceipt(w.output, func() (commands.Receipt, report.Report, error) {
 					return a.importFiles(ctx, ledger, paths, options, w.request(), reason)
 				})
@@ -122,6 +127,7 @@ func (a *app) reconcileCommand() *cobra.Command {
 	var q question
 	var options intake.Options
 	var measure string
+	measures := []string{"level", "total_return", "net_return", "yield", "divisor", "value"}
 	tolerance := events.Number("0")
 	cmd := a.command(spec{
 		use: "reconcile INDEX FILE", summary: "Compare an index with someone else's figures", args: cobra.ExactArgs(2),
@@ -130,6 +136,9 @@ func (a *app) reconcileCommand() *cobra.Command {
 		run: func(ctx context.Context, args []string) error {
 			if err := options.Validate(); err != nil || tolerance.Decimal().IsNegative() {
 				return usageError{cmp.Or(err, errors.New("--tolerance must not be negative"))}
+			}
+			if !slices.Contains(measures, measure) {
+				return usage("--measure is one of %s, and not %q", strings.Join(measures, ", "), measure)
 			}
 			var result projections.Reconciliation
 			err := a.ask(ctx, &q, func(s query.Source) (report.Report, error) {
@@ -154,7 +163,7 @@ func (a *app) reconcileCommand() *cobra.Command {
 			return fmt.Errorf("%d of the %d days in common differ by more than %s", len(result.Differences), result.Common, tolerance)
 		},
 	})
-	cmd.Flags().StringVar(&measure, "measure", "level", "what to compare: level, total_return, net_return, yield, divisor or value")
+	cmd.Flags().StringVar(&measure, "measure", "level", "what to compare: "+strings.Join(measures, ", "))
 	numberFlag(cmd, &tolerance, "tolerance", "the largest difference that passes, in points (default 0)")
 	readingFlags(cmd, &options)
 	q.flags(cmd)

@@ -53,6 +53,24 @@ func createSecret(path, text string) error {
 	return nil
 }
 
+const privateKeyMark = "PRIVATE+KEY+"
+
+func readPrivateKey(path string) (string, error) {
+	key, err := readKey(path)
+	if err == nil && !strings.HasPrefix(key, privateKeyMark) {
+		return "", fmt.Errorf("%s is not a private key; signing takes the NAME.key that `indexledger keygen NAME` wrote", path)
+	}
+	return key, err
+}
+
+func readPublicKey(path string) (string, error) {
+	key, err := readKey(path)
+	if strings.HasPrefix(key, privateKeyMark) {
+		return "", fmt.Errorf("%s is the private key, which is to be kept secret; checking takes the NAME.pub that goes with it", path)
+	}
+	return key, err
+}
+
 func readKey(path string) (string, error) {
 	data, err := readSmall(path)
 	key := strings.TrimSpace(string(data))

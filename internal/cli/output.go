@@ -34,11 +34,26 @@ func (o *output) flags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&o.table, "table", "", "only the table with this `name`, of an answer that has several")
 }
 
+// chosen returns the format that was named, else the one that the file's ending stands for.
+func (o output) chosen() (report.Format, error) {
+	ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.path), "."))
+	if o.format != "" || ending == "" || ending == "txt" {
+		return cmp.Or(o.format, report.Terminal), nil
+	}
+	format, err := report.ParseFormat(ending)
+	if err != nil {
+		return "", usage("%s: a .%s file cannot be written; end its name in .xlsx, .csv, .html, .json or .txt, or give --format", o.path, ending)
+	}
+	return format, nil
+}
+
 // deliver writes the report that a function makes. A file is made ready first, so that a wrong path is
 // found before anything is recorded.
 func (a *app) deliver(o output, answer func() (report.Report, error)) error {
-	byEnding, _ := report.ParseFormat(strings.TrimPrefix(filepath.Ext(o.path), "."))
-	format := cmp.Or(o.format, byEnding, report.Terminal)
+	format, err := o.chosen()
+	if err != nil {
+		return err
+	}
 	if format == report.XLSX && o.path == "" && isTerminal(a.stdout) {
 		return usage("a workbook needs a file: add -o NAME.xlsx")
 	}
@@ -90,7 +105,11 @@ func (a *app) writeTo(path string, fill func(io.Writer) error) error {
 		return fmt.Errorf("%s cannot be written: %w", path, failure.Err)
 	}
 	defer os.Remove(draft)
-	if err := errors.Join(fill(file), file.Sync(), file.Close()); err != nil {
+	err = errors.Join(fill(file), file.Sync(), file.Close())
+	if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Path == draft {
+		return fmt.Errorf("%s cannot be written: %w", path, failure.Err)
+	}
+	if err != nil {
 		return err
 	}
 	return os.Rename(draft, path)
@@ -107,10 +126,23 @@ func (a *app) guard(path string) error {
 			return fmt.Errorf("%s is the ledger itself, and will not be written over", path)
 		}
 	}
-	if ending := filepath.Ext(path); ending == ".key" || ending == ".pub" || ending == ".db" {
-		return fmt.Errorf("%s looks like a key or a ledger, and will not be written over", path)
+	if ending := filepath.Ext(path); ending == ".key" || ending == ".pub" || ending == ".db" || existing.Mode().IsRegular() && isPrecious(path) {
+		return fmt.Errorf("%s looks like a key, a checkpoint or a ledger, and will not be written over; name another file", path)
 	}
 	return nil
+}
+
+// isPrecious knows a ledger, a private key and a checkpoint by how they start, whatever their names.
+func isPrecious(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, 32))
+	return slices.ContainsFunc([]string{"SQLite format 3", privateKeyMark, "indexledger checkpoint "}, func(mark string) bool {
+		return strings.HasPrefix(string(start), mark)
+	})
 }
 
 func isTerminal(w io.Writer) bool {

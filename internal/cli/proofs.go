@@ -72,7 +72,7 @@ func readTrust(keyPath, checkpointPath string) (trust commands.Trust, err error)
 		return trust, usage("--checkpoint needs --key, the public key that it was signed with")
 	}
 	if keyPath != "" {
-		if trust.PublicKey, err = readKey(keyPath); err != nil {
+		if trust.PublicKey, err = readPublicKey(keyPath); err != nil {
 			return trust, err
 		}
 	}
@@ -89,7 +89,7 @@ func (a *app) checkpointCommand() *cobra.Command {
 		detail:  "Whoever keeps the checkpoint can later prove that this history was only appended to.",
 		example: "indexledger checkpoint --key exchange.key -o 2024.checkpoint",
 		run: func(ctx context.Context, _ []string) error {
-			key, err := readKey(keyPath)
+			key, err := readPrivateKey(keyPath)
 			if err != nil {
 				return err
 			}
@@ -98,10 +98,14 @@ func (a *app) checkpointCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return a.writeTo(path, func(w io.Writer) error {
+				err = a.writeTo(path, func(w io.Writer) error {
 					_, err := w.Write(signed)
 					return err
 				})
+				if err == nil && path != "" {
+					fmt.Fprintf(a.stderr, "Wrote %s. Give it to whoever may want to check this history later.\n", path)
+				}
+				return err
 			})
 		},
 	})
@@ -121,7 +125,10 @@ func (a *app) packCommand() *cobra.Command {
 			"nothing is missing. A level rests on all earlier days, so their trades are in it, with their firms.",
 		example: "indexledger pack KASE --date 2024-03-28 --key exchange.key -o kase.pack\nindexledger verify kase.pack --key exchange.pub",
 		run: func(ctx context.Context, args []string) error {
-			key, err := readKey(keyPath)
+			if (date != 0) == (scope.From != 0) || (scope.From != 0) != (scope.To != 0) || scope.From > scope.To {
+				return usage("a pack is for one --date, or for a period --from one day --to a later one")
+			}
+			key, err := readPrivateKey(keyPath)
 			if err != nil {
 				return err
 			}
@@ -149,9 +156,6 @@ func (a *app) packCommand() *cobra.Command {
 	cmd.Flags().StringVar(&keyPath, "key", "", "the private key, `NAME.key`")
 	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
 	needFlags(cmd, "key", "output")
-	cmd.MarkFlagsOneRequired("date", "from")
-	cmd.MarkFlagsRequiredTogether("from", "to")
-	cmd.MarkFlagsMutuallyExclusive("date", "from")
 	return cmd
 }
 

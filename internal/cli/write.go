@@ -57,18 +57,33 @@ func (a *app) do(ctx context.Context, w write, c commands.Command) error {
 	})
 }
 
+// An unreported is a write that was made, but whose report failed. It does not unwrap, so that it never
+// reads as wrong usage or as an interruption.
+type unreported struct {
+	first, last int64
+	cause       error
+}
+
+func (u unreported) Error() string {
+	return fmt.Sprintf("events %d to %d were recorded, but their report could not be written: %v", u.first, u.last, u.cause)
+}
+
 // deliverReceipt is like deliver, but never lets a write that was made pass for one that failed.
 func (a *app) deliverReceipt(o output, carryOut func() (commands.Receipt, report.Report, error)) error {
 	var receipt commands.Receipt
 	err := a.deliver(o, func() (r report.Report, err error) {
-		receipt, r, err = carryOut()
+		if receipt, r, err = carryOut(); err == nil && o.path == "" && o.format == report.CSV {
+			r.Notes = append(r.Notes, r.Title+".") // CSV has no title, and the title is the acknowledgement
+		}
 		return r, err
 	})
 	switch recorded := receipt.First != 0 && !receipt.DryRun; {
 	case recorded && err != nil:
-		return fmt.Errorf("events %d to %d were recorded, but their report could not be written: %v", receipt.First, receipt.Last, err) //nolint:errorlint // it must not read as wrong usage
+		return unreported{receipt.First, receipt.Last, err}
 	case recorded && o.path != "":
 		fmt.Fprintf(a.stderr, "Recorded through position %d; the report is in %s.\n", receipt.Last, o.path)
+	case err == nil && o.path != "":
+		fmt.Fprintf(a.stderr, "Nothing was recorded; the report is in %s.\n", o.path)
 	}
 	return err
 }

@@ -132,8 +132,12 @@ func Verification(v commands.Verification) report.Report {
 	}}
 	isPack := v.Pack.Index != ""
 	if isPack {
-		r.Title = fmt.Sprintf("The pack of %s from %s to %s verifies, and is complete", v.Pack.Index, v.Pack.From, v.Pack.To)
-		r.Facts = append(r.Facts, textFact("authentic", yesNo(v.Authentic)))
+		r.Title = fmt.Sprintf("The pack of %s for %s verifies, and is complete", v.Pack.Index, period(v.Pack.From, v.Pack.To))
+		authentic := "not checked" // a wrong signature is an error, and never a report
+		if v.Authentic {
+			authentic = "yes"
+		}
+		r.Facts = append(r.Facts, textFact("authentic", authentic))
 	}
 	switch {
 	case isPack && !v.Authentic:

@@ -39,6 +39,13 @@ func yesNo(b bool) string {
 	return "no"
 }
 
+func period(from, to events.Date) string {
+	if from == to {
+		return from.String()
+	}
+	return from.String() + " to " + to.String()
+}
+
 // timeLayout keeps a time's fraction, and its offset so that it is never ambiguous.
 const timeLayout = "2006-01-02T15:04:05.999999999Z07:00"
 

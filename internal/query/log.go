@@ -6,6 +6,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -44,6 +45,7 @@ var eventLog = Query{
 			After: a.After, Before: a.Before, NewestFirst: a.NewestFirst,
 		})
 		type row = projections.Entry
+		zone := s.View.Market().Zone()
 		return report.Report{Tables: []report.Table{orElse(report.Stream("events", "", limited(entries, a.Limit),
 			integer("position", func(e row) int64 { return e.Position }),
 			text("id", func(e row) string { return e.ID }),
@@ -53,7 +55,7 @@ var eventLog = Query{
 			text("type", func(e row) string { return string(e.Type) }),
 			date("date", func(e row) events.Date { return e.Event.Day() }),
 			integer("voided_by", func(e row) int64 { return e.VoidedBy }),
-			text("details", func(e row) string { return Details(e.Event) }),
+			text("details", func(e row) string { return detailsIn(zone, e.Event) }),
 			minor(text("sha256", func(e row) string { return e.SourceHash })),
 		), "No event matches.")}}, err
 	},
@@ -71,9 +73,17 @@ func typeNamed(name string) events.Type {
 }
 
 // Details returns an event's fields on one line, without its date. A token's hash is nobody's business.
-func Details(e events.Event) string {
+func Details(e events.Event) string { return detailsIn(time.UTC, e) }
+
+// detailsIn gives a trade's or an order's time in a zone, so that it reads as in the file that it came from.
+func detailsIn(zone *time.Location, e events.Event) string {
 	var fields []string
 	for _, f := range events.Describe(e) {
+		if f.Name == "time" && zone != nil {
+			if moment, err := time.Parse(time.RFC3339Nano, f.Value); err == nil {
+				f.Value = moment.In(zone).Format(timeLayout)
+			}
+		}
 		if f.Name != "date" && f.Name != "sha256" {
 			fields = append(fields, f.Name+"="+f.Value)
 		}

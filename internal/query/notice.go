@@ -2,7 +2,6 @@ package query
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -50,7 +49,7 @@ func noticeFacts(r commands.Receipt) []report.Fact {
 		reason = cmp.Or(reason, e.(*events.Publication).Reason)
 	}
 	return []report.Fact{
-		textFact("indices", strings.Join(indices, ", ")), textFact("period", fmt.Sprintf("%s to %s", from, to)), textFact("reason", reason),
+		textFact("indices", strings.Join(indices, ", ")), textFact("period", period(from, to)), textFact("reason", reason),
 		textFact("error", strings.Join(causes, "; ")), textFact("clause", cmp.Or(strings.Join(articles, "; "), "a decision of the index's administrator")),
 	}
 }

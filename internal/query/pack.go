@@ -56,7 +56,17 @@ func PackReport(ctx context.Context, s Source, scope store.Scope) (report.Report
 	if err != nil {
 		return report.Report{}, err
 	}
-	e, err := s.View.Explain(ctx, scope.Index, scope.To)
+	// A period may end on a day without a level, as a month does on a Sunday. It may not end on one
+	// whose data are still to come.
+	last := scope.To
+	days, err := s.View.Series(ctx, projections.SeriesQuery{Index: scope.Index, From: scope.From, To: scope.To})
+	if err != nil {
+		return report.Report{}, err
+	}
+	if n := len(days.Days); n > 0 && s.View.TradingDay(scope.To+1, -1) <= s.View.LastDay() {
+		last = days.Days[n-1].Date
+	}
+	e, err := s.View.Explain(ctx, scope.Index, last)
 	if err != nil {
 		return report.Report{}, err
 	}
@@ -70,9 +80,9 @@ func PackReport(ctx context.Context, s Source, scope store.Scope) (report.Report
 	}
 	list = slices.DeleteFunc(list, func(r projections.Restatement) bool { return r.Date < scope.From || r.Date > scope.To })
 	r := Explanation(s.View, e)
-	r.Title = fmt.Sprintf("%s: %s from %s to %s", s.View.Market().Definition().Name, scope.Index, scope.From, scope.To)
+	r.Title = fmt.Sprintf("%s: %s, %s", s.View.Market().Definition().Name, scope.Index, period(scope.From, scope.To))
 	r.Facts = append(r.Facts, textFact("root", root.String()))
-	r.Tables[0].Title = "Members on " + scope.To.String()
+	r.Tables[0].Title = "Members on " + last.String()
 	r.Tables = append([]report.Table{values, noticeTable("Published values that the log no longer gives", list)}, r.Tables...)
 	r.Notes = append(r.Notes, "This page is for reading, and proves nothing. `indexledger verify PACK --key NAME.pub` checks the signature, "+
 		"proves that no event is missing, and recomputes these values from the events in the pack.")

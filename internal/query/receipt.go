@@ -21,6 +21,10 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 	if !r.DryRun {
 		out.Facts = append(out.Facts, report.Fact{Name: "first", Value: whole(r.First), Kind: report.Integer}, integerFact("position", r.Last))
 	}
+	if r.Secret != "" { // with a table, CSV would lose the only copy
+		out.Notes = append(out.Notes, "Copy the secret now: the ledger keeps only its hash.")
+		return out
+	}
 	imported := len(readings) > 0 || r.Counts != nil
 	switch {
 	case imported:
@@ -42,7 +46,7 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 		effects.Empty = "No figure moves."
 	}
 	if out.Tables = append(out.Tables, effects); !imported {
-		out.Tables = append(out.Tables, report.List("events", "Events", r.Events, text("event", projections.Summary)))
+		out.Tables = append(out.Tables, report.List("events", "", r.Events, text("event", projections.Summary)))
 	}
 	for _, e := range r.Effects {
 		if e.Failure != nil {

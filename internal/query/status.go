@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -50,10 +51,18 @@ var status = Query{
 		for _, standing := range standings {
 			if standing.Failure != nil {
 				r.Notes = append(r.Notes, standing.Failure.Error())
+			} else if differs(ctx, s.View, standing.Index) {
+				r.Notes = append(r.Notes, fmt.Sprintf("The log no longer gives all that was published for %s: see `restatements %[1]s`.", standing.Index))
 			}
 		}
 		return r, nil
 	},
+}
+
+// differs reports whether any published day of an index has changed, which its latest day need not show.
+func differs(ctx context.Context, view *projections.View, index string) bool {
+	s, err := view.Series(ctx, projections.SeriesQuery{Index: index})
+	return err == nil && slices.ContainsFunc(s.Days, func(d projections.Day) bool { return d.Status == projections.Differs })
 }
 
 func recorded(p projections.Provenance) string {

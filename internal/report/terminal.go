@@ -4,12 +4,13 @@ import (
 	"bufio"
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 )
 
 const (
 	noteWidth    = 80
-	maxTextWidth = 60 // a longer cell pushes the rest of its own row aside, and no other
+	maxTextWidth = 60 // a column with a longer cell goes last, or if another is there, is wrapped
 	gutter       = "  "
 )
 
@@ -83,14 +84,28 @@ func (out *terminal) table(t Table) error {
 		return nil
 	}
 	return t.eachAfterSample(begin, func(row []string) error {
-		line := out.buffer[:0]
-		for _, l := range lanes {
-			line = append(l.appendCell(line, row[l.column]), gutter...)
-		}
-		out.buffer = append(bytes.TrimRight(line, " "), '\n')
+		out.buffer = appendRow(out.buffer[:0], lanes, row)
 		_, err := out.w.Write(out.buffer)
 		return err
 	})
+}
+
+// appendRow appends a row's line, and the further lines of its wrapped cells. It uses the row up.
+func appendRow(text []byte, lanes []lane, row []string) []byte {
+	for more := true; more; {
+		more = false
+		for i, l := range lanes {
+			cell, rest := row[l.column], ""
+			if l.long && i < len(lanes)-1 && displayWidth(cell) > l.width {
+				lines := append(wrap(harmless(cell), l.width), "")
+				cell, rest = lines[0], strings.TrimSpace(strings.Join(lines[1:], " "))
+			}
+			text = append(l.appendCell(text, cell), gutter...)
+			row[l.column], more = rest, more || rest != ""
+		}
+		text = append(bytes.TrimRight(text, " "), '\n')
+	}
+	return text
 }
 
 // A lane is the room that a column has on the screen.
@@ -98,6 +113,7 @@ type lane struct {
 	column int
 	name   string
 	figure bool
+	long   bool // whether it has text wider than maxTextWidth
 	width  int
 	tail   int // the part of the width from the decimal point on
 }
@@ -110,11 +126,17 @@ func layOut(columns []Column, sample [][]string, all bool) (lanes []lane) {
 			if cell := row[i]; l.figure {
 				head, l.tail = max(head, len(cell)-tail(cell)), max(l.tail, tail(cell))
 			} else {
-				head = max(head, min(displayWidth(harmless(cell)), maxTextWidth))
+				width := displayWidth(harmless(cell))
+				head, l.long = max(head, min(width, maxTextWidth)), l.long || width > maxTextWidth
 			}
 		}
 		if l.width = max(head+l.tail, displayWidth(l.name)); head > 0 || !all {
 			lanes = append(lanes, l)
+		}
+	}
+	for i, l := range slices.Backward(lanes) {
+		if l.long {
+			return append(slices.Delete(lanes, i, i+1), l)
 		}
 	}
 	return lanes

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/indexledger/indexledger/internal/suggest"
+)
+
+// A usageError is a mistake in the words that only the command itself can see.
+type usageError struct{ error }
+
+func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// checkWords says in plain words what a command was not given, or was given too much of.
+func checkWords(cmd *cobra.Command, args []string, fit cobra.PositionalArgs) error {
+	switch form := strings.TrimSuffix(cmd.UseLine(), " [flags]"); {
+	case fit == nil && len(args) > 0:
+		return fmt.Errorf("%q was not expected: a value goes after its flag, in quotation marks if it has spaces", args[0])
+	case fit != nil && fit(cmd, args) != nil:
+		if len(args) > 0 && fit(cmd, args[:1]) == nil || len(args) > 2 {
+			return fmt.Errorf("%q is one word too many for %s; a value with spaces needs quotation marks", args[len(args)-1], form)
+		}
+		return fmt.Errorf("something is missing: write %s", form)
+	}
+	var missing []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if _, required := f.Annotations[cobra.BashCompOneRequiredFlag]; required && !f.Changed {
+			missing = append(missing, "--"+f.Name)
+		}
+	})
+	if len(missing) > 0 {
+		return fmt.Errorf("%s needs %s", cmd.Name(), strings.Join(missing, " and "))
+	}
+	return nil
+}
+
+// explainFlag rewords the flag parser's errors, and suggests the flag behind a mistyped one.
+func explainFlag(cmd *cobra.Command, err error) error {
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		return fmt.Errorf("--%s: %w", invalid.GetFlag().Name, invalid.Unwrap())
+	}
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok || unknown.GetSpecifiedShortnames() != "" {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	typed, hint := unknown.GetSpecifiedName(), ""
+	// In a short name, two swapped letters are too far for the usual measure, and the commonest slip.
+	letters := func(name string) string { return string(slices.Sorted(slices.Values([]rune(name)))) }
+	if at := slices.IndexFunc(names, func(name string) bool { return letters(name) == letters(typed) }); at >= 0 {
+		hint = "; did you mean --" + names[at] + "?"
+	} else if name, near := suggest.Nearest(typed, names); near {
+		hint = "; did you mean --" + name + "?"
+	}
+	return fmt.Errorf("%s has no flag --%s%s", cmd.Name(), typed, hint)
+}
