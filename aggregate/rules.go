@@ -75,8 +75,16 @@ func (r *Rules) Parameters() []events.Parameter { return r.settings.parameters()
 // Reweighs reports whether a change from earlier rules to these is a rebalance.
 func (r *Rules) Reweighs(earlier *Rules) bool {
 	return slices.ContainsFunc(parameters, func(p parameter) bool {
-		return p.role == reweighs && !slices.Equal(r.settings[p.name], earlier.settings[p.name])
+		return p.role == reweighs && !slices.Equal(meaning(r.settings[p.name]), meaning(earlier.settings[p.name]))
 	})
+}
+
+// meaning is alike for values that say the same: a list in another order, or false and unset.
+func meaning(values []string) []string {
+	if slices.Equal(values, []string{"false"}) {
+		return nil
+	}
+	return slices.Sorted(slices.Values(values))
 }
 
 // A Formula says how members become a level.

@@ -99,10 +99,8 @@ func (s settings) rules() (*Rules, *events.FieldError) {
 // The error is a [*events.FieldError].
 func Resolve(stated *events.Index) (*events.Index, error) {
 	named := settingsOf(stated.Parameters)
-	if stated.Effective != 0 {
-		for name := range named.only(isBase) {
-			return nil, &events.FieldError{Field: name, Cause: "belongs to the base, which no amendment changes; mend a mistake with import --correct"}
-		}
+	if fixed := named.only(isBase).parameters(); stated.Effective != 0 && len(fixed) > 0 {
+		return nil, &events.FieldError{Field: fixed[0].Name, Cause: "belongs to the base, which no amendment changes; mend a mistake with import --correct"}
 	}
 	all := named
 	if stated.Preset != "" {

@@ -61,6 +61,17 @@ func (v *View) Alerts(ctx context.Context, day events.Date, indices ...string) (
 	if err := v.replay(ctx, watchers...); err != nil {
 		return nil, err
 	}
+	// Prices end with the data, but a fact or a basket may be dated later and still be due by the day.
+	watchers = nil
+	for _, s := range sentries {
+		if s.running() {
+			s.reportClose()
+			s.through, watchers = v.onOrBefore(day), append(watchers, s.watcher)
+		}
+	}
+	if err := v.replay(ctx, watchers...); err != nil {
+		return nil, err
+	}
 	var alerts []Alert
 	for _, s := range sentries {
 		if err := s.report(ctx); err != nil {
@@ -98,13 +109,15 @@ type sentry struct {
 	watch  rulebook.Watch
 	doubts *doubts
 
-	settled   events.Date // when the committee last rebalanced, or decided not to
-	scheduled bool        // whether a rebalance is decided and still to come
+	rebalanced events.Date // of the latest basket since the base
+	scheduled  bool        // whether a basket is decided and still to come
+	accepted   events.Date // of the latest no-change
+	considered events.Date // when the committee last decided on a basket, or on no change
 
 	grounds map[groundKey]ground
 	floats  map[int]decimal.Decimal // each member's free shares as the committee last saw them
 	heavy   map[int]int             // for how many trading days in a row each member has been above its limit
-	checked []string                // the members that the last quarterly check found too heavy
+	checked []string                // the members that a quarterly check would find too heavy
 
 	before map[int]reference // the members' prices at the previous close, on recent days
 
@@ -116,35 +129,40 @@ func (v *View) newSentry(x *aggregate.Index, day events.Date, d *doubts) *sentry
 		view: v, index: x, today: day, doubts: d, watch: rulebook.Named(x.Rules(day).Rulebook).Watch,
 		grounds: map[groundKey]ground{}, floats: map[int]decimal.Decimal{}, heavy: map[int]int{},
 	}
+	for _, decision := range s.decisions(events.NoChange) {
+		s.accepted, s.considered = decision.Event.Date, decision.Event.Date
+	}
 	for _, basket := range x.Baskets {
-		switch e := basket.Event; {
-		case e.Date <= x.BaseDate():
-		case e.Date <= day:
-			s.settled = max(s.settled, e.Date)
-		case s.decided(e.Date, e.Resolution):
-			s.scheduled = true
+		e := basket.Event
+		if e.Date <= x.BaseDate() || !s.decided(e.Date, e.Resolution) {
+			continue
+		}
+		s.considered = max(s.considered, decree{effective: e.Date, Resolution: e.Resolution}.taken())
+		if s.scheduled = e.Date > day; !s.scheduled {
+			s.rebalanced = e.Date
 		}
 	}
-	for _, decision := range s.decisions(events.NoChange) {
-		s.settled = max(s.settled, decision.Event.Date)
-	}
 	_, last := v.span(x)
-	if x.Terminated() == 0 || day < x.Terminated() {
-		last = min(day, max(last, v.lastDay))
-	}
 	if last != 0 {
-		last = v.onOrBefore(last)
+		last = v.onOrBefore(min(day, last))
 	}
 	s.watcher = &watcher{run: v.newRun(x, false), through: last, beforeOpen: s.notePrices, afterClose: s.observe}
 	return s
 }
 
-// decided reports whether something that takes effect on a later date was known today.
-func (s *sentry) decided(effective events.Date, r events.Resolution) bool {
-	return effective <= s.today || effective > s.view.lastDay || r.Decided != 0 && r.Decided <= s.today
+func (s *sentry) ended(day events.Date) bool {
+	return s.index.Terminated() != 0 && day >= s.index.Terminated()
 }
 
-// decisions returns those of a kind, through today or dated beyond the ledger's data.
+func (s *sentry) running() bool { return s.run.started && s.failure == nil && !s.ended(s.today) }
+
+// decided reports whether something that takes effect on a date was known today. At the end of the
+// data everything in the log is; on an earlier day, only what is dated or was decided by then.
+func (s *sentry) decided(effective events.Date, r events.Resolution) bool {
+	return effective <= s.today || s.today >= s.view.lastDay || r.Decided != 0 && r.Decided <= s.today
+}
+
+// decisions returns those of a kind, as far as they were known today.
 func (s *sentry) decisions(kind events.DecisionKind) []aggregate.Entry[*events.Decision] {
 	return slices.DeleteFunc(slices.Clone(s.index.Decisions), func(d aggregate.Entry[*events.Decision]) bool {
 		return d.Event.Kind != kind || !s.decided(d.Event.Date, events.Resolution{})
@@ -164,10 +182,18 @@ func (s *sentry) notePrices(day events.Date) {
 
 func (s *sentry) observe(session *session) {
 	s.noteGrounds()
-	if s.run.started {
+	if s.run.started && s.run.day <= s.view.lastDay {
 		s.noteWeights()
 		s.doubts.observe(s.run, session, s.before)
 	}
+}
+
+// reportClose raises what follows from the prices of the latest close.
+func (s *sentry) reportClose() {
+	s.checkUncapped()
+	s.reportDoubleWeights()
+	s.reportPrices()
+	s.reportBonds()
 }
 
 func (s *sentry) report(ctx context.Context) error {
@@ -178,17 +204,15 @@ func (s *sentry) report(ctx context.Context) error {
 		return err
 	}
 	s.reportNotices()
-	if end := s.index.Terminated(); end != 0 && s.today >= end {
+	if s.ended(s.today) {
 		return nil
 	}
 	s.reportDeadlines()
-	if !s.run.started || s.failure != nil {
+	if !s.running() {
 		return nil
 	}
 	s.reportGrounds()
-	s.reportWeights()
 	s.reportMembers()
-	s.reportBonds()
 	return s.reportPins(ctx)
 }
 

@@ -3,6 +3,7 @@ package projections
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -12,35 +13,63 @@ import (
 	"github.com/indexledger/indexledger/internal/rulebook"
 )
 
-// weightDays is how far back a heavy weight is followed: enough to tell whether acting on it is overdue.
-const weightDays = 40
-
+// noteWeights counts the days for which each member has been too heavy since the committee last acted.
 func (s *sentry) noteWeights() {
 	r, limit := s.run, s.watch.Weight
-	if limit.Article == "" || r.day < s.view.TradingDay(s.through, -weightDays) || limit.Uncapped && r.day != s.through {
-		return
-	}
-	values, total, err := r.values()
-	if limit.Uncapped {
-		values, total, err = r.uncappedValues()
-	}
-	if err != nil || !total.IsPositive() {
+	if limit.Days == 0 || r.day < s.rebalanced || r.day <= s.accepted {
 		return
 	}
 	above, heavy := r.weighing.limit, map[int]int{}
 	if limit.Above != "" {
 		above = limit.Above.Decimal()
 	}
-	for i, number := range r.members {
-		switch weight := ratio(values[i], total); {
-		case !above.IsPositive() || weight.LessThanOrEqual(above):
-		case limit.Uncapped:
-			s.checked = append(s.checked, r.holdings[number].security.Symbol(r.day)+" "+percent(weight))
-		case r.day > s.settled:
-			heavy[number] = s.heavy[number] + 1
+	values, total, err := r.values()
+	if err != nil {
+		return
+	}
+	for number, weight := range r.heavier(values, total, above) {
+		if heavy[number] = s.heavy[number] + 1; heavy[number] >= limit.Days {
+			s.hold("weight", &r.holdings[number], true, limit.Article, fmt.Sprintf("%s, limit %s", percent(weight), percent(above)))
+		}
+	}
+	// Where a revision must follow, the ground outlives the weight (AIX 5.2); elsewhere it only allows one.
+	for number := range s.heavy {
+		if heavy[number] == 0 && s.watch.GroundDays == 0 {
+			delete(s.grounds, groundKey{"weight", number})
 		}
 	}
 	s.heavy = heavy
+}
+
+// heavier yields the members whose weights are above a limit, if there is one.
+func (r *run) heavier(values []decimal.Decimal, total, limit decimal.Decimal) iter.Seq2[int, decimal.Decimal] {
+	return func(yield func(int, decimal.Decimal) bool) {
+		most := total.Mul(limit)
+		for i, value := range values {
+			if !most.IsPositive() || value.LessThanOrEqual(most) {
+				continue
+			}
+			if weight := ratio(value, total); weight.GreaterThan(limit) && !yield(r.members[i], weight) {
+				return
+			}
+		}
+	}
+}
+
+func (r *run) nameHeavier(values []decimal.Decimal, total, limit decimal.Decimal) (items []string) {
+	for number, weight := range r.heavier(values, total, limit) {
+		items = append(items, r.holdings[number].security.Symbol(r.day)+" "+percent(weight))
+	}
+	return items
+}
+
+func (s *sentry) checkUncapped() {
+	if !s.watch.Weight.Uncapped {
+		return
+	}
+	if values, total, err := s.run.uncappedValues(); err == nil {
+		s.checked = s.run.nameHeavier(values, total, s.watch.Weight.Above.Decimal())
+	}
 }
 
 // uncappedValues returns the members' values by today's free float, without factors (MSE 3.2).
@@ -57,67 +86,58 @@ func (r *run) uncappedValues() (values []decimal.Decimal, total decimal.Decimal,
 	return values, total, nil
 }
 
-func (s *sentry) reportWeights() {
-	r, limit := s.run, s.watch.Weight
-	values, total, err := r.values()
-	if err != nil || s.scheduled || !total.IsPositive() {
+func (s *sentry) reportDoubleWeights() {
+	r := s.run
+	if !r.rules.FactorIsWeight {
 		return
 	}
-	var heavy, beyondCap []string
-	longest := 0
-	for i, number := range r.members {
-		weight := ratio(values[i], total)
-		item := r.holdings[number].security.Symbol(r.day) + " " + percent(weight)
-		if days := s.heavy[number]; days >= max(1, limit.Days) {
-			heavy, longest = append(heavy, item), max(longest, days)
-		}
-		if r.weighing.limit.IsPositive() && weight.GreaterThan(r.weighing.limit) {
-			beyondCap = append(beyondCap, item)
-		}
-	}
-	if above := r.weighing.limit; len(heavy) > 0 {
-		if limit.Above != "" {
-			above = limit.Above.Decimal()
-		}
-		s.raiseGround("weight", s.view.TradingDay(r.day, limit.Days-longest), limit.Article,
-			fmt.Sprintf("above %s for %d trading days or more: %s", percent(above), limit.Days, listOf(heavy)))
-	}
-	if r.rules.FactorIsWeight {
+	if values, total, err := r.values(); err == nil {
 		s.raise(AlertCheck, "factor-is-weight", 0, rulebook.Named(r.rules.Rulebook).Articles.Factor,
-			"factor_is_weight applies each weight twice, so the cap does not hold; above it now: %s", cmp.Or(listOf(beyondCap), "none"))
+			"factor_is_weight applies each weight twice, so the cap does not hold; above it now: %s",
+			cmp.Or(listOf(r.nameHeavier(values, total, r.weighing.limit)), "none"))
 	}
 }
 
 func (s *sentry) reportMembers() {
 	r := s.run
-	if n := len(r.members); n < r.rules.MinMembers && !r.rules.Listed && !s.scheduled {
-		s.raise(AlertDue, "too-few", 0, s.watch.TooFew, "it has %s, and needs %d: record a rebalance", counted(n, "member"), r.rules.MinMembers)
+	if s.scheduled {
+		return
 	}
-	if r.weighing.equal && !s.scheduled {
+	if n := len(r.members); n < r.rules.MinMembers {
+		remedy := "record a rebalance"
+		if r.rules.Listed {
+			remedy = "amend or suspend it"
+		}
+		s.raise(AlertDue, "too-few", 0, s.watch.TooFew, "it has %s, and needs %d: %s", counted(n, "member"), r.rules.MinMembers, remedy)
+	}
+	if r.weighing.equal && s.accepted < r.weighing.date {
 		s.raise(AlertCheck, "equal-weights", 0, rulebook.Named(r.rules.Rulebook).Articles.Factor,
 			"too few members to meet the cap of %s, so they were weighed equally on %s", percent(r.weighing.limit), r.weighing.date)
-	}
-	var stale, fallen []string
-	oldest := s.view.TradingDay(r.day, -staleDays)
-	for _, number := range r.members {
-		h := &r.holdings[number]
-		item := fmt.Sprintf("%s (%s)", h.security.Symbol(r.day), h.price.date)
-		if h.priced() && h.price.date <= oldest && r.rules.Formula != aggregate.FaceTotal {
-			stale = append(stale, item)
-		} else if s.watch.Fallback != "" && len(r.listingsAbroad(h)) > 0 && (h.price.date != r.day || h.price.listing.Home()) {
-			fallen = append(fallen, h.security.Symbol(r.day))
-		}
-	}
-	if len(stale) > 0 {
-		s.raise(AlertCheck, "stale-price", 0, "", "no price for %d trading days or more: %s", staleDays, listOf(stale))
-	}
-	if len(fallen) > 0 {
-		s.raise(AlertCheck, "fallback", 0, s.watch.Fallback, "no foreign price on %s, so that venue is taken to have been closed: %s", r.day, listOf(fallen))
 	}
 }
 
 // staleDays is how many trading days a price may be held before someone should look.
 const staleDays = 10
+
+func (s *sentry) reportPrices() {
+	r := s.run
+	if r.rules.Formula == aggregate.FaceTotal {
+		return
+	}
+	var fallen []string
+	oldest := s.view.TradingDay(r.day, -staleDays)
+	for _, number := range r.members {
+		switch h := &r.holdings[number]; {
+		case h.price.date <= oldest:
+			s.doubts.noteStale(s.index.ID, h.security.Symbol(r.day), h.price.date)
+		case r.rules.Price[0] == aggregate.Foreign && len(r.listingsAbroad(h)) > 0 && (h.price.date != r.day || h.price.listing.Home()):
+			fallen = append(fallen, h.security.Symbol(r.day))
+		}
+	}
+	if len(fallen) > 0 {
+		s.raise(AlertCheck, "fallback", 0, s.watch.Fallback, "no foreign price on %s, so that venue is taken to have been closed: %s", r.day, listOf(fallen))
+	}
+}
 
 // A yield outside these, in percent, more likely comes from a wrong price than from the market.
 var lowestYield, highestYield = decimal.NewFromInt(-20), decimal.NewFromInt(100)

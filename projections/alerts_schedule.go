@@ -35,7 +35,7 @@ func (s *sentry) occasion(d rulebook.Deadline) occasion {
 func (s *sentry) open(d rulebook.Deadline) (events.Date, bool) {
 	turn := s.occasion(d)
 	within := func(date events.Date) bool { return date >= turn.opens && date < turn.closes }
-	if turn.due <= s.index.BaseDate() {
+	if turn.due <= s.bound() || s.ended(turn.due) {
 		return 0, false
 	}
 	for _, decision := range s.decisions(events.Postpone) {
@@ -47,18 +47,30 @@ func (s *sentry) open(d rulebook.Deadline) (events.Date, bool) {
 	}
 	met := slices.ContainsFunc(s.decisions(events.NoChange), func(d aggregate.Entry[*events.Decision]) bool { return within(d.Event.Date) })
 	for _, basket := range s.index.Baskets {
-		date := basket.Event.Date
-		met = met || within(date) && (!d.InForce || date <= max(turn.due, s.today))
+		e := basket.Event
+		inTime := e.Date <= max(turn.due+events.Date(d.LagDays), s.today)
+		met = met || within(e.Date) && (inTime || !d.InForce && s.decided(e.Date, e.Resolution))
 	}
 	return turn.due, !met && s.today >= s.view.TradingDay(turn.due, -comingDays)
+}
+
+// bound returns the day after which the index has been under today's rulebook.
+func (s *sentry) bound() events.Date {
+	day, versions := s.index.BaseDate(), s.index.Versions
+	for i := 1; i < len(versions) && versions[i].Event.Effective <= s.today; i++ {
+		if versions[i].Rules.Rulebook != versions[i-1].Rules.Rulebook {
+			day = max(day, versions[i].Event.Effective-1)
+		}
+	}
+	return day
 }
 
 func (s *sentry) reportDeadlines() {
 	earlierIsOpen := false
 	for _, d := range s.watch.Deadlines {
 		due, open := s.open(d)
-		// While the revision itself is outstanding, putting it in force is only noise, until that is late too.
-		if !open || d.InForce && earlierIsOpen && s.today <= due {
+		// While the revision itself is outstanding, putting it in force is only noise.
+		if !open || d.InForce && earlierIsOpen {
 			continue
 		}
 		earlierIsOpen = true
@@ -69,11 +81,11 @@ func (s *sentry) reportDeadlines() {
 		}
 	}
 	if article := s.watch.MethodologyReview; article != "" {
-		last := s.index.BaseDate()
+		last := s.bound()
 		for _, decision := range s.decisions(events.MethodologyReview) {
 			last = max(last, decision.Event.Date)
 		}
-		if due := last.AddMonths(12); s.today >= s.view.TradingDay(due, -comingDays) {
+		if due := last.AddMonths(12); s.today >= s.view.TradingDay(due, -comingDays) && !s.ended(due) {
 			s.raise(s.urgencyOf(due), "methodology", due, article, "the yearly review of the methodology: decide methodology-review")
 		}
 	}
@@ -168,7 +180,7 @@ func (s *sentry) reportNotices() {
 	for _, d := range s.index.Decisions {
 		e := d.Event
 		taken := decree{effective: e.Date, Resolution: e.Resolution}.taken()
-		if e.Kind == events.Terminate && s.watch.Transition != "" && e.Date > taken.AddMonths(12) && s.today < e.Date {
+		if e.Kind == events.Terminate && s.watch.Transition != "" && e.Date > taken.AddMonths(12) && s.today < e.Date && s.decided(e.Date, e.Resolution) {
 			s.raise(AlertCheck, "transition", 0, s.watch.Transition, "it ends on %s, more than a year after the decision of %s", e.Date, taken)
 		}
 	}
@@ -186,12 +198,10 @@ func (s *sentry) reportNotice(d decree, due events.Date, article string) {
 	if s.today > s.view.onOrAfter(d.effective) || s.today < s.view.TradingDay(due, -comingDays) {
 		return
 	}
-	var announced events.Date
-	for _, a := range s.decisions(events.Announce) {
-		// An announcement may precede its record in the ledger, but not by more than a few weeks.
-		if announced == 0 && (a.Position > d.position || a.Event.Date >= s.view.TradingDay(due, -recentDays)) {
-			announced = a.Event.Date
-		}
+	announced := s.announced(d)
+	if d.Decided == 0 {
+		// When it was decided is not known, so any announcement of the weeks before may be its own.
+		announced = s.announced(decree{position: d.position, effective: s.view.TradingDay(due, -recentDays)})
 	}
 	switch {
 	case announced == 0:
@@ -235,6 +245,9 @@ func (v *View) reweighed(ctx context.Context, basket *events.Basket, position in
 	if err != nil || !slices.ContainsFunc(v.writes(then.Position()), func(w write) bool { return w.earliest <= basket.Date }) {
 		return nil, err
 	}
+	if basket.Reference == 0 && then.lastDay < v.TradingDay(basket.Date, -1) {
+		return nil, nil // the factors came from elsewhere, before the prices that the ledger would weigh
+	}
 	before, beforeErr := then.Weigh(ctx, *basket)
 	now, nowErr := v.Weigh(ctx, *basket)
 	if err := cmp.Or(beforeErr, nowErr); isLogError(err) {
@@ -243,7 +256,10 @@ func (v *View) reweighed(ctx context.Context, basket *events.Basket, position in
 	var moved []string
 	for _, w := range now {
 		i := slices.IndexFunc(before, func(other Weight) bool { return other.Symbol == w.Symbol })
-		if i >= 0 && !before[i].Factor.Equal(w.Factor) {
+		announced := slices.ContainsFunc(basket.Members, func(m events.Member) bool {
+			return m.Symbol == w.Symbol && m.Factor.Decimal().Equal(w.Factor)
+		})
+		if i >= 0 && !before[i].Factor.Equal(w.Factor) && !announced {
 			moved = append(moved, w.Symbol+" "+plain(w.Factor))
 		}
 	}

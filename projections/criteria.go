@@ -81,16 +81,24 @@ func (j *jury) test(h *holding, t rulebook.Test) (value, threshold string, verdi
 	}
 	figure, err := j.figure(h, t.Measure)
 	if err != nil {
-		cause, _, _ := strings.Cut(err.Error(), "; import")
-		return "unknown (" + cause + ")", threshold, Unknown
+		return unknownFor(err), threshold, Unknown
 	}
 	return show(num.Settle(figure)), threshold, verdictOf(passes(figure))
+}
+
+// unknownFor says why a value is missing, without the advice that would fill every row.
+func unknownFor(err error) string {
+	cause, _, _ := strings.Cut(err.Error(), "; import")
+	return "unknown (" + cause + ")"
 }
 
 func (j *jury) testWord(h *holding, t rulebook.Test) (value, threshold string, verdict Verdict) {
 	s := h.security
 	listing, terms := s.Listing(j.day), s.Terms(j.day)
 	threshold = strings.Join(t.OneOf, " or ")
+	if terms == nil && (t.Measure == rulebook.InMarketMoney || t.Measure == rulebook.YieldCalculable) {
+		return "unknown (it has no row in the bonds table)", threshold, Unknown
+	}
 	switch t.Measure {
 	case rulebook.Kind:
 		value = string(listing.Kind)
@@ -120,8 +128,8 @@ func (j *jury) testWord(h *holding, t rulebook.Test) (value, threshold string, v
 
 func (j *jury) testMonths(h *holding, t rulebook.Test, show func(decimal.Decimal) string, passes func(decimal.Decimal) bool) (string, Verdict) {
 	a := &j.activity[h.security.Number()]
-	if a.fault != nil {
-		return "unknown (" + a.fault.Error() + ")", Unknown
+	if err := a.lacks(t.Measure); err != nil {
+		return unknownFor(err), Unknown
 	}
 	var shown []string
 	passed, doubtful := 0, 0
@@ -169,7 +177,10 @@ func (j *jury) figure(h *holding, m rulebook.Measure) (decimal.Decimal, error) {
 		if m == rulebook.FloatValue {
 			count, err = h.freeShares(rules, j.day)
 		}
-		return price.Mul(count), cmp.Or(priceErr, err)
+		if err = cmp.Or(priceErr, err); err != nil {
+			return decimal.Zero, err
+		}
+		return num.Settle(price.Mul(count)), nil
 	case rulebook.IssuerCapitalisation:
 		if value, ok := j.issuers[s.Listing(j.day).Issuer]; ok {
 			return value, nil
@@ -202,8 +213,8 @@ func leastOfLast(h *holding, name events.FactName, n int, day events.Date) (deci
 
 func (j *jury) tradingFigure(h *holding, m rulebook.Measure) (decimal.Decimal, error) {
 	a := &j.activity[h.security.Number()]
-	if a.fault != nil {
-		return decimal.Zero, a.fault
+	if err := a.lacks(m); err != nil {
+		return decimal.Zero, err
 	}
 	home, abroad, traded, days := a.total(j.tradingDays)
 	switch m {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -19,6 +20,7 @@ type doubts struct {
 	view        *View
 	from, today events.Date
 	found       map[string]map[doubtKey]string // by kind
+	staleIn     []string                       // the indices that hold a stale price
 }
 
 type doubtKey struct {
@@ -34,22 +36,33 @@ var (
 )
 
 var doubtTexts = map[string]string{
-	"no-data":    "a trading day without trades or prices; import them, or mark the day closed",
-	"jump":       "a jump in price",
-	"mismatch":   "a stated close at odds with the day's trades",
-	"ex-date":    "an ex-date without a price, so the held price still includes the dividend",
-	"stale-rate": "the latest rate is more than a week old",
+	"no-data":     "trading days without data, to be imported or marked closed in the calendar",
+	"jump":        "a jump in price",
+	"mismatch":    "a stated close at odds with the day's trades",
+	"ex-date":     "an ex-date without a price, so the level rests on an older one",
+	"stale-price": fmt.Sprintf("no price for %d trading days or more", staleDays),
+	"stale-rate":  "the latest rate is more than a week old",
 }
 
 func (v *View) newDoubts(day events.Date) *doubts {
 	d := &doubts{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[string]map[doubtKey]string{}}
-	// Today's data may simply not have come yet.
-	for date := d.from; len(v.days) > 0 && (date < day || date <= v.lastDay && date == day); date++ {
+	for date := d.from; len(v.days) > 0 && date <= min(day, v.lastDay); date++ {
 		if date > v.days[0].date && v.Trading(date) && !v.HasData(date) {
 			d.note("no-data", doubtKey{date: date}, date.String())
 		}
 	}
+	// Today's data may simply not have come yet.
+	if v.lastDay != 0 && v.TradingDay(v.lastDay, 1) < day {
+		d.note("no-data", doubtKey{date: day}, "all since the close of "+v.lastDay.String())
+	}
 	return d
+}
+
+func (d *doubts) noteStale(index, symbol string, last events.Date) {
+	if !slices.Contains(d.staleIn, index) {
+		d.staleIn = append(d.staleIn, index)
+	}
+	d.note("stale-price", doubtKey{subject: symbol}, fmt.Sprintf("%s (%s)", symbol, last))
 }
 
 func (d *doubts) note(kind string, key doubtKey, text string) {
@@ -66,20 +79,28 @@ func (d *doubts) observe(r *run, s *session, before map[int]reference) {
 	if r.day < d.from {
 		return
 	}
+	d.checkExDates(r)
 	for _, number := range r.members {
 		h := &r.holdings[number]
 		key := doubtKey{r.day, h.security.Symbol(r.day)}
-		if h.price.date != r.day && !h.dividend.amount.IsZero() && r.adjustsPrices() {
-			d.note("ex-date", key, fmt.Sprintf("%s on %s", key.subject, r.day))
-		}
 		if then := before[number]; then.price.IsPositive() && h.price.date == r.day && h.price.source != removedSource && !r.acted(h) {
-			d.checkJump(key, num.Scale(then.price, h.scale, then.scale), h.price.value)
+			d.checkJump(key, num.Scale(then.price, h.scale, then.scale).Sub(h.dividend.amount), h.price.value)
 		}
 		if h.price.source == aggregate.Stated && h.price.date == r.day {
 			d.checkStated(key, s.of(h.security), r.rules.Methods)
 		}
 		if r.day == d.view.onOrBefore(min(d.today, d.view.lastDay)) {
 			d.checkRates(r, h)
+		}
+	}
+}
+
+func (d *doubts) checkExDates(r *run) {
+	for _, c := range r.opening.changes {
+		e, isAction := c.Event.(*events.Action)
+		if h := &r.holdings[c.Security.Number()]; isAction && e.Kind != events.Rename && h.member && h.price.date != r.day && r.adjustsPrices() {
+			symbol := c.Security.Symbol(r.day)
+			d.note("ex-date", doubtKey{r.day, symbol}, fmt.Sprintf("%s on %s (%s)", symbol, r.day, e.Kind))
 		}
 	}
 }
@@ -92,7 +113,7 @@ func (r *run) acted(h *holding) bool {
 }
 
 func (d *doubts) checkJump(key doubtKey, from, to decimal.Decimal) {
-	if !to.IsPositive() {
+	if !from.IsPositive() || !to.IsPositive() {
 		return
 	}
 	times := num.Div(decimal.Max(from, to), decimal.Min(from, to))
@@ -146,7 +167,11 @@ func (d *doubts) report() []Alert {
 		for i, key := range keys {
 			items[i] = d.found[kind][key]
 		}
-		alerts = append(alerts, Alert{Urgency: AlertCheck, Kind: kind, Message: doubtTexts[kind] + ": " + listOf(items)})
+		alert := Alert{Urgency: AlertCheck, Kind: kind, Message: doubtTexts[kind] + ": " + listOf(items)}
+		if kind == "stale-price" { // whether a price is stale depends on an index's sources
+			alert.Index = strings.Join(d.staleIn, " ")
+		}
+		alerts = append(alerts, alert)
 	}
 	return alerts
 }

@@ -33,7 +33,8 @@ type activity struct {
 	counted     volume // over the window, with the quantity restated for later splits
 	firstTrade  events.Date
 	statedYield bool
-	fault       error // a missing rate
+	// A missing rate leaves unknown only the figures that need it.
+	fault, faultAbroad error
 }
 
 type month struct {
@@ -68,7 +69,10 @@ func (v *View) gather(ctx context.Context, x *aggregate.Index, date events.Date)
 
 func (v *View) newJury(x *aggregate.Index, date events.Date) *jury {
 	j := &jury{run: v.newRun(x, true), day: v.onOrBefore(date), activity: make([]activity, len(v.market.Securities()))}
-	j.review = cmp.Or(rulebook.Named(x.Rules(j.day).Rulebook).Review, &rulebook.Review{})
+	rules := x.Rules(j.day)
+	if j.review = rulebook.Named(rules.Rulebook).Review; j.review == nil || rules.Listed {
+		j.review = &rulebook.Review{}
+	}
 	if j.review.Months == 0 {
 		return j
 	}
@@ -105,35 +109,44 @@ func (j *jury) observe(s *session) {
 			a.firstTrade = s.date
 		}
 		if a.statedYield = a.statedYield || q.stated.yield != ""; s.date >= j.from && s.date <= j.to {
-			a.fault = cmp.Or(a.fault, j.observeWindow(s, security, a, methods))
+			j.observeWindow(s, security, a, methods)
 		}
 	}
 }
 
-func (j *jury) observeWindow(s *session, security *aggregate.Security, a *activity, methods []events.Method) error {
+func (j *jury) observeWindow(s *session, security *aggregate.Security, a *activity, methods []events.Method) {
 	v, q, at := j.run.view, s.of(security), 0
 	for j.from.AddMonths(at+1) <= s.date {
 		at++
 	}
 	m := &a.months[at]
-	turnover, err := v.turnover(s, security)
-	if err != nil {
-		return err
+	for _, listing := range security.Abroad() {
+		turnover, err := v.turnover(s, listing)
+		m.abroad, a.faultAbroad = m.abroad.Add(turnover), cmp.Or(a.faultAbroad, err)
 	}
-	if turnover.IsPositive() {
-		m.turnover, m.tradedDays = m.turnover.Add(turnover), m.tradedDays+1
+	if q.turnover().IsPositive() {
+		m.tradedDays++
 		m.noteFirms(q)
 	}
-	for _, listing := range security.Abroad() {
-		if turnover, err = v.turnover(s, listing); err != nil {
-			return err
-		}
-		m.abroad = m.abroad.Add(turnover)
-	}
 	t := q.total(methods)
-	value, err := v.inMarketMoney(t.value, security, s.date)
+	turnover, turnoverErr := v.turnover(s, security)
+	value, valueErr := v.inMarketMoney(t.value, security, s.date)
+	m.turnover, a.fault = m.turnover.Add(turnover), cmp.Or(a.fault, turnoverErr, valueErr)
 	a.counted = volume{a.counted.trades + t.trades, a.counted.quantity.Add(t.quantity), a.counted.value.Add(value)}
-	return err
+}
+
+// lacks returns the missing rate, if any, without which a measure cannot be known.
+func (a *activity) lacks(m rulebook.Measure) error {
+	switch m {
+	case rulebook.MonthlyTurnover, rulebook.ValueTraded:
+		return a.fault
+	case rulebook.MonthlyForeignTurnover:
+		return a.faultAbroad
+	case rulebook.MeanTurnover:
+		return cmp.Or(a.fault, a.faultAbroad)
+	default:
+		return nil
+	}
 }
 
 func (m *month) noteFirms(q *quote) {

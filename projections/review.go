@@ -88,8 +88,9 @@ func (v *View) Review(ctx context.Context, q ReviewQuery) (Review, error) {
 	if err != nil {
 		return Review{}, err
 	}
-	review := Review{Index: x.ID, Date: q.Date, From: j.from, To: j.to, Notes: j.notes, Candidates: j.candidates()}
+	review := Review{Index: x.ID, Date: q.Date, From: j.from, To: j.to, Candidates: j.candidates()}
 	j.choose(review.Candidates)
+	review.Notes = j.notes
 	if err := j.overrule(review.Candidates, q); err != nil {
 		return Review{}, err
 	}
@@ -132,23 +133,38 @@ func (j *jury) considers(h *holding) bool {
 	}
 	kind := s.Listing(j.day).Kind
 	if takesBonds(rules) {
-		return slices.Contains(rules.Kinds, kind) && h.counted() && s.Terms(j.day) != nil && j.day < s.Terms(j.day).Maturity
+		terms := s.Terms(j.day)
+		return slices.Contains(rules.Kinds, kind) && h.counted() && (terms == nil || j.day < terms.Maturity)
 	}
 	return kind == events.Ordinary || kind == events.Preferred || h.member || slices.Contains(rules.Kinds, kind)
 }
 
 func (j *jury) checks(h *holding) []Check {
 	if j.run.rules.Listed {
-		return []Check{
-			{"listed", string(h.security.Listing(j.day).Kind) + " " + h.security.Listing(j.day).Segment, "of the index's kinds and segments", verdictOf(j.run.qualifies(h)), ""},
-			{"price and count", string(verdictOf(j.run.measurable(h))), "yes", verdictOf(j.run.measurable(h)), ""},
-		}
+		return j.listingChecks(h)
 	}
 	var checks []Check
 	for _, criterion := range j.review.Criteria {
 		if criterion.For == rulebook.Everyone || (criterion.For == rulebook.Members) == h.member {
 			checks = append(checks, j.check(h, criterion))
 		}
+	}
+	return checks
+}
+
+// listingChecks are the tests by which an index takes every listed security, with no decision.
+func (j *jury) listingChecks(h *holding) []Check {
+	r := j.run
+	yes := func(criterion string, holds bool) Check {
+		return Check{Criterion: criterion, Value: string(verdictOf(holds)), Threshold: string(Yes), Verdict: verdictOf(holds)}
+	}
+	checks := []Check{yes("of the sort that the index takes", r.stays(h) && r.qualifies(h)), yes("has a price and a count", r.measurable(h))}
+	if h.security.Listing(j.day).Kind == events.Preferred && r.rules.Preferred != "" {
+		others := slices.DeleteFunc(slices.Clone(r.followed), func(number int) bool {
+			other := &r.holdings[number]
+			return other != h && (!r.stays(other) || !r.qualifies(other) || !r.measurable(other))
+		})
+		checks = append(checks, yes("its issuer's ordinary shares are in", slices.Contains(r.withoutOrphans(others), h.security.Number())))
 	}
 	return checks
 }
@@ -207,6 +223,8 @@ func (j *jury) weigh(ctx context.Context, review *Review, q ReviewQuery) error {
 		c := &review.Candidates[i]
 		if w, ok := proposed[c.holding.security]; ok {
 			c.Weight, c.Factor = some(w.Weight), some(w.Factor)
+		} else if c.Selected {
+			c.Reasons = append(c.Reasons, "has no weight, as it leaves by the rules before the basket holds")
 		}
 		c.CurrentWeight = current[c.holding.security]
 		moved = moved.Add(c.Weight.Decimal.Sub(c.CurrentWeight.Decimal).Abs())

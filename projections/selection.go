@@ -34,6 +34,9 @@ func (j *jury) choose(candidates []Candidate) {
 	for i, c := range eligible {
 		if c.Selected = most == 0 || i < most || j.review.Selection == rulebook.AllEligible; !c.Selected {
 			c.Reasons = append(c.Reasons, fmt.Sprintf("comes number %d, and %d are taken (%s)", i+1, most, j.review.Article))
+			if _, err := j.figure(c.holding, rulebook.FloatValue); err != nil {
+				c.Reasons = append(c.Reasons, "its size is "+unknownFor(err))
+			}
 		}
 	}
 }
@@ -50,14 +53,21 @@ func (j *jury) largestFirst(size rulebook.Measure) func(a, b *Candidate) int {
 // shares by size and by turnover, and then by size (MSE 2.3.1-3).
 func (j *jury) rank(candidates []Candidate, eligible []*Candidate, size rulebook.Measure) {
 	sizes, turnovers := map[*Candidate]decimal.Decimal{}, map[*Candidate]decimal.Decimal{}
+	var unplaced []string
 	for i := range candidates {
 		c := &candidates[i]
 		if h := c.holding; h.priced() && h.security.Listing(j.day).Kind == events.Ordinary {
-			if value, err := j.figure(h, size); err == nil {
-				sizes[c] = value
+			a := &j.activity[h.security.Number()]
+			value, err := j.figure(h, size)
+			if err != nil || a.fault != nil {
+				unplaced = append(unplaced, c.Symbol)
 			}
-			turnovers[c], _, _, _ = j.activity[h.security.Number()].total(j.tradingDays)
+			sizes[c] = value
+			turnovers[c], _, _, _ = a.total(j.tradingDays)
 		}
+	}
+	if len(unplaced) > 0 {
+		j.notes = append(j.notes, "Places may change once the size and turnover of these are known: "+listOf(unplaced)+".")
 	}
 	places := map[*Candidate]int{}
 	for _, c := range eligible {
@@ -99,7 +109,7 @@ func (j *jury) oneOfEachIssuer(eligible []*Candidate) []*Candidate {
 	}
 	return slices.DeleteFunc(eligible, func(c *Candidate) bool {
 		if other := best[issuer(c)]; other != c {
-			c.Reasons = append(c.Reasons, fmt.Sprintf("its issuer's %s is traded more (%s)", other.Symbol, j.review.Article))
+			c.Reasons = append(c.Reasons, fmt.Sprintf("its issuer's %s is traded at least as much (%s)", other.Symbol, j.review.Article))
 		}
 		return best[issuer(c)] != c
 	})

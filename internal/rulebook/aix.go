@@ -26,7 +26,7 @@ var aix = Rulebook{
 	}},
 	Watch: Watch{
 		Deadlines: []Deadline{
-			{What: "the quarterly revision", Article: "AIX 5.1", Months: quarterStarts, TradingDay: 1, LeadDays: 14},
+			{What: "the quarterly revision", Article: "AIX 5.1", Months: quarterStarts, TradingDay: 1, LeadDays: 14, LagDays: 14},
 			{What: "putting the quarterly revision in force", Article: "AIX 5.1", Months: quarterStarts, TradingDay: 5, LeadDays: 21, InForce: true},
 		},
 		Weight: WeightLimit{Article: "AIX 5.2", Above: "0.2", Days: 5},

@@ -53,9 +53,9 @@ var kase = Rulebook{
 	}},
 	Watch: kaseWatch(Watch{
 		Deadlines: []Deadline{
-			{What: "the quarterly review", Article: "KASE Art. 4.1.4", Months: quarterStarts, Before: 16, LeadDays: 21},
+			{What: "the quarterly review", Article: "KASE Art. 4.1.4", Months: quarterStarts, Before: 16, LeadDays: 21, LagDays: 28},
 			{
-				What: "the quarterly recapping", Article: "KASE Art. 4.16", TradingDay: 1, LeadDays: 14,
+				What: "the quarterly recapping", Article: "KASE Art. 4.16", TradingDay: 1, LeadDays: 14, LagDays: 14,
 				Months: []time.Month{time.February, time.May, time.August, time.November},
 			},
 		},
@@ -139,7 +139,7 @@ func kaseCorporate(series, segment string) *Rulebook {
 		}},
 		Watch: kaseWatch(Watch{
 			Deadlines: []Deadline{{
-				What: "the quarterly review", Article: "KASE Art. 8.2", Before: 1, LeadDays: 28,
+				What: "the quarterly review", Article: "KASE Art. 8.2", Before: 1, LeadDays: 28, LagDays: 7,
 				Months: []time.Month{time.March, time.June, time.September, time.December},
 			}},
 			Weight:     WeightLimit{Article: "KASE Art. 11.6", Days: 15},

@@ -11,9 +11,12 @@ var (
 	moodysScale = strings.Fields("AAA AA1 AA2 AA3 A1 A2 A3 BAA1 BAA2 BAA3 BA1 BA2 BA3 B1 B2 B3 CAA1 CAA2 CAA3 CA C")
 )
 
+// dashes mends the minus signs that come with a rating copied from a report.
+var dashes = strings.NewReplacer("\u2212", "-", "\u2013", "-")
+
 // Notch returns how many notches a rating lies below the best. Of "BB+/B" it takes the long-term part.
 func Notch(rating string) (notch int, known bool) {
-	rating, _, _ = strings.Cut(strings.ToUpper(rating), "/")
+	rating, _, _ = strings.Cut(strings.ToUpper(dashes.Replace(rating)), "/")
 	notch = max(slices.Index(letterScale, rating), slices.Index(moodysScale, rating))
 	return notch, notch >= 0
 }

@@ -45,6 +45,7 @@ type Deadline struct {
 	TradingDay, Before int
 
 	LeadDays int  // how many days earlier a rebalance or a decision may meet it
+	LagDays  int  // how many days later a basket that was decided in time may take effect
 	InForce  bool // the rebalance must have taken effect by then, not merely have been decided
 	Weights  bool // it is the check on which an uncapped WeightLimit is judged
 }
