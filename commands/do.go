@@ -90,7 +90,7 @@ func (l *Ledger) attempt(ctx context.Context, r Request, c Command, writer **sto
 		stamp.Request = r.Key + " " + r.Fingerprint
 	}
 	p := l.newPlan(view, r)
-	defer p.draft.Close()
+	defer p.close()
 	if err := p.prepare(ctx, c); err != nil {
 		return Receipt{}, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -26,6 +27,7 @@ type plan struct {
 	stageDaily func(ctx context.Context, market *aggregate.Market) error
 
 	draft   *store.Draft
+	scratch []io.Closer // what else must last as long as the plan
 	receipt Receipt
 }
 
@@ -72,6 +74,13 @@ const maxBatchBytes = 4 << 20
 
 func (l *Ledger) newPlan(view *projections.View, r Request) *plan {
 	return &plan{ledger: l, view: view, request: r, draft: store.NewDraft(), receipt: Receipt{DryRun: r.DryRun, Last: view.Position()}}
+}
+
+func (p *plan) close() {
+	p.draft.Close()
+	for _, c := range p.scratch {
+		c.Close()
+	}
 }
 
 func (p *plan) add(more ...events.Event) {

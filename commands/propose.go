@@ -23,7 +23,7 @@ func (c Propose) plan(ctx context.Context, p *plan) error {
 		return refuse("only a decision of the committee can be proposed")
 	}
 	trial := p.ledger.newPlan(p.view, p.request)
-	defer trial.draft.Close()
+	defer trial.close()
 	if err := trial.prepare(ctx, c.Decision); err != nil {
 		return err
 	}

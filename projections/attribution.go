@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 )
@@ -108,7 +109,7 @@ func (w write) feeds(next write) bool {
 }
 
 // blame says which of a write's events can have moved a day. The position is the first one's.
-func (v *View) blame(w write, day events.Date) Cause {
+func (v *View) blame(w write, day events.Date, concerns func(events.Event) bool) Cause {
 	const most = 4
 	var cause Cause
 	var texts []string
@@ -122,7 +123,7 @@ func (v *View) blame(w write, day events.Date) Cause {
 		if r.Position > w.last {
 			break
 		}
-		if r.Event.Day() <= day && r.Event.Type().BearsOnFigures() {
+		if r.Event.Day() <= day && r.Event.Type().BearsOnFigures() && concerns(r.Event) {
 			name(r.Position, Summary(r.Event))
 		}
 	}
@@ -146,6 +147,36 @@ func (v *View) blame(w write, day events.Date) Cause {
 	}
 	cause.Text = strings.Join(texts, "; ")
 	return cause
+}
+
+// concerns returns whether an event can have to do with an index. One that names another index cannot,
+// nor one about a security whose price the index never needs, unless it is the security's listing:
+// a preferred share may leave with its issuer's ordinary one.
+func (v *View) concerns(index string) func(events.Event) bool {
+	followed := map[*aggregate.Security]bool{}
+	if x, err := v.market.Index(index); err == nil {
+		for _, number := range v.newRun(x, false).followed {
+			s := v.market.Securities()[number]
+			for _, listing := range append([]*aggregate.Security{s}, s.Abroad()...) {
+				followed[listing] = true
+			}
+		}
+	}
+	known := map[events.Event]bool{}
+	return func(e events.Event) bool {
+		if _, ok := known[e]; !ok {
+			action, _ := e.(*events.Action)
+			lists := e.Type() == events.TypeSecurity || e.Type() == events.TypeBasket || action != nil && action.Kind == events.Remove
+			known[e] = !slices.ContainsFunc(events.Describe(e), func(f events.Field) bool {
+				if f.Name == "symbol" && !lists {
+					s, err := v.market.Security(f.Value)
+					return err == nil && !followed[s]
+				}
+				return (f.Name == "index" || f.Name == "id") && f.Value != index
+			})
+		}
+		return known[e]
+	}
 }
 
 // counted gives "1 trade" and "2 trades".

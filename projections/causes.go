@@ -83,7 +83,7 @@ func (r *run) bears(c aggregate.Change) bool {
 func (r *run) causeOfLeaving(h *holding) Cause {
 	cause, issuer := Cause{Text: h.security.Symbol(r.day) + " leaves"}, h.security.Listing(r.day).Issuer
 	for _, c := range slices.Concat(r.opening.removed, r.opening.changes) {
-		if c.Security == h.security || cause.Position == 0 && c.Security.Listing(r.day).Issuer == issuer {
+		if c.Security.Number() == h.security.Number() || cause.Position == 0 && c.Security.Listing(r.day).Issuer == issuer {
 			cause.Position = c.Position
 		}
 	}

@@ -54,7 +54,7 @@ func (v *View) Diff(ctx context.Context, index string, from, to int64) ([]Differ
 		if err != nil {
 			return nil, err
 		}
-		parts := later.partsOf(steps)
+		parts := later.partsOf(index, steps)
 		for _, move := range effect.Moves {
 			differences = append(differences, Difference{move, parts[figureKey{move.Date, move.Measure}]})
 		}
@@ -71,12 +71,12 @@ type figureKey struct {
 	measure Measure
 }
 
-func (v *View) partsOf(steps []step) map[figureKey][]Part {
-	parts := map[figureKey][]Part{}
+func (v *View) partsOf(index string, steps []step) map[figureKey][]Part {
+	parts, concerns := map[figureKey][]Part{}, v.concerns(index)
 	for _, s := range steps {
 		for _, move := range s.moves {
 			key := figureKey{move.Date, move.Measure}
-			parts[key] = append(parts[key], Part{move, v.blame(s.write, move.Date)})
+			parts[key] = append(parts[key], Part{move, v.blame(s.write, move.Date, concerns)})
 		}
 	}
 	return parts

@@ -47,12 +47,12 @@ func (v *View) Effects(ctx context.Context, later *View) ([]Effect, error) {
 		return err
 	}
 	var group errgroup.Group
-	if later.market == v.market {
+	if from := later.departsFrom(v); from >= v.lastDay {
 		// The later view can go on from this one's histories, so wait for them.
 		if err := replayBefore(); err != nil {
 			return nil, err
 		}
-		later.memo.inherit(v.memo, later.earliestSince(v))
+		later.memo.inherit(v.memo, from)
 	} else {
 		group.Go(replayBefore)
 	}
@@ -77,15 +77,6 @@ func (v *View) Effects(ctx context.Context, later *View) ([]Effect, error) {
 		}
 	}
 	return effects, nil
-}
-
-// earliestSince returns the first date of the daily data that an earlier view lacks.
-func (v *View) earliestSince(earlier *View) events.Date {
-	earliest := endOfTime
-	for _, h := range v.headers[len(earlier.headers):] {
-		earliest = min(earliest, h.Date)
-	}
-	return earliest
 }
 
 func effectOf(index string, before, after *history) Effect {

@@ -3,9 +3,11 @@ package projections
 import (
 	"cmp"
 	"context"
+	"runtime"
 	"slices"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -21,7 +23,7 @@ type history struct {
 	resume *run
 }
 
-// histories returns those of some indices, from one pass over the days.
+// histories returns those of some indices, sharing the pass over the days.
 func (v *View) histories(ctx context.Context, indices ...*aggregate.Index) ([]*history, error) {
 	v.memo.replaying.Lock()
 	defer v.memo.replaying.Unlock()
@@ -38,7 +40,13 @@ func (v *View) histories(ctx context.Context, indices ...*aggregate.Index) ([]*h
 	if len(all) == 0 {
 		return histories, nil
 	}
-	if err := v.replay(ctx, all...); err != nil {
+	// Each core takes some of the indices. It reads the days for itself, so that pays only with several each.
+	const leastEach = 3
+	var group errgroup.Group
+	for some := range slices.Chunk(all, max(leastEach, (len(all)-1)/runtime.GOMAXPROCS(0)+1)) {
+		group.Go(func() error { return v.replay(ctx, some...) })
+	}
+	if err := group.Wait(); err != nil {
 		return nil, err
 	}
 	for i, w := range watchers {

@@ -2,8 +2,7 @@ package projections
 
 import (
 	"context"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
 
 	"github.com/indexledger/indexledger/events"
 )
@@ -26,26 +25,39 @@ type watcher struct {
 // day's data once for all of them. Its error is a failure to read the log; a run that lacks an input
 // stops by itself, and the others go on.
 func (v *View) replay(ctx context.Context, watchers ...*watcher) error {
+	// Reading a day needs nothing from the one before, so the next few are read while this one is calculated.
+	const readAhead = 6
+	var reading sync.WaitGroup
+	defer reading.Wait()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	group, ctx := errgroup.WithContext(ctx)
-	days := make(chan loadedDay, 16) // reading the next days overlaps calculating this one
-	first, last := v.extent(watchers)
-	group.Go(func() error {
-		defer close(days)
-		return v.loadDays(ctx, first, last, watchers, days)
-	})
-	group.Go(func() error {
-		for d := range days {
-			for i, w := range watchers {
-				if err := w.step(ctx, d.date, d.sessions[i]); err != nil {
-					return err
-				}
+
+	var queue []*loadingDay
+	next, last := v.extent(watchers)
+	for {
+		for ; next <= last && len(queue) < readAhead; next++ {
+			if v.Trading(next) {
+				d := &loadingDay{date: next, done: make(chan error, 1)}
+				queue = append(queue, d)
+				reading.Go(func() { d.done <- d.load(ctx, v, watchers) })
 			}
 		}
-		return nil
-	})
-	return group.Wait()
+		if len(queue) == 0 {
+			return nil
+		}
+		d := queue[0]
+		if queue = queue[1:]; ctx.Err() != nil {
+			return logError{ctx.Err()}
+		}
+		if err := <-d.done; err != nil {
+			return err
+		}
+		for i, w := range watchers {
+			if err := w.step(ctx, d.date, d.sessions[i]); err != nil {
+				return err
+			}
+		}
+	}
 }
 
 func (w *watcher) step(ctx context.Context, day events.Date, s *session) error {
@@ -86,34 +98,25 @@ func (v *View) extent(watchers []*watcher) (first, last events.Date) {
 	return first, last
 }
 
-type loadedDay struct {
+type loadingDay struct {
 	date     events.Date
 	sessions []*session // one for each watcher
+	done     chan error
 }
 
-func (v *View) loadDays(ctx context.Context, first, last events.Date, watchers []*watcher, days chan<- loadedDay) error {
-	for day := first; day <= last; day++ {
-		if !v.Trading(day) {
-			continue
-		}
-		d, byExclusions := loadedDay{day, make([]*session, len(watchers))}, map[string]*session{}
-		for i, w := range watchers {
-			id := w.run.index.ID
-			name := nameOf(v.market.Exclusions(day, id))
-			if byExclusions[name] == nil {
-				s, err := v.session(ctx, day, id)
-				if err != nil {
-					return err
-				}
-				byExclusions[name] = s
+func (d *loadingDay) load(ctx context.Context, v *View, watchers []*watcher) error {
+	byExclusions := map[string]*session{}
+	for _, w := range watchers {
+		id := w.run.index.ID
+		name := nameOf(v.market.Exclusions(d.date, id))
+		if byExclusions[name] == nil {
+			s, err := v.session(ctx, d.date, id)
+			if err != nil {
+				return err
 			}
-			d.sessions[i] = byExclusions[name]
+			byExclusions[name] = s
 		}
-		select {
-		case days <- d:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
+		d.sessions = append(d.sessions, byExclusions[name])
 	}
 	return nil
 }

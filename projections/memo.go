@@ -24,9 +24,11 @@ func newMemo() *memo {
 	return &memo{histories: map[string]*history{}, stems: map[string]*history{}, sessions: map[string]*session{}}
 }
 
-// inherit takes what still holds from the memo of an earlier view, which lacks nothing but daily data
-// dated from a day on.
+// inherit takes what still holds from the memo of an earlier view, which departs from this one on a day.
 func (m *memo) inherit(earlier *memo, day events.Date) {
+	if day == 0 {
+		return
+	}
 	earlier.mu.Lock()
 	sessions, stems := maps.Clone(earlier.sessions), maps.Clone(earlier.stems)
 	maps.Copy(stems, earlier.histories)

@@ -113,7 +113,7 @@ func (v *View) findCauses(ctx context.Context, x *aggregate.Index, stale []Resta
 	if err != nil {
 		return err
 	}
-	parts := v.partsOf(steps)
+	parts := v.partsOf(x.ID, steps)
 	for i := range stale {
 		r := &stale[i]
 		for _, part := range parts[figureKey{r.Date, r.Measure}] {

@@ -88,10 +88,19 @@ func takesBonds(rules *aggregate.Rules) bool {
 	return slices.ContainsFunc(rules.Kinds, events.SecurityKind.IsBond)
 }
 
-// clone returns a run that can go on by itself, in a view of the same market.
+// clone returns a run that can go on by itself in a view, which must not depart from the run's own by
+// the day that it has reached. With a nil view, the clone is only for keeping.
 func (r *run) clone(v *View) *run {
 	c := *r
 	c.view, c.holdings, c.references = v, slices.Clone(r.holdings), maps.Clone(r.references)
+	if v == nil || v == r.view {
+		return &c
+	}
+	c.index, _ = v.market.Index(r.index.ID)
+	c.base = v.onOrAfter(c.index.BaseDate())
+	for i, s := range v.market.Securities() {
+		c.holdings[i].security = s
+	}
 	return &c
 }
 

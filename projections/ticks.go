@@ -82,7 +82,7 @@ func (v *View) TicksSince(ctx context.Context, earlier *View, index string) ([]T
 	// What was known of the day is seen through this view's decisions.
 	known := *v
 	known.days = []dataDay{{date: r.day, batches: earlier.Batches(r.day)}}
-	if known.memo = earlier.memo; earlier.market != v.market {
+	if known.memo = earlier.memo; v.departsFrom(earlier) == 0 {
 		known.memo = newMemo()
 	}
 	s, err := known.session(ctx, r.day, r.index.ID)

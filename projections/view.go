@@ -54,7 +54,6 @@ func (v *View) Extend(ctx context.Context, log Log, more []store.Header) (*View,
 		log: log, horizon: v.horizon, market: v.market, memo: newMemo(),
 		headers: slices.Clip(v.headers), records: slices.Clip(v.records), days: slices.Clone(v.days),
 	}
-	earliest := endOfTime // of the new daily data
 	for i := range more {
 		h := &more[i]
 		if h.First != next.Position()+1 {
@@ -65,7 +64,6 @@ func (v *View) Extend(ctx context.Context, log Log, more []store.Header) (*View,
 		case !v.has(h):
 		case h.Type.Daily():
 			next.addDaily(h)
-			earliest = min(earliest, h.Date)
 		default:
 			for record, err := range next.read(ctx, h) {
 				if err != nil {
@@ -76,11 +74,27 @@ func (v *View) Extend(ctx context.Context, log Log, more []store.Header) (*View,
 		}
 	}
 	if len(next.records) > len(v.records) {
-		next.market, earliest = aggregate.New(next.records), 0
-	} else {
-		next.memo.inherit(v.memo, earliest)
+		next.market = aggregate.New(next.records)
 	}
-	return next, next.findTradingDays(ctx, earliest)
+	from := next.departsFrom(v)
+	next.memo.inherit(v.memo, from)
+	return next, next.findTradingDays(ctx, from)
+}
+
+// departsFrom returns the first day on which a run through an earlier view may not hold in this one.
+// Daily data, rates and rulings bear only on their own days and later ones, and a run keeps nothing of
+// them for the future. Any other event may change a list that it is part of the way through.
+func (v *View) departsFrom(earlier *View) events.Date {
+	from := endOfTime
+	for _, h := range v.headers[len(earlier.headers):] {
+		switch t := h.Type; {
+		case t.Daily(), t == events.TypeRate, t == events.TypeExclusion, t == events.TypeReinstatement:
+			from = min(from, h.Date)
+		case t.BearsOnFigures():
+			return 0
+		}
+	}
+	return from
 }
 
 // has reports whether the view is meant to read a batch. A pack has no tokens, and no later days.

@@ -138,25 +138,42 @@ func Parse(stored []byte) (*Digest, error) {
 		return nil, ErrVersion
 	}
 	d := &Digest{LowID: head[1], HighID: head[2], Tallies: make([]Tally, 0, strings.Count(rest, "\n"))}
-	for line := range strings.Lines(rest) {
-		sound := true
-		field := func() (s string) {
-			s, line, _ = strings.Cut(line, "\t")
-			return s
-		}
-		count := func() int64 {
-			n, err := strconv.ParseInt(field(), 10, 64)
-			sound = sound && err == nil
-			return n
-		}
-		t := Tally{Symbol: field(), Method: events.Method(field()), Count: count()}
-		t.Last = Last{Time: count(), ID: field(), Price: events.Number(field()), Offset: count()}
-		t.Quantity, t.Value = Amount(field()), Amount(field())
-		t.firms = strings.TrimSuffix(line, "\n")
-		if !sound || !t.Quantity.valid() || !t.Value.valid() || !Amount(t.Last.Price).valid() {
+	for r := (reader{rest: rest}); r.rest != ""; {
+		t := Tally{Symbol: r.upTo('\t'), Method: events.Method(r.upTo('\t')), Count: r.count()}
+		t.Last = Last{Time: r.count(), ID: r.upTo('\t'), Price: events.Number(r.amount()), Offset: r.count()}
+		t.Quantity, t.Value, t.firms = r.amount(), r.amount(), r.upTo('\n')
+		if r.damaged {
 			return nil, errors.New("the digest is damaged")
 		}
 		d.Tallies = append(d.Tallies, t)
 	}
 	return d, nil
+}
+
+type reader struct {
+	rest    string
+	damaged bool
+}
+
+func (r *reader) upTo(end byte) (field string) {
+	i := strings.IndexByte(r.rest, end)
+	if i < 0 {
+		r.damaged = true
+		return ""
+	}
+	field, r.rest = r.rest[:i], r.rest[i+1:]
+	return field
+}
+
+func (r *reader) count() (n int64) {
+	for _, c := range []byte(r.upTo('\t')) {
+		n, r.damaged = n*10+int64(c-'0'), r.damaged || c-'0' > 9
+	}
+	return n
+}
+
+func (r *reader) amount() Amount {
+	a := Amount(r.upTo('\t'))
+	r.damaged = r.damaged || !a.valid()
+	return a
 }

@@ -7,10 +7,9 @@ package spool
 import (
 	"bufio"
 	"fmt"
-	"io"
 	"os"
-	"strings"
 	"sync"
+	"unsafe"
 )
 
 // inMemory is how much all piles together hold before they are written out.
@@ -95,17 +94,17 @@ func (s *Spool[K]) Sizes() map[K]int64 {
 // while it runs.
 func (s *Spool[K]) Read(key K) (string, error) {
 	p := s.piles[key]
-	var all strings.Builder
-	all.Grow(int(p.size))
+	all := make([]byte, 0, p.size)
 	for _, e := range p.extents {
-		if _, err := io.CopyN(&all, io.NewSectionReader(s.file, e.offset, e.size), e.size); err != nil {
+		if _, err := s.file.ReadAt(all[len(all):len(all)+int(e.size)], e.offset); err != nil {
 			return "", err
 		}
+		all = all[:len(all)+int(e.size)]
 	}
 	for _, chunk := range p.chunks {
-		all.WriteString(chunk)
+		all = append(all, chunk...)
 	}
-	return all.String(), nil
+	return unsafe.String(unsafe.SliceData(all), len(all)), nil //nolint:gosec // nothing else refers to the bytes, and a copy would double a large day's memory
 }
 
 // Close gives the space back.

@@ -1,0 +1,97 @@
+package commands_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/ledgertest"
+	"github.com/indexledger/indexledger/projections"
+)
+
+func restatements(t *testing.T, l *ledgertest.Ledger) []string {
+	t.Helper()
+	all, err := l.Now().Restatements(t.Context())
+	require.NoError(t, err)
+	var list []string
+	for _, r := range all {
+		if r.Measure == projections.Level {
+			list = append(list, fmt.Sprint(r.Date, " ", r.Before.Decimal, " ", r.After.Decimal, " ", r.Progress, " ", r.Causes[0].Position))
+		}
+	}
+	return list
+}
+
+func verify(t *testing.T, l *ledgertest.Ledger) projections.Audit {
+	t.Helper()
+	v, err := l.Verify(t.Context(), commands.Trust{}, nil)
+	require.NoError(t, err)
+	return v.Audit
+}
+
+func TestRestating(t *testing.T) {
+	l := ledgertest.New(t, market())
+	l.Must(commands.Publish{})
+	assert.Zero(t, l.Must(commands.Publish{}).First)
+
+	small := l.Must(excluding("5")).First // 0.05 points in 1100 is under a basis point
+	assert.Equal(t, []string{fmt.Sprint("2024-01-10 1100 1099.95 immaterial ", small)}, restatements(t, l))
+	assert.Zero(t, l.Must(commands.Publish{}).First)
+
+	large := l.Must(excluding("3")).First
+	assert.Contains(t, restatements(t, l), fmt.Sprint("2024-01-09 1050 1000 due ", large))
+	_, err := l.Try(commands.Publish{})
+	require.ErrorContains(t, err, "needs a --reason")
+	l.Import(ledgertest.Files{"trades.csv": tradeHeader + "6,2024-01-11 12:00:00,A,130,1\n"})
+	assert.Contains(t, restatements(t, l), fmt.Sprint("2024-01-09 1050 1000 overdue ", large))
+
+	l.Must(commands.Publish{Reason: "Two trades were excluded"})
+	assert.Contains(t, restatements(t, l), fmt.Sprint("2024-01-09 1050 1000 restated ", large))
+	assert.Equal(t, "1000 1050 1100 1150", levels(t, l, projections.FirstEdition))
+	assert.Equal(t, "1000 1000 1099.95 1150", levels(t, l, projections.LatestEdition))
+	assert.Equal(t, projections.Audit{Publications: 6, Replays: 2}, verify(t, l))
+}
+
+func TestDailyPublicationsVerifyInOneReplay(t *testing.T) {
+	l := ledgertest.New(t, market())
+	for day := 15; day < 20; day++ {
+		l.Import(ledgertest.Files{
+			"trades.csv": fmt.Sprintf("%s1,2024-01-%d 12:00:00,B,%[2]d,1\n", tradeHeader, day),
+			"rates.csv":  fmt.Sprintf("date,currency,rate\n2024-01-%d,USD,2.%[1]d\n", day),
+		})
+		l.Must(commands.Publish{})
+	}
+	assert.Equal(t, projections.Audit{Publications: 10, Replays: 1}, verify(t, l))
+}
+
+func TestADayWithoutDataNeedsAReason(t *testing.T) {
+	l := ledgertest.New(t, market(), ledgertest.Files{"trades.csv": tradeHeader + "6,2024-01-12 12:00:00,A,130,1\n"})
+	for _, day := range []string{"2024-01-11", "2024-01-15"} {
+		_, err := l.Try(commands.Publish{Through: ledgertest.Date(day)})
+		require.ErrorContains(t, err, day+" has no trades or prices")
+	}
+	l.Must(commands.Publish{Through: ledgertest.Date("2024-01-11"), Reason: "Nothing traded"})
+	l.Must(commands.Publish{Through: ledgertest.Date("2024-01-14")}) // a Sunday
+	assert.Equal(t, 5, verify(t, l).Publications)
+}
+
+func TestASuspendedDayIsWithdrawn(t *testing.T) {
+	l := ledgertest.New(t, market())
+	l.Must(commands.Publish{})
+	l.Must(commands.Decide{Index: "X", Kind: events.Suspend, Date: ledgertest.Date("2024-01-10"), Resolution: ledgertest.Resolution})
+	l.Must(commands.Publish{Reason: "It was suspended"})
+	assert.Equal(t, "1000 1050 1100", levels(t, l, projections.FirstEdition))
+	assert.Equal(t, "1000 1050", levels(t, l, projections.LatestEdition))
+	assert.Equal(t, 4, verify(t, l).Publications)
+}
+
+func TestValuesFromBeforeTheLedgerAreComparedButNotVouchedFor(t *testing.T) {
+	l := ledgertest.New(t, market(), ledgertest.Files{"published.csv": "date,index,level\n2024-01-05,X,990\n2024-01-08,X,1000\n2024-01-09,X,1051\n"})
+	assert.Equal(t, []string{"2024-01-09 1051 1050 due 0"}, restatements(t, l))
+	assert.Equal(t, "990 1000 1051 1100", levels(t, l, projections.FirstEdition))
+	assert.Equal(t, projections.Audit{Unvouched: 3}, verify(t, l))
+}
