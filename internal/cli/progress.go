@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"io"
 	"sync"
 	"time"
@@ -19,7 +20,6 @@ type progress struct {
 	started time.Time
 	bar     *progressbar.ProgressBar
 	done    int64
-	skipped int64 // what was done before the bar appeared, which would inflate its rate
 }
 
 const patience = 400 * time.Millisecond
@@ -36,20 +36,27 @@ func (a *app) progress(label string, inBytes bool) *progress {
 func (p *progress) set(done, total int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.done = max(p.done, done); p.out == nil || total <= 0 || time.Since(p.started) < patience {
+	elapsed := time.Since(p.started)
+	if p.done = min(max(p.done, done), total); p.out == nil || p.done <= 0 || elapsed < patience {
 		return
 	}
 	if p.bar == nil {
-		options := []progressbar.Option{
-			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(p.label), progressbar.OptionSetWidth(24),
-			progressbar.OptionThrottle(100 * time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionShowBytes(p.inBytes),
-		}
-		if !p.inBytes {
-			options = append(options, progressbar.OptionShowIts(), progressbar.OptionSetItsString("events"))
-		}
-		p.bar, p.skipped = progressbar.NewOptions64(max(1, total-p.done), options...), p.done
+		// The bar's own rate would count from when it appears, and credit that moment with all earlier work.
+		p.bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(p.out), progressbar.OptionSetWidth(24),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionShowDescriptionAtLineEnd(),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionSetDescription(p.pace(elapsed, total)))
 	}
-	_ = p.bar.Set64(min(p.done, total) - p.skipped) // a bar that cannot be drawn is no reason to stop
+	_ = p.bar.Set64(p.done) // a bar that cannot be drawn is no reason to stop
+	p.bar.Describe(p.pace(elapsed, total))
+}
+
+func (p *progress) pace(elapsed time.Duration, total int64) string {
+	rate, unit := float64(p.done)/elapsed.Seconds(), "million events"
+	if p.inBytes {
+		unit = "MB"
+	}
+	left := time.Duration(float64(total-p.done) / rate * float64(time.Second))
+	return fmt.Sprintf("%s, %.1f %s a second, %s left", p.label, rate/1e6, unit, left.Round(time.Second))
 }
 
 func (p *progress) stop() {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -30,8 +31,10 @@ var explain = Query{
 	},
 }
 
-// shownDivisors is how many of the latest divisor changes an explanation lists.
-const shownDivisors = 12
+const (
+	shownDivisors     = 12 // how many of the latest divisor changes an explanation lists
+	spreadsheetDigits = 15
+)
 
 // Explanation returns the report of an explanation that a view gave.
 func Explanation(view *projections.View, e projections.Explanation) report.Report {
@@ -58,6 +61,9 @@ func Explanation(view *projections.View, e projections.Explanation) report.Repor
 	}
 	if earlier := len(e.Divisors) - shownDivisors; earlier > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("`divisors %s` has the %d earlier divisor changes too.", e.Index, earlier))
+	}
+	if digits := len(strings.Replace(Figure(d.Level), ".", "", 1)); digits > spreadsheetDigits {
+		r.Notes = append(r.Notes, fmt.Sprintf("A spreadsheet keeps %d digits and this level has %d, so the workbook's formulas give it rounded.", spreadsheetDigits, digits))
 	}
 	return r
 }

@@ -48,12 +48,16 @@ var status = Query{
 				text("name", func(s row) string { return s.Name }),
 			), "No index is defined yet; add one to market.toml and import it.")},
 		}
+		var changed []string
 		for _, standing := range standings {
 			if standing.Failure != nil {
 				r.Notes = append(r.Notes, standing.Failure.Error())
 			} else if differs(ctx, s.View, standing.Index) {
-				r.Notes = append(r.Notes, fmt.Sprintf("The log no longer gives all that was published for %s: see `restatements %[1]s`.", standing.Index))
+				changed = append(changed, standing.Index)
 			}
+		}
+		if len(changed) > 0 {
+			r.Notes = append(r.Notes, "Published values of "+strings.Join(changed, ", ")+" have since changed; see `restatements`.")
 		}
 		return r, nil
 	},
