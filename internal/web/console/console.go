@@ -1,10 +1,19 @@
 // Package console is the web console: pages for people who would rather look than type.
+//
+// Pages are rendered on the server and only translate: every figure comes from a [projections.View],
+// and every write is a [commands.Command]. A page is a method of [visit] with a template of the same
+// name. One small script adds hover, zoom and live levels, and every page works without it.
 package console
 
 import (
+	"cmp"
+	"embed"
 	"html/template"
+	"io/fs"
 	"log/slog"
 	"net/http"
+	"path"
+	"strings"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/projections"
@@ -19,21 +28,77 @@ type Config struct {
 	Open func(*projections.View) bool
 }
 
+//go:embed templates assets
+var files embed.FS
+
+// policy lets a page use the console's own stylesheet and script, and nothing else.
+const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+type console struct {
+	Config
+	templates map[string]*template.Template
+}
+
 // New returns the console, to be mounted at "/".
-func New(c Config) http.Handler {
-	page := template.Must(template.New("").Parse(`<!doctype html><title>Indices</title><ul>{{range .}}<li>{{.Index}} {{.Latest.Level}}{{end}}</ul>`))
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		view, err := c.Ledger.View(r.Context())
-		if err != nil || c.Open == nil || !c.Open(view) {
-			http.Error(w, "This ledger needs a token.", http.StatusUnauthorized)
-			return
-		}
-		standings, err := view.Standings(r.Context())
-		if err == nil {
-			err = page.Execute(w, standings)
-		}
-		if err != nil {
-			http.Error(w, "The ledger cannot be read.", http.StatusInternalServerError)
-		}
+func New(config Config) http.Handler {
+	config.Logger = cmp.Or(config.Logger, slog.Default())
+	c := &console{config, parseTemplates()}
+
+	mux := http.NewServeMux()
+	for pattern, page := range map[string]func(*visit) error{
+		"GET /{$}":                       (*visit).overview,
+		"GET /live":                      (*visit).live,
+		"GET /indices/{index}":           (*visit).index,
+		"GET /indices/{index}/day":       (*visit).day,
+		"GET /indices/{index}/review":    (*visit).review,
+		"GET /log":                       (*visit).log,
+		"GET /events/{event}":            (*visit).event,
+		"GET /downloads/{query}":         (*visit).download,
+		"GET /committee":                 (*visit).committee,
+		"GET /committee/trades":          (*visit).trades,
+		"GET /committee/propose":         (*visit).draft,
+		"POST /committee/propose":        write(mayDecide, maxFormBytes, (*visit).propose),
+		"GET /committee/proposals/{at}":  (*visit).proposal,
+		"POST /committee/proposals/{at}": write(mayDecide, maxFormBytes, (*visit).settle),
+		"GET /committee/publish":         (*visit).bulletin,
+		"POST /committee/publish":        write(mayPublish, maxFormBytes, (*visit).publish),
+		"GET /import":                    (*visit).importForm,
+		"POST /import":                   write(mayImport, maxUploadBytes, (*visit).importFiles),
+		"GET /import/market.xlsx":        (*visit).workbook,
+		"/":                              func(*visit) error { return problem{http.StatusNotFound, "There is no page at this address."} },
+	} {
+		mux.Handle(pattern, c.serve(read(page)))
+	}
+	mux.Handle("GET /sign-in", c.serve((*visit).signInForm))
+	mux.Handle("POST /sign-in", c.serve((*visit).signIn))
+	mux.Handle("POST /sign-out", c.serve((*visit).signOut))
+	mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) {
+		http.ServeFileFS(w, r, files, "assets/"+r.PathValue("name")) //nolint:gosec // the embedded files are all public
 	})
+
+	protection := http.NewCrossOriginProtection()
+	protection.SetDenyHandler(c.serve(func(*visit) error {
+		return problem{http.StatusForbidden, "That form was sent from another site, so nothing was done. Open the console itself, and try again."}
+	}))
+	protected := protection.Handler(mux)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", policy)
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Referrer-Policy", "same-origin")
+		h.Set("Cache-Control", "no-store")
+		protected.ServeHTTP(w, r)
+	})
+}
+
+// parseTemplates returns each page's template, by name, with the layout and the parts that all share.
+func parseTemplates() map[string]*template.Template {
+	shared := template.Must(template.New("").Funcs(functions()).ParseFS(files, "templates/shared/*.html"))
+	names, _ := fs.Glob(files, "templates/*.html") // the pattern is valid
+	pages := map[string]*template.Template{}
+	for _, name := range names {
+		pages[strings.TrimSuffix(path.Base(name), ".html")] = template.Must(template.Must(shared.Clone()).ParseFS(files, name))
+	}
+	return pages
 }
