@@ -104,6 +104,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - { linters: [forbidigo], text: no clock, path-except: "^(events/[^/]*$|aggregate/|projections/)" }
+      - { linters: [unparam], text: \.plan - } # its signature is the Command interface's
       - { linters: [gosec], path: _test\.go }
       - { linters: [revive], path: ^events/methods\.go, text: should have comment }
 

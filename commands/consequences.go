@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/projections"
@@ -17,23 +18,19 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 	if err != nil {
 		return err
 	}
-	for _, f := range p.facts {
-		e, ok := f.event.(*events.Exclusion)
-		if !ok {
-			continue
-		}
-		targets, err := after.Targets(ctx, e.Target)
-		if err != nil {
-			return err
-		}
-		if !slices.Contains(targets, e.Target) {
-			faults = append(faults, f.fault("", fmt.Sprintf("the ledger has no %s of %s on %s", nameOf(e.Target), e.Symbol, e.Date)))
-		}
+	unknown, err := p.unknownTargets(ctx, after)
+	if err != nil {
+		return err
 	}
+	faults = append(faults, unknown...)
 	if len(faults) > 0 {
 		return refusalOf(faults)
 	}
 
+	// A slipped year would stretch every series to it, so it must not pass unseen.
+	if last := after.LastDay(); last > p.view.LastDay() && last > events.DateOf(time.Now())+1 {
+		p.receipt.Notes = append(p.receipt.Notes, fmt.Sprintf("There is data for %s, which is in the future. If that is a slip, find it with `log --date %[1]s` and void it with `correct`.", last))
+	}
 	if p.receipt.Effects, err = p.view.Effects(ctx, after); err != nil {
 		return err
 	}
@@ -43,6 +40,28 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 		}
 	}
 	return refusalOf(faults)
+}
+
+// unknownTargets finds the exclusions of trades and orders that the ledger does not have.
+func (p *plan) unknownTargets(ctx context.Context, after *projections.View) ([]Fault, error) {
+	var targets []events.Target
+	var places []place
+	for _, f := range p.facts {
+		if e, ok := f.event.(*events.Exclusion); ok {
+			targets, places = append(targets, e.Target), append(places, f.place)
+		}
+	}
+	if len(targets) == 0 {
+		return nil, nil
+	}
+	found, err := after.Targets(ctx, targets...)
+	var faults []Fault
+	for i := range found {
+		if t := targets[i]; !slices.Contains(found[i], t) {
+			faults = append(faults, places[i].fault("", fmt.Sprintf("the ledger has no %s of %s on %s", nameOf(t), t.Symbol, t.Date)))
+		}
+	}
+	return faults, err
 }
 
 // suspect returns the place of the one fact that can have broken a day, if there is just one.

@@ -3,8 +3,10 @@ package commands
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 )
 
@@ -23,7 +25,7 @@ type Exclude struct {
 type Reinstate Exclude
 
 func (c Exclude) plan(ctx context.Context, p *plan) error {
-	exclusions, err := c.decisions(p, func(wanted events.Target) ([]events.Target, error) { return p.view.Targets(ctx, wanted) })
+	exclusions, err := c.decisions(ctx, p, func(found []events.Target) []events.Target { return found })
 	for _, e := range exclusions {
 		p.add(e)
 	}
@@ -31,12 +33,15 @@ func (c Exclude) plan(ctx context.Context, p *plan) error {
 }
 
 func (c Reinstate) plan(ctx context.Context, p *plan) error {
-	decisions, err := Exclude(c).decisions(p, func(wanted events.Target) ([]events.Target, error) {
-		// Of several trades with one id, only an excluded one can be meant.
-		if excluded := p.view.Excluded(wanted); len(excluded) > 0 {
-			return excluded, nil
+	decisions, err := Exclude(c).decisions(ctx, p, func(found []events.Target) []events.Target {
+		if len(found) < 2 {
+			return found
 		}
-		return p.view.Targets(ctx, wanted)
+		// Of several trades with one id, only an excluded one can be meant.
+		if excluded := slices.DeleteFunc(slices.Clone(found), func(t events.Target) bool { return !isExcluded(p.view.Market(), t) }); len(excluded) > 0 {
+			return excluded
+		}
+		return found
 	})
 	for _, e := range decisions {
 		p.add((*events.Reinstatement)(e))
@@ -44,7 +49,15 @@ func (c Reinstate) plan(ctx context.Context, p *plan) error {
 	return err
 }
 
-func (c Exclude) decisions(p *plan, find func(events.Target) ([]events.Target, error)) ([]*events.Exclusion, error) {
+func isExcluded(market *aggregate.Market, t events.Target) bool {
+	rulings := market.Exclusions(t.Date, "")
+	for _, x := range market.Indices() {
+		rulings = append(rulings, market.Exclusions(t.Date, x.ID)...)
+	}
+	return slices.ContainsFunc(rulings, func(r aggregate.Ruling) bool { return r.Target == t })
+}
+
+func (c Exclude) decisions(ctx context.Context, p *plan, narrow func([]events.Target) []events.Target) ([]*events.Exclusion, error) {
 	resolution, err := p.resolved(c.Resolution)
 	if err != nil {
 		return nil, err
@@ -62,14 +75,14 @@ func (c Exclude) decisions(p *plan, find func(events.Target) ([]events.Target, e
 	if len(wanted) == 0 {
 		return nil, refuse("name a trade or an order by its id")
 	}
+	matches, err := p.view.Targets(ctx, wanted...)
+	if err != nil {
+		return nil, err
+	}
 	var decisions []*events.Exclusion
 	var faults []Fault
-	for _, w := range wanted {
-		found, err := find(w)
-		if err != nil {
-			return nil, err
-		}
-		if len(found) == 1 {
+	for i, w := range wanted {
+		if found := narrow(matches[i]); len(found) == 1 {
 			decisions = append(decisions, &events.Exclusion{Target: found[0], Index: c.Index, Resolution: resolution})
 		} else {
 			faults = append(faults, Fault{Cause: whyNotOne(w, found)})

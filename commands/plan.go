@@ -185,11 +185,11 @@ func (p *plan) stageFacts() error {
 				batch.Source, batch.SourceHash = f.source.name, f.source.hash
 			}
 		}
-		line, err := events.Encode(batch.Body, f.event)
-		if err != nil {
+		var err error
+		if batch.Body, err = events.Encode(batch.Body, f.event); err != nil {
 			return refusalOf([]Fault{f.faultOf(err)})
 		}
-		batch.Body, batch.Date = append(line, '\n'), min(batch.Date, f.event.Day())
+		batch.Body, batch.Date = append(batch.Body, '\n'), min(batch.Date, f.event.Day())
 		p.receipt.Events = append(p.receipt.Events, f.event)
 		if i+1 < len(p.facts) && p.facts[i+1].event.Type() == batch.Type && p.facts[i+1].source == f.source && len(batch.Body) < maxBatchBytes {
 			continue

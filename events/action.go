@@ -47,7 +47,7 @@ func (e *Action) fields(c *codec) {
 	choice(c, "type", &e.Kind, required, []ActionKind{Split, Dividend, SpecialDividend, SpinOff, Rights, Remove, Rename})
 	c.ratio(&e.Ratio)
 	c.number("amount", &e.Amount, notNegative)
-	c.currency("currency", &e.Currency, optional)
+	c.currency(&e.Currency, optional)
 	c.name("new_symbol", &e.NewSymbol, optional)
 
 	// A cell that the action has no use for is more likely a shifted column than harmless.

@@ -147,9 +147,9 @@ func (c *codec) name(field string, value *string, r rule) {
 	}
 }
 
-func (c *codec) currency(field string, value *string, r rule) {
-	if c.raw(field, value, r) && !isCurrency(*value) {
-		c.fail(field, strconv.Quote(*value)+" is not a currency code such as KZT")
+func (c *codec) currency(value *string, r rule) {
+	if c.raw("currency", value, r) && !isCurrency(*value) {
+		c.fail("currency", strconv.Quote(*value)+" is not a currency code such as KZT")
 	}
 }
 

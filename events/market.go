@@ -9,7 +9,7 @@ type Market struct {
 
 func (e *Market) fields(c *codec) {
 	c.text("name", &e.Name, required)
-	c.currency("currency", &e.Currency, required)
+	c.currency(&e.Currency, required)
 	c.name("timezone", &e.Timezone, required)
 }
 
@@ -56,7 +56,7 @@ type Rate struct {
 
 func (e *Rate) fields(c *codec) {
 	c.date("date", &e.Date, required)
-	c.currency("currency", &e.Currency, required)
+	c.currency(&e.Currency, required)
 	c.number("rate", &e.Rate, required|positive)
 	c.number("units", &e.Units, positive)
 }

@@ -50,7 +50,7 @@ func (e *Security) fields(c *codec) {
 	c.text("issuer", &e.Issuer, optional)
 	choice(c, "kind", &e.Kind, optional, []SecurityKind{Ordinary, Preferred, Fund, GovernmentBond, CorporateBond})
 	c.name("segment", &e.Segment, optional)
-	c.currency("currency", &e.Currency, optional)
+	c.currency(&e.Currency, optional)
 	choice(c, "status", &e.Status, optional, []Status{Listed, Suspended, Delisted})
 	c.name("underlying", &e.Underlying, optional)
 	c.number("ratio", &e.Ratio, positive)

@@ -38,7 +38,8 @@ func (v *View) Audit(ctx context.Context) (Audit, error) {
 			pending = append(pending, publication{Position: r.Position, Event: e})
 		}
 	}
-	slices.SortStableFunc(pending, func(a, b publication) int { return cmp.Compare(b.Event.Basis, a.Event.Basis) })
+	newestFirst := func(a, b publication) int { return cmp.Compare(b.Event.Basis, a.Event.Basis) }
+	slices.SortStableFunc(pending, newestFirst)
 	for audit.Publications = len(pending); len(pending) > 0; audit.Replays++ {
 		then, err := v.At(ctx, pending[0].Event.Basis)
 		if err != nil {
@@ -46,9 +47,12 @@ func (v *View) Audit(ctx context.Context) (Audit, error) {
 		}
 		var served []publication
 		served, pending = then.serves(pending)
-		if err := then.recompute(ctx, served); err != nil {
+		doubtful, err := then.recompute(ctx, served)
+		if err != nil {
 			return audit, err
 		}
+		pending = append(pending, doubtful...)
+		slices.SortStableFunc(pending, newestFirst)
 	}
 	return audit, nil
 }
@@ -71,32 +75,45 @@ func (v *View) serves(pending []publication) (served, rest []publication) {
 	return served, rest
 }
 
-func (v *View) recompute(ctx context.Context, publications []publication) error {
+// recompute checks publications, the newest first. The verdict against one comes only from the view of
+// its own basis, so those that fail in a later view are returned for a replay of their own.
+func (v *View) recompute(ctx context.Context, publications []publication) (doubtful []publication, err error) {
 	var indices []*aggregate.Index
 	for _, p := range publications {
-		x, err := v.market.Index(p.Event.Index)
-		if err != nil {
-			return fmt.Errorf("event %d: %w", p.Position, err)
-		}
-		if !slices.Contains(indices, x) {
+		if x, err := v.market.Index(p.Event.Index); err == nil && !slices.Contains(indices, x) {
 			indices = append(indices, x)
 		}
 	}
-	histories, err := v.histories(ctx, indices...)
-	if err != nil {
-		return err
+	if _, err := v.histories(ctx, indices...); err != nil {
+		return nil, err
 	}
 	for _, p := range slices.Backward(publications) {
-		i := slices.IndexFunc(indices, func(x *aggregate.Index) bool { return x.ID == p.Event.Index })
-		if err := histories[i].reaches(p.Event.Date); err != nil {
-			return fmt.Errorf("event %d was published, but %w", p.Position, err)
+		if err := v.confirm(ctx, p); err != nil && p.Event.Basis == publications[0].Event.Basis {
+			return nil, err
+		} else if err != nil {
+			doubtful = append(doubtful, p)
 		}
-		now, _ := histories[i].on(p.Event.Date)
-		for _, m := range departures(p.Event, now) {
-			return fmt.Errorf("event %d published the %s of %s on %s as %s (engine %s), but the log as known at position %d gives %s",
-				p.Position, m, p.Event.Index, p.Event.Date, orNothing(asDay(indices[i], p.Event).Figure(m)), p.Event.Engine,
-				p.Event.Basis, orNothing(now.Figure(m)))
-		}
+	}
+	return doubtful, nil
+}
+
+func (v *View) confirm(ctx context.Context, p publication) error {
+	e := p.Event
+	x, err := v.market.Index(e.Index)
+	if err != nil {
+		return fmt.Errorf("event %d was published, but %w", p.Position, err)
+	}
+	h, err := v.history(ctx, x)
+	if err == nil {
+		err = h.reaches(e.Date)
+	}
+	if err != nil {
+		return fmt.Errorf("event %d was published, but %w", p.Position, err)
+	}
+	now, _ := h.on(e.Date)
+	if wrong := departures(e, now); len(wrong) > 0 {
+		return fmt.Errorf("event %d published the %s of %s on %s as %s (engine %s), but the log as known at position %d gives %s",
+			p.Position, wrong[0], e.Index, e.Date, orNothing(asDay(x, e).Figure(wrong[0])), e.Engine, e.Basis, orNothing(now.Figure(wrong[0])))
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package projections
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/indexledger/indexledger/aggregate"
@@ -89,6 +90,10 @@ func (v *View) findTradingDays(ctx context.Context, from events.Date) error {
 			return err
 		}
 		d.trading = s.home
+	}
+	// A pack's series reaches its horizon if the log goes on beyond it, even when that day has no data.
+	if v.horizon != 0 && slices.ContainsFunc(v.headers, func(h *store.Header) bool { return h.Type.Daily() && h.Date > v.horizon }) {
+		v.lastDay = v.onOrBefore(v.horizon)
 	}
 	for i := len(v.days) - 1; i >= 0 && v.lastDay == 0; i-- {
 		if d := v.days[i]; d.trading && v.HasData(d.date) {

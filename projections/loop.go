@@ -74,11 +74,10 @@ func (w *watcher) step(ctx context.Context, day events.Date, s *session) error {
 			w.afterClose(s)
 		}
 	}
-	if err == nil || isLogError(err) {
-		return err
+	if err != nil && !isLogError(err) {
+		w.failure, err = &IncalculableError{r.index.ID, day, err}, nil
 	}
-	w.failure = &IncalculableError{r.index.ID, day, err}
-	return nil
+	return err
 }
 
 // extent returns the days that some run needs. An index holds prices from before its base date on, so

@@ -19,11 +19,8 @@ func (r *run) updateMembers() {
 			members = append(members, number)
 		}
 	}
-	members = r.withoutOrphans(members)
-	if !r.rules.Listed {
-		r.roster = members // one that has left comes back only with a new basket
-	}
-	r.setMembers(members)
+	r.roster = r.withoutOrphans(members) // one that has left a basket comes back only with a new one
+	r.setMembers(r.roster)
 }
 
 func (r *run) setMembers(members []int) {

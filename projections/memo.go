@@ -33,11 +33,17 @@ func (m *memo) inherit(earlier *memo, day events.Date) {
 	sessions, stems := maps.Clone(earlier.sessions), maps.Clone(earlier.stems)
 	maps.Copy(stems, earlier.histories)
 	earlier.mu.Unlock()
-	maps.DeleteFunc(stems, func(_ string, h *history) bool { return h.resume == nil || h.resume.day >= day })
 
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.sessions, m.stems = sessions, stems
+	m.sessions = sessions
+	for id, h := range stems {
+		if h.failure != nil && h.failure.Date < day {
+			m.histories[id] = h // nothing new can take it any further
+		} else if h.resume != nil && h.resume.day < day {
+			m.stems[id] = h
+		}
+	}
 }
 
 func (m *memo) history(id string) (whole, stem *history) {

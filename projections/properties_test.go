@@ -120,7 +120,7 @@ func TestOrderOfRowsFilesAndImportsChangesNothing(t *testing.T) {
 func TestAnAnswerKnownAtAPositionNeverChanges(t *testing.T) {
 	eachInvention(t, func(t *testing.T, m *invention) {
 		t.Helper()
-		l := ledgertest.New(t, m.files(func(file, row string) bool { return !isDaily(file) && file != "rates.csv" }))
+		l := ledgertest.New(t, m.files(func(file, _ string) bool { return !isDaily(file) && file != "rates.csv" }))
 		answers := map[int64]string{}
 		note := func() { answers[l.Now().Position()] = figuresOf(t, l.Now()) }
 		for i, day := range m.days {

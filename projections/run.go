@@ -25,7 +25,7 @@ type run struct {
 	holdings []holding // by security's number
 	followed []int     // the securities whose prices the index may ever need
 	members  []int
-	roster   []int // those of the last basket that have not left
+	roster   []int // who the members are to be, unless the index is listed: the last basket, less any that left
 
 	// How far each dated list has been applied.
 	changes, versions, baskets, adjustments int

@@ -45,6 +45,10 @@ func (v *View) session(ctx context.Context, day events.Date, index string) (*ses
 	default:
 		l.session = known.clone()
 	}
+	l.excludedBy = make(map[events.Target]int64, len(l.exclusions))
+	for _, e := range l.exclusions {
+		l.excludedBy[e.Target] = e.Position
+	}
 	for _, h := range batches[l.batches:] {
 		if err := l.load(ctx, h); err != nil {
 			return nil, logError{err}
@@ -81,6 +85,7 @@ type loader struct {
 	*session
 	view       *View
 	exclusions []aggregate.Ruling
+	excludedBy map[events.Target]int64
 }
 
 func (l *loader) load(ctx context.Context, h *store.Header) error {
@@ -121,10 +126,8 @@ func (l *loader) admit(of events.Type, symbol string) (*quote, error) {
 // omission returns why an event does not count, and false if it does.
 func (l *loader) omission(position int64, target events.Target) (omission, bool) {
 	o := omission{Record: events.Record{Position: position}, by: l.view.market.VoidedBy(position)}
-	for i := 0; i < len(l.exclusions) && o.by == 0; i++ {
-		if l.exclusions[i].Target == target {
-			o.by, o.excluded = l.exclusions[i].Position, true
-		}
+	if o.by == 0 && len(l.exclusions) > 0 {
+		o.by, o.excluded = l.excludedBy[target]
 	}
 	return o, o.by != 0
 }

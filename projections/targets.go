@@ -3,6 +3,7 @@ package projections
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -10,73 +11,76 @@ import (
 	"github.com/indexledger/indexledger/events/store"
 )
 
-// Targets returns every trade or order that stands and that has the wanted id. The date and the symbol
-// narrow the search if they are given.
-func (v *View) Targets(ctx context.Context, wanted events.Target) ([]events.Target, error) {
-	of, id := events.TypeTrade, cmp.Or(wanted.TradeID, wanted.OrderID)
-	if wanted.TradeID == "" {
-		of = events.TypeOrder
-	}
-	var found []events.Target
+// Targets returns, for each of the wanted, every trade or order that stands and that has its id. Its date
+// and symbol narrow the search if they are given.
+func (v *View) Targets(ctx context.Context, wanted ...events.Target) ([][]events.Target, error) {
+	found := make([][]events.Target, len(wanted))
 	for _, d := range v.days {
-		if wanted.Date != 0 && d.date != wanted.Date {
-			continue
-		}
-		for _, h := range v.batchesOf(d.date, of) {
-			symbols, err := v.symbolsWithID(ctx, h, id)
+		for _, h := range d.batches {
+			byID, err := v.mayBeIn(ctx, h, wanted)
+			if err == nil && len(byID) > 0 {
+				err = v.search(ctx, h, byID, wanted, found)
+			}
 			if err != nil {
 				return nil, err
-			}
-			for _, symbol := range symbols {
-				if wanted.Symbol == "" || v.sameSecurity(symbol, wanted.Symbol) {
-					found = append(found, events.Target{Date: d.date, Symbol: symbol, TradeID: wanted.TradeID, OrderID: wanted.OrderID})
-				}
 			}
 		}
 	}
 	return found, nil
 }
 
-// Excluded is like [View.Targets], for those that are left out of any index.
-func (v *View) Excluded(wanted events.Target) []events.Target {
-	var found []events.Target
-	for _, ruling := range v.market.Rulings() {
-		t := ruling.Target
-		if t.TradeID == wanted.TradeID && t.OrderID == wanted.OrderID && cmp.Or(wanted.Date, t.Date) == t.Date &&
-			v.sameSecurity(t.Symbol, cmp.Or(wanted.Symbol, t.Symbol)) && !slices.Contains(found, t) && v.excludedAnywhere(t.Date)[t] != 0 {
-			found = append(found, t)
+// mayBeIn returns the places in the list of the wanted that a batch may hold, by their ids.
+func (v *View) mayBeIn(ctx context.Context, h *store.Header, wanted []events.Target) (map[string][]int, error) {
+	byID := map[string][]int{}
+	for i, w := range wanted {
+		id, of := w.TradeID, events.TypeTrade
+		if id == "" {
+			id, of = w.OrderID, events.TypeOrder
+		}
+		if of == h.Type && cmp.Or(w.Date, h.Date) == h.Date {
+			byID[id] = append(byID[id], i)
 		}
 	}
-	return found
-}
-
-func (v *View) sameSecurity(a, b string) bool {
-	first, _ := v.market.Security(a)
-	second, _ := v.market.Security(b)
-	return a == b || first != nil && first == second
-}
-
-func (v *View) symbolsWithID(ctx context.Context, h *store.Header, id string) ([]string, error) {
-	if d, err := v.cachedDigest(ctx, h); err != nil || d != nil && !d.MayHave(id) {
-		return nil, err
+	if len(byID) == 0 {
+		return byID, nil
 	}
+	d, err := v.cachedDigest(ctx, h)
+	maps.DeleteFunc(byID, func(id string, _ []int) bool { return d != nil && !d.MayHave(id) })
+	return byID, err
+}
+
+func (v *View) search(ctx context.Context, h *store.Header, byID map[string][]int, wanted []events.Target, found [][]events.Target) error {
 	body, err := v.log.Body(ctx, *h)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var symbols []string
-	start := id + "\t"
 	for position, line := range lines(h, body) {
-		if !strings.HasPrefix(line, start) || v.market.VoidedBy(position) != 0 {
+		id, _, _ := strings.Cut(line, "\t")
+		if byID[id] == nil || v.market.VoidedBy(position) != 0 {
 			continue
 		}
 		record, err := decode(h, position, line)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		symbols = append(symbols, strings.Clone(dailySymbol(record.Event)))
+		symbol := strings.Clone(dailySymbol(record.Event))
+		for _, i := range byID[id] {
+			if t := wanted[i]; v.sameSecurity(symbol, cmp.Or(t.Symbol, symbol)) {
+				t.Date, t.Symbol = h.Date, symbol
+				found[i] = append(found[i], t)
+			}
+		}
 	}
-	return symbols, nil
+	return nil
+}
+
+func (v *View) sameSecurity(a, b string) bool {
+	if a == b {
+		return true
+	}
+	first, _ := v.market.Security(a)
+	second, _ := v.market.Security(b)
+	return first != nil && first == second
 }
 
 // A Misfit is a trade, order or stated price that the market cannot have.

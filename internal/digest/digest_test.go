@@ -49,9 +49,9 @@ func bodyOf(t *testing.T, trades []events.Trade) string {
 	t.Helper()
 	var body []byte
 	for i := range trades {
-		line, err := events.Encode(body, &trades[i])
+		line, err := events.Encode(nil, &trades[i])
 		require.NoError(t, err)
-		body = append(line, '\n')
+		body = append(append(body, line...), '\n')
 	}
 	return string(body)
 }
