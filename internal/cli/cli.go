@@ -71,7 +71,8 @@ type app struct {
 	stdout, stderr io.Writer
 
 	ledgerFlag string
-	running    bool // whether the words were understood, so that an error is not one of usage
+	inputs     []string // the files that the command reads, which its answer must not replace
+	running    bool     // whether the words were understood, so that an error is not one of usage
 }
 
 func (a *app) root() *cobra.Command {
@@ -130,6 +131,9 @@ func (a *app) command(s spec) *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		a.running = true
 		return s.run(cmd.Context(), args)
+	}
+	if strings.Contains(s.use, "INDEX") {
+		cmd.ValidArgsFunction = a.completeIndex
 	}
 	cmd.Flags().SortFlags = false
 	return cmd

@@ -47,6 +47,7 @@ func (a *app) importCommand() *cobra.Command {
 			if correct != (strings.TrimSpace(reason) != "") {
 				return usage("--correct and --reason go together")
 			}
+			a.inputs = paths
 			mode := store.Create
 			if info, err := os.Stat(a.location()); w.dryRun && err == nil && info.Size() > 0 {
 				mode = store.ReadOnly // so that it also works on a read-only copy
@@ -81,8 +82,7 @@ func (a *app) importFiles(ctx context.Context, ledger *commands.Ledger, paths []
 	bar := a.progress("checking", true)
 	defer bar.stop()
 	r.Progress = bar.set
-	receipt, err := ledger.Do(ctx, r, commands.Import{Rows: &rows, Correction: reason})
-	return receipt, query.Receipt(receipt, readings...), err
+	return carryOut(ctx, ledger, r, commands.Import{Rows: &rows, Correction: reason}, readings...)
 }
 
 func (a *app) read(ctx context.Context, paths []string, o intake.Options, rows *commands.Intake) ([]intake.Reading, error) {
@@ -109,6 +109,9 @@ func (a *app) templateCommand() *cobra.Command {
 		detail:  "Its example rows are a small invented market, which imports and calculates as it stands.",
 		example: "indexledger template -o market.xlsx\nindexledger import market.xlsx",
 		run: func(context.Context, []string) error {
+			if path != "-" && !strings.HasSuffix(strings.ToLower(path), ".xlsx") {
+				return usage("the template is a workbook, so its name must end in .xlsx")
+			}
 			if _, err := os.Stat(path); err == nil {
 				return fmt.Errorf("%s exists, and may hold your work; name another file with -o", path)
 			}
@@ -140,6 +143,7 @@ func (a *app) reconcileCommand() *cobra.Command {
 			if !slices.Contains(measures, measure) {
 				return usage("--measure is one of %s, and not %q", strings.Join(measures, ", "), measure)
 			}
+			a.inputs = args[1:]
 			var result projections.Reconciliation
 			err := a.ask(ctx, &q, func(s query.Source) (report.Report, error) {
 				if _, err := s.View.Index(args[0]); err != nil {

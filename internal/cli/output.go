@@ -126,6 +126,11 @@ func (a *app) guard(path string) error {
 			return fmt.Errorf("%s is the ledger itself, and will not be written over", path)
 		}
 	}
+	for _, input := range a.inputs {
+		if read, err := os.Stat(input); err == nil && os.SameFile(existing, read) {
+			return fmt.Errorf("%s is what is being read, and will not be written over", path)
+		}
+	}
 	if ending := filepath.Ext(path); ending == ".key" || ending == ".pub" || ending == ".db" || existing.Mode().IsRegular() && isPrecious(path) {
 		return fmt.Errorf("%s looks like a key, a checkpoint or a ledger, and will not be written over; name another file", path)
 	}

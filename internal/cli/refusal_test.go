@@ -74,6 +74,7 @@ func TestMistakesInTheWords(t *testing.T) {
 		{"adjust SHARES --date 2024-06-05 --reason Wrong --minutes 1", 2, "either --divisor or --factor"},
 		{"pack SHARES --from 2024-06-04 --key k -o p", 2, "for one --date, or for a period"},
 		{"reconcile SHARES theirs.csv --measure close", 2, "--measure is one of"},
+		{"template -o " + d.path("market.csv"), 2, "must end in .xlsx"},
 		{"import x.csv --correct", 2, "--correct and --reason go together"},
 		{"verify --checkpoint kept", 2, "--checkpoint needs --key"},
 	} {
@@ -139,6 +140,16 @@ func TestReadOnlyCopy(t *testing.T) {
 	assert.Contains(t, d.must("reinstate", "--trade", "666", "--reason", "A trial", "--minutes", "None", "--dry-run"), "5610.00")
 	assert.Contains(t, d.must("import", d.write("prices.csv", "date,symbol,close\n2024-06-05,ALFA,114\n"), "--dry-run"), "1080.00")
 	assert.Equal(t, before, d.read(d.ledger))
+}
+
+func TestAnswerNeverReplacesItsInput(t *testing.T) {
+	t.Parallel()
+	const figures = "date,index,level\n2024-06-03,SHARES,1000\n"
+	d := restatedDesk(t)
+	file := d.write("published.csv", figures)
+	assert.Contains(t, d.fails("reconcile", "SHARES", file, "-o", file), "being read")
+	assert.Contains(t, d.fails("import", file, "-o", file), "being read")
+	assert.Equal(t, figures, d.read(file))
 }
 
 func TestSecretIsShownInEveryFormat(t *testing.T) {

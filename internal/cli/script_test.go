@@ -91,12 +91,12 @@ func TestEveryCommandIsInTheManual(t *testing.T) {
 	require.Greater(t, len(listed), 30)
 	for _, match := range listed {
 		name := match[1]
-		assert.True(t, regexp.MustCompile("`"+name+"[ `]").MatchString(page), "%s is missing", name) //nolint:testifylint // Regexp would print the whole page
+		assert.True(t, regexp.MustCompile("`"+name+"[ `]").MatchString(page), "%s is missing", name)
 		if name == "serve" {
 			continue // running.md has its flags
 		}
 		for _, flag := range regexp.MustCompile(`(?m)^ {6}(--[a-z-]+)`).FindAllStringSubmatch(d.must(name, "--help"), -1) {
-			assert.True(t, strings.Contains(page, flag[1]), "%s %s is missing", name, flag[1]) //nolint:testifylint // as above
+			assert.True(t, strings.Contains(page, flag[1]), "%s %s is missing", name, flag[1]) //nolint:testifylint // Contains would print the whole page
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/intake"
 	"github.com/indexledger/indexledger/internal/query"
 	"github.com/indexledger/indexledger/internal/report"
 )
@@ -51,10 +52,20 @@ func (a *app) do(ctx context.Context, w write, c commands.Command) error {
 	}
 	return a.withLedger(ctx, mode, func(ledger *commands.Ledger) error {
 		return a.deliverReceipt(w.output, func() (commands.Receipt, report.Report, error) {
-			receipt, err := ledger.Do(ctx, w.request(), c)
-			return receipt, query.Receipt(receipt), err
+			return carryOut(ctx, ledger, w.request(), c)
 		})
 	})
+}
+
+func carryOut(ctx context.Context, ledger *commands.Ledger, r commands.Request, c commands.Command, readings ...intake.Reading) (commands.Receipt, report.Report, error) {
+	before, err := ledger.View(ctx)
+	if err != nil {
+		return commands.Receipt{}, report.Report{}, err
+	}
+	receipt, err := ledger.Do(ctx, r, c)
+	out := query.Receipt(receipt, readings...)
+	out.Notes = append(out.Notes, query.Reminders(before, receipt)...)
+	return receipt, out, err
 }
 
 // An unreported is a write that was made, but whose report failed. It does not unwrap, so that it never
@@ -69,10 +80,10 @@ func (u unreported) Error() string {
 }
 
 // deliverReceipt is like deliver, but never lets a write that was made pass for one that failed.
-func (a *app) deliverReceipt(o output, carryOut func() (commands.Receipt, report.Report, error)) error {
+func (a *app) deliverReceipt(o output, act func() (commands.Receipt, report.Report, error)) error {
 	var receipt commands.Receipt
 	err := a.deliver(o, func() (r report.Report, err error) {
-		if receipt, r, err = carryOut(); err == nil && o.path == "" && o.format == report.CSV {
+		if receipt, r, err = act(); err == nil && o.path == "" && o.format == report.CSV {
 			r.Notes = append(r.Notes, r.Title+".") // CSV has no title, and the title is the acknowledgement
 		}
 		return r, err

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -57,6 +58,10 @@ func text[T any](name string, value func(T) string) report.Field[T] {
 
 func date[T any](name string, value func(T) events.Date) report.Field[T] {
 	return report.Field[T]{Name: name, Kind: report.Date, Value: func(item T) string { return value(item).String() }}
+}
+
+func instant[T any](name string, value func(T) time.Time) report.Field[T] {
+	return report.Field[T]{Name: name, Kind: report.Text, Time: true, Value: func(item T) string { return value(item).Format(timeLayout) }}
 }
 
 func integer[T any](name string, value func(T) int64) report.Field[T] {

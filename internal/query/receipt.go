@@ -56,6 +56,20 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 	return out
 }
 
+// Reminders returns what is still to do after a write, given the view that it was made on.
+func Reminders(before *projections.View, r commands.Receipt) []string {
+	for _, e := range r.Effects {
+		x, err := before.Index(e.Index)
+		if err != nil || len(e.Moves) == 0 || len(x.Publications) == 0 {
+			continue
+		}
+		if e.Moves[0].Date <= x.Publications[len(x.Publications)-1].Event.Date {
+			return []string{"Days that move were already published. `restatements` shows what is then to be restated, with `publish --reason`."}
+		}
+	}
+	return nil
+}
+
 func titleOf(r commands.Receipt) string {
 	events := fmt.Sprintf("events %d to %d", r.First, r.Last)
 	if r.First == r.Last {

@@ -29,7 +29,7 @@ var ticks = Query{
 }
 
 var tickFields = []report.Field[projections.Tick]{
-	text("time", func(t projections.Tick) string { return t.Time.Format(timeLayout) }),
+	instant("time", func(t projections.Tick) time.Time { return t.Time }),
 	text("trade_id", func(t projections.Tick) string { return t.TradeID }),
 	text("symbol", func(t projections.Tick) string { return t.Symbol }),
 	maybe("price", func(t projections.Tick) decimal.NullDecimal { return t.Price }),
@@ -98,7 +98,7 @@ var trades = Query{
 		list, err := s.View.Trades(ctx, projections.TradeQuery{Date: a.Date, Symbol: a.Symbol, Outliers: int(min(a.Outliers, most))})
 		return report.Report{Title: "Trades", Tables: []report.Table{orElse(report.Stream("trades", "", sure(list),
 			text("trade_id", func(t row) string { return t.ID }),
-			text("time", func(t row) string { return t.Time.Format(timeLayout) }),
+			instant("time", func(t row) time.Time { return t.Time }),
 			text("symbol", func(t row) string { return t.Symbol }),
 			number("price", func(t row) decimal.Decimal { return t.Price.Decimal() }),
 			number("quantity", func(t row) decimal.Decimal { return t.Quantity.Decimal() }),

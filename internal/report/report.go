@@ -39,6 +39,7 @@ type Table struct {
 	Rows    iter.Seq2[[]string, error] // may be nil; may reuse a row's slice for the next
 	Empty   string                     // what to say when there are no rows
 	Minor   []string                   // the names of columns that a terminal has no room for
+	Times   []string                   // the names of text columns that hold RFC 3339 times, for a workbook to chart
 }
 
 // A Column says what a table's cells hold.

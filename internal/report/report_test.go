@@ -90,6 +90,13 @@ func TestTerminalMakesTextHarmlessAndWrapsNotes(t *testing.T) {
 	assert.Equal(t, "a�[2J b��\n\nc\n─────────\na�[2J b��\n\n"+strings.Repeat("слово ", 12)+"слово\nслово\n", written(t, Terminal, r))
 }
 
+func TestTerminalKeepsColumnsInLineBesideLongText(t *testing.T) {
+	long, other := strings.Repeat("a", 40)+" "+strings.Repeat("b", 40), strings.Repeat("c", 70)
+	columns := []Column{{Name: "first"}, {Name: "second"}, {Name: "n", Kind: Integer}}
+	lines := strings.Split(written(t, Terminal, Report{Tables: []Table{table("t", columns, []string{long, other, "1"}, []string{"x", "y", "2"})}}), "\n")
+	assert.Equal(t, []string{long[:40] + spaces(22) + "1  " + other, long[41:], "x" + spaces(61) + "2  y", ""}, lines[2:])
+}
+
 func TestTerminalKeepsAColumnThatFillsLate(t *testing.T) {
 	lines := strings.Split(written(t, Terminal, counting(2001, nil)), "\n")
 	require.Len(t, lines, 2+2001+1)

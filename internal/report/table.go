@@ -12,6 +12,7 @@ type Field[T any] struct {
 	Kind  Kind
 	Value func(T) string
 	Minor bool // whether a terminal leaves it out
+	Time  bool // whether its text is an RFC 3339 time, which a workbook gives as a time of its own
 }
 
 // List returns a table with a row for each item. Its rows can be ranged over again.
@@ -29,10 +30,13 @@ func List[T any](name, title string, items []T, fields ...Field[T]) Table {
 // ends it.
 func Stream[T any](name, title string, items iter.Seq2[T, error], fields ...Field[T]) Table {
 	columns := make([]Column, len(fields))
-	var minor []string
+	var minor, times []string
 	for i, field := range fields {
 		if columns[i] = (Column{Name: field.Name, Kind: field.Kind}); field.Minor {
 			minor = append(minor, field.Name)
+		}
+		if field.Time {
+			times = append(times, field.Name)
 		}
 	}
 	rows := func(yield func([]string, error) bool) {
@@ -50,7 +54,7 @@ func Stream[T any](name, title string, items iter.Seq2[T, error], fields ...Fiel
 			}
 		}
 	}
-	return Table{Name: name, Title: title, Columns: columns, Minor: minor, Rows: rows}
+	return Table{Name: name, Title: title, Columns: columns, Minor: minor, Times: times, Rows: rows}
 }
 
 // each calls write with every row, checked and signed, in a slice that is write's until it returns.

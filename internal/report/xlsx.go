@@ -105,7 +105,7 @@ func (b *workbook) writeTable(place int, t Table) error {
 			return fmt.Errorf("table %s has more than the %d rows that a sheet can hold; ask for fewer, or for csv", t.Name, b.maxRows-1)
 		}
 		for i, column := range t.Columns {
-			if cells[i], err = b.cell(column.Kind, row[i], style{}, b.programs[reference{table: place, place: i}], last); err != nil {
+			if cells[i], err = b.cell(column.Kind, row[i], style{time: slices.Contains(t.Times, column.Name)}, b.programs[reference{table: place, place: i}], last); err != nil {
 				return fmt.Errorf("table %s row %d, %s: %w", t.Name, last-1, column.Name, err)
 			}
 		}

@@ -15,6 +15,7 @@ type style struct {
 	kind   Kind
 	places int
 	bold   bool
+	time   bool
 	align  string
 }
 
@@ -33,6 +34,8 @@ func (b *workbook) cell(kind Kind, value string, look style, p *program, row int
 		cell.Value, err = strconv.ParseFloat(value, 64) // a spreadsheet has no other kind of number
 	case kind == Date:
 		cell.Value, err = serialDay(value)
+	case look.time:
+		cell.Value, look.places, err = serialTime(value)
 	default:
 		cell.Value = value
 		if len(value) > excelize.TotalCellChars && len(utf16.Encode([]rune(value))) > excelize.TotalCellChars {
@@ -49,10 +52,22 @@ func (b *workbook) cell(kind Kind, value string, look style, p *program, row int
 	return cell, err
 }
 
+const unixEpoch, secondsPerDay = 25569, 24 * 60 * 60
+
+// serialTime returns what a time's own clock showed, since spreadsheets know no zones, and the places
+// of its seconds, of which they show three at most.
+func serialTime(text string) (serial float64, places int, err error) {
+	t, err := time.Parse(time.RFC3339Nano, text)
+	if t.Nanosecond() > 0 {
+		places = 3
+	}
+	_, offset := t.Zone()
+	return unixEpoch + float64(t.UnixMilli()+int64(offset)*1000)/(secondsPerDay*1000), places, err
+}
+
 // serialDay returns a date as spreadsheets count it. They disagree about the days before March 1900,
 // which therefore stay text.
 func serialDay(date string) (any, error) {
-	const unixEpoch, secondsPerDay = 25569, 24 * 60 * 60
 	t, err := time.Parse(time.DateOnly, date)
 	if err != nil || date < "1900-03-01" {
 		return date, err
@@ -80,6 +95,9 @@ func (s style) numberFormat() string {
 	digits := strings.TrimSuffix("0."+strings.Repeat("0", s.places), ".")
 	switch s.kind {
 	case Text:
+		if s.time {
+			return "yyyy-mm-dd hh:mm:ss" + digits[1:]
+		}
 		return "@"
 	case Date:
 		return "yyyy-mm-dd"

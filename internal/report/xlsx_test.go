@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -51,6 +52,16 @@ func TestWorkbook(t *testing.T) {
 	panes, err := book.GetPanes("members")
 	require.NoError(t, err)
 	assert.True(t, panes.Freeze)
+}
+
+func TestWorkbookHasRealTimes(t *testing.T) {
+	times := List("ticks", "", []string{"2024-03-01T12:00:00+05:00", "2024-03-01T18:00:00.27-04:00"},
+		Field[string]{Name: "time", Time: true, Value: func(s string) string { return s }})
+	book := opened(t, Report{Tables: []Table{times}})
+	serial, err := strconv.ParseFloat(rows(t, book, "ticks", true)[2], 64)
+	require.NoError(t, err)
+	assert.InDelta(t, 45352.75+0.27/86400, serial, 1e-9)
+	assert.Equal(t, "2024-03-01 12:00:00", rows(t, book, "ticks", false)[1])
 }
 
 func TestWorkbookKeepsTextAsItIs(t *testing.T) {
