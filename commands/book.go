@@ -55,7 +55,7 @@ func (b *book) home(e *entry) int {
 func (b *book) index(n int) {
 	if len(b.slots) < 2*len(b.entries) {
 		size := 16
-		for size < 3*len(b.entries) {
+		for size < 2*len(b.entries) {
 			size *= 2
 		}
 		b.slots, b.indexed = make([]int32, size), 0
@@ -92,6 +92,13 @@ type recorded struct {
 }
 
 func (r *recorded) catchUp(ctx context.Context, log *store.Log, batches []*store.Header) error {
+	more := 0
+	for _, h := range batches[r.batches:] {
+		if h.Type == r.key.of {
+			more += int(h.Count)
+		}
+	}
+	r.entries = slices.Grow(r.entries, more)
 	for _, h := range batches[r.batches:] {
 		if r.batches, r.last = r.batches+1, h.Last(); h.Type != r.key.of {
 			continue
@@ -100,7 +107,6 @@ func (r *recorded) catchUp(ctx context.Context, log *store.Log, batches []*store
 		if err != nil {
 			return err
 		}
-		r.entries = slices.Grow(r.entries, int(h.Count))
 		for position := h.First; body != ""; position++ {
 			var line string
 			line, body, _ = strings.Cut(body, "\n")

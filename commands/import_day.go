@@ -1,0 +1,223 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/digest"
+)
+
+// A day is the work on one pile.
+type day struct {
+	command Import
+	plan    *plan
+	market  *aggregate.Market
+	key     pileKey
+	order   int64
+
+	count       Count
+	corrections []fact
+	faults      []Fault
+}
+
+func (d *day) stage(ctx context.Context) error {
+	pile, err := d.command.Rows.daily.Read(d.key)
+	if err != nil {
+		return err
+	}
+	entries := unpile(pile, d.key.of)
+	if d.admit(entries); len(d.faults) > 0 {
+		return nil
+	}
+	order := func(a, b entry) int {
+		if a.source != b.source {
+			return strings.Compare(d.command.Rows.sources[a.source].name, d.command.Rows.sources[b.source].name)
+		}
+		if a.time != b.time {
+			return cmp.Compare(a.time, b.time)
+		}
+		return cmp.Or(digest.CompareIDs(a.id(), b.id()), strings.Compare(a.line, b.line), cmp.Compare(a.place, b.place))
+	}
+	slices.SortFunc(entries, order)
+	d.identify(entries)
+
+	known := d.plan.ledger.today.take(d.key, d.plan.view.Position())
+	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.view.Batches(d.key.date)); err != nil {
+		return err
+	}
+	entries = d.sift(entries, known)
+	if d.plan.ledger.today.put(known); len(d.faults) > 0 {
+		return nil
+	}
+	return d.batch(entries)
+}
+
+func (d *day) placeOf(e *entry) place { return place{d.command.Rows.sources[e.source], int(e.place)} }
+
+func (d *day) fail(f Fault) {
+	if len(d.faults) <= maxFaults {
+		d.faults = append(d.faults, f)
+	}
+}
+
+func (d *day) decode(e *entry) events.Event {
+	event, _ := events.New(d.key.of)
+	_ = events.Decode(event, d.key.date, e.line) // the line was checked as it was encoded, or is the log's
+	return event
+}
+
+// admit checks each symbol once, and replaces ISINs.
+func (d *day) admit(entries []entry) {
+	spelling := map[string]string{}
+	for i := range entries {
+		e := &entries[i]
+		written := e.symbol()
+		symbol, seen := spelling[written]
+		if !seen {
+			named := &events.Price{Date: d.key.date, Symbol: written}
+			d.market.Respell(named)
+			symbol, spelling[written] = named.Symbol, named.Symbol
+			if fault := d.market.Admit(d.key.of, symbol, d.key.date); fault != nil {
+				d.fail(d.placeOf(e).faultOf(fault))
+			}
+		}
+		if symbol != written {
+			e.line = e.line[:e.symbolStart] + symbol + e.line[e.symbolEnd:]
+			e.symbolEnd = e.symbolStart + uint16(len(symbol))
+		}
+	}
+}
+
+// identify gives each trade or order without an id one that follows from its values. Equal rows of one
+// file are then numbered, so they stay two trades, and the file gives the same ids in any order of its
+// rows. The entries must be sorted, which puts equal rows side by side.
+func (d *day) identify(entries []entry) {
+	var previous entry
+	equal := 0
+	for i := range entries {
+		e := &entries[i]
+		if e.idEnd > 0 || d.key.of == events.TypePrice {
+			continue
+		}
+		if equal++; e.line != previous.line || e.source != previous.source {
+			equal = 1
+		}
+		previous = *e
+		sum := sha256.Sum256([]byte(e.line))
+		id := "~" + hex.EncodeToString(sum[:8])
+		if equal > 1 {
+			id += "-" + strconv.Itoa(equal)
+		}
+		shift := uint16(len(id))
+		e.line, e.idEnd, e.symbolStart, e.symbolEnd = id+e.line, shift, e.symbolStart+shift, e.symbolEnd+shift
+	}
+}
+
+// sift returns the entries that are to be recorded.
+func (d *day) sift(entries []entry, known *recorded) []entry {
+	offered, keep := book{entries: entries}, make([]bool, len(entries))
+	for i := range entries {
+		offered.index(i)
+		keep[i] = d.isFirst(&entries[i], &offered) && d.isNew(&entries[i], known)
+	}
+	kept := entries[:0]
+	for i := range entries {
+		if keep[i] {
+			kept = append(kept, entries[i])
+		}
+	}
+	d.count.Recorded, d.count.Skipped = int64(len(kept)), int64(len(entries)-len(kept))
+	return kept
+}
+
+func (d *day) isFirst(e *entry, offered *book) bool {
+	for other := range offered.matches(e) {
+		if other.line != e.line && len(d.faults) <= maxFaults {
+			if other.place > e.place {
+				e, other = other, e
+			}
+			difference := differenceOf(d.decode(e), d.decode(other))
+			d.fail(d.placeOf(e).fault(difference.Field, fmt.Sprintf("%s: %s; %s has the same key", d.name(e), difference.Cause, d.placeOf(other).cite())))
+		}
+		return false
+	}
+	return true
+}
+
+func (d *day) name(e *entry) string {
+	return strings.Join(strings.Fields(fmt.Sprintf("%s %s of %s on %s", d.key.of, e.id(), e.symbol(), d.key.date)), " ")
+}
+
+func (d *day) isNew(e *entry, known *recorded) bool {
+	var standing *entry
+	voided := false
+	for other := range known.matches(e) {
+		if d.market.VoidedBy(other.place) == 0 {
+			standing = other
+		} else if other.line == e.line {
+			voided = true
+		}
+	}
+	switch {
+	case standing == nil && !voided:
+		return true
+	case standing != nil && standing.line == e.line:
+		return false
+	case standing == nil && d.command.Correction == "":
+		d.count.StayVoid++
+		return false
+	case d.command.Correction == "":
+		if len(d.faults) <= maxFaults {
+			difference := differenceOf(d.decode(e), d.decode(standing))
+			d.fail(d.placeOf(e).fault(difference.Field, d.name(e)+": "+conflict(difference, d.plan.cite(standing.place))))
+		}
+		return false
+	case standing != nil:
+		correction := &events.Correction{Voids: standing.place, Date: d.key.date, Of: d.key.of, Reason: d.command.Correction}
+		d.corrections = append(d.corrections, fact{event: correction, place: d.placeOf(e)})
+	}
+	d.count.Corrected++
+	return true
+}
+
+var bodies = sync.Pool{New: func() any { return new([]byte) }}
+
+// batch adds the entries to the draft, starting a new batch with each source.
+func (d *day) batch(entries []entry) error {
+	pooled := bodies.Get().(*[]byte)
+	defer bodies.Put(pooled)
+	for len(entries) > 0 {
+		source, body, n := entries[0].source, (*pooled)[:0], 0
+		var summary digest.Builder
+		var trade events.Trade
+		for ; n < len(entries) && entries[n].source == source && len(body) < maxBatchBytes; n++ {
+			if body = append(append(body, entries[n].line...), '\n'); d.key.of != events.TypeTrade {
+				continue
+			}
+			// Reading the line back checks it once more, as everyone who comes after will read it.
+			if err := events.Decode(&trade, d.key.date, entries[n].line); err != nil {
+				return refusalOf([]Fault{d.placeOf(&entries[n]).faultOf(err)})
+			}
+			summary.Add(int64(n), &trade)
+		}
+		b := store.Batch{Type: d.key.of, Date: d.key.date, Source: d.command.Rows.sources[source].name, SourceHash: d.command.Rows.sources[source].hash, Body: body}
+		if d.key.of == events.TypeTrade {
+			b.Digest = summary.Digest().Bytes()
+		}
+		if err := d.plan.draft.Add(d.order, b); err != nil {
+			return err
+		}
+		*pooled, entries = body, entries[n:]
+	}
+	return nil
+}
