@@ -48,10 +48,14 @@ func (c *codec) instant(value *time.Time, day Date) {
 	case describing:
 		c.described = append(c.described, Field{"time", value.UTC().Format(time.RFC3339Nano)})
 	}
-	// No time zone is a whole day away from UTC.
-	since := value.Unix() - int64(day-unixEpoch)*secondsPerDay
-	c.must(since > -secondsPerDay && since < 2*secondsPerDay, "time", "does not fall on the market date")
+	c.must(day.covers(value.Unix()), "time", "does not fall on the market date")
 	c.must(value.Unix() >= 0, "time", "is before 1970; record such days as stated prices")
+}
+
+// covers reports whether a Unix time can fall on the day. No time zone is a whole day away from UTC.
+func (d Date) covers(seconds int64) bool {
+	since := seconds - int64(d-unixEpoch)*secondsPerDay
+	return since > -secondsPerDay && since < 2*secondsPerDay
 }
 
 func appendInstant(dst []byte, t time.Time) []byte {

@@ -23,6 +23,9 @@ func Decode(into Event, day Date, line string) error {
 	if strings.HasSuffix(line, "\t") {
 		return errors.New("the line ends with an empty field")
 	}
+	if trade, ok := into.(*Trade); ok && trade.decodeQuickly(day, line) {
+		return nil
+	}
 	_, err := walk(into, codec{mode: decoding, rest: line, batchDay: day})
 	return err
 }

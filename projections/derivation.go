@@ -34,7 +34,7 @@ func (r *run) derivation(d Day, before figures, articles rulebook.Articles) []St
 		formula = "Σ quantity × face × price / 100"
 	}
 	return append(steps,
-		Step{"value", formula, counted(len(r.members), "member"), plain(d.Value.Decimal), articles.Value},
+		Step{"value", formula + " over " + counted(len(r.members), "member"), "", plain(d.Value.Decimal), articles.Value},
 		Step{"level", "value / unit", filled("%s / %s", r.value, r.unit()), plain(d.Level), articles.Level})
 }
 
@@ -78,7 +78,7 @@ func (r *run) divisorSteps(d Day, before figures, articles rulebook.Articles) []
 		}
 	}
 	steps := []Step{
-		{"value", "Σ price × quantity × factor", counted(len(r.members), "member"), plain(d.Value.Decimal), articles.Value},
+		{"value", "Σ price × quantity × factor over " + counted(len(r.members), "member"), "", plain(d.Value.Decimal), articles.Value},
 		divisor,
 		{"level", "value / divisor", filled("%s / %s", r.value, r.divisor), plain(d.Level), articles.Level},
 	}
@@ -105,7 +105,7 @@ func (r *run) divisorSteps(d Day, before figures, articles rulebook.Articles) []
 
 func (r *run) chainSteps(d Day, articles rulebook.Articles) []Step {
 	c := &r.chain
-	steps := []Step{{"value", "Σ price / 100 × face × quantity × factor", counted(len(r.members), "bond"), plain(d.Value.Decimal), articles.Value}}
+	steps := []Step{{"value", "Σ price / 100 × face × quantity × factor over " + counted(len(r.members), "bond"), "", plain(d.Value.Decimal), articles.Value}}
 	level := Step{Name: "level", Result: plain(d.Level), Article: articles.Level}
 	total := Step{Name: "total_return", Result: orNothing(d.TotalReturn), Article: articles.Return}
 	switch {
