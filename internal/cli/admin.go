@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -28,6 +29,9 @@ func (a *app) exportCommand() *cobra.Command {
 		detail:  "It is a backup that needs no database to be read, and the way to move a ledger between SQLite and PostgreSQL.",
 		example: "indexledger export -o ledger.jsonl\nindexledger export | gzip > ledger.jsonl.gz",
 		run: func(ctx context.Context, _ []string) error {
+			if ending := strings.ToLower(filepath.Ext(path)); ending == ".xlsx" || ending == ".csv" || ending == ".gz" {
+				return usage("an export is plain JSON Lines, and not %s; `log -o` writes the events for a spreadsheet, and a pipe to gzip compresses", ending)
+			}
 			return a.withLedger(ctx, store.ReadOnly, func(ledger *commands.Ledger) error {
 				return a.writeTo(path, func(w io.Writer) error { return ledger.Log().Export(ctx, w) })
 			})

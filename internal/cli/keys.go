@@ -20,7 +20,7 @@ func (a *app) keygenCommand() *cobra.Command {
 		detail:  "It writes NAME.key, to be kept secret, and NAME.pub, to be given to auditors and regulators. It never writes over either.",
 		example: "indexledger keygen exchange",
 		run: func(_ context.Context, args []string) error {
-			name := args[0]
+			name := strings.TrimSuffix(args[0], ".key")
 			private, public, err := store.GenerateKey(filepath.Base(name))
 			if err != nil {
 				return err

@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +42,9 @@ func (a *app) verifyCommand() *cobra.Command {
 		example: "indexledger verify\nindexledger verify --checkpoint 2023.checkpoint --key exchange.pub\nindexledger verify kase.pack --key exchange.pub",
 		run: func(ctx context.Context, args []string) error {
 			if len(args) > 0 {
+				if _, err := os.Stat(args[0]); errors.Is(err, fs.ErrNotExist) && !strings.Contains(args[0], "://") {
+					return fmt.Errorf("%s: %w", args[0], fs.ErrNotExist)
+				}
 				a.ledgerFlag = args[0]
 			}
 			trust, err := readTrust(keyPath, checkpointPath)

@@ -53,7 +53,10 @@ func TestMistakesInTheWords(t *testing.T) {
 	}{
 		{"serie SHARES", 2, "series"},
 		{"series", 2, "write indexledger series INDEX"},
-		{"series SHARES BONDS", 2, `"BONDS" is one word too many`},
+		{"series SHARES BONDS", 2, `"BONDS" was not expected`},
+		{"series SHARES --date 2024-06-04", 2, "it takes --from and --to"},
+		{"export -o " + d.path("log.xlsx"), 2, "an export is plain JSON Lines"},
+		{"verify " + d.path("lost.pack"), 1, "lost.pack: file does not exist"},
 		{"series SHARES --form 2024-06-04", 2, "did you mean --from?"},
 		{"series SHARES --as-publised first", 2, "did you mean --as-published?"},
 		{"series SHARES --from 06/04/2024", 2, `--from: "06/04/2024" is not a date`},

@@ -19,12 +19,15 @@ func usage(format string, args ...any) error { return usageError{fmt.Errorf(form
 
 // checkWords says in plain words what a command was not given, or was given too much of.
 func checkWords(cmd *cobra.Command, args []string, fit cobra.PositionalArgs) error {
-	switch form := strings.TrimSuffix(cmd.UseLine(), " [flags]"); {
-	case fit == nil && len(args) > 0:
-		return fmt.Errorf("%q was not expected: a value goes after its flag, in quotation marks if it has spaces", args[0])
-	case fit != nil && fit(cmd, args) != nil:
-		if len(args) > 0 && fit(cmd, args[:1]) == nil || len(args) > 2 {
-			return fmt.Errorf("%q is one word too many for %s; a value with spaces needs quotation marks", args[len(args)-1], form)
+	form := strings.TrimSuffix(cmd.UseLine(), " [flags]")
+	if fit == nil {
+		fit = cobra.NoArgs
+	}
+	if fit(cmd, args) != nil {
+		for n := len(args) - 1; n >= 0; n-- {
+			if fit(cmd, args[:n]) == nil {
+				return fmt.Errorf("%q was not expected after %s; a value follows its flag, in quotation marks if it has spaces", args[n], form)
+			}
 		}
 		return fmt.Errorf("something is missing: write %s", form)
 	}
@@ -58,6 +61,8 @@ func explainFlag(cmd *cobra.Command, err error) error {
 		hint = "; did you mean --" + names[at] + "?"
 	} else if name, near := suggest.Nearest(typed, names); near {
 		hint = "; did you mean --" + name + "?"
+	} else if typed == "date" && slices.Contains(names, "from") {
+		hint = "; it takes --from and --to"
 	}
 	return fmt.Errorf("%s has no flag --%s%s", cmd.Name(), typed, hint)
 }
