@@ -38,6 +38,21 @@ type omission struct {
 	excluded bool
 }
 
+// add takes the tallies of one more batch, and may keep their memory.
+func (q *quote) add(tallies []digest.Tally) {
+	if q.tallies == nil {
+		q.tallies = tallies
+		return
+	}
+	for i, t := range tallies {
+		if same := slices.IndexFunc(q.tallies, func(other digest.Tally) bool { return other.Method == t.Method }); same >= 0 {
+			q.tallies[same].Merge(&tallies[i])
+		} else {
+			q.tallies = append(q.tallies, t)
+		}
+	}
+}
+
 // A finding is the price that a source gives, in the listing's own money.
 type finding struct {
 	source   aggregate.Source

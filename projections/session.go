@@ -190,18 +190,17 @@ func (l *loader) loadTrades(ctx context.Context, h *store.Header) error {
 			return err
 		}
 	}
-	for i := range d.Tallies {
-		t := &d.Tallies[i]
-		t.Last.Offset += h.First
-		q, err := l.admit(events.TypeTrade, t.Symbol)
+	for rest := d.Tallies; len(rest) > 0; {
+		n := 0 // a symbol's tallies are side by side
+		for ; n < len(rest) && rest[n].Symbol == rest[0].Symbol; n++ {
+			rest[n].Last.Offset += h.First
+		}
+		q, err := l.admit(events.TypeTrade, rest[0].Symbol)
 		if err != nil {
-			return unreadable(t.Last.Offset, err)
+			return unreadable(rest[0].Last.Offset, err)
 		}
-		if same := slices.IndexFunc(q.tallies, func(other digest.Tally) bool { return other.Method == t.Method }); same >= 0 {
-			q.tallies[same].Merge(t)
-		} else {
-			q.tallies = append(q.tallies, *t)
-		}
+		q.add(rest[:n:n])
+		rest = rest[n:]
 	}
 	return nil
 }
