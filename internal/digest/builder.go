@@ -86,27 +86,26 @@ func (r *running) note(firm int) {
 	r.firms[firm/64] |= 1 << (firm % 64)
 }
 
+func (r *running) has(firm int) bool {
+	return firm/64 < len(r.firms) && r.firms[firm/64]&(1<<(firm%64)) != 0
+}
+
 // Digest returns the digest of the trades so far. It shares no memory with them.
 func (b *Builder) Digest() *Digest {
 	d := &Digest{LowID: strings.Clone(b.lowID), HighID: strings.Clone(b.highID)}
-	byName := make([]int, len(b.firms.names))
-	for i := range byName {
-		byName[i] = i
+	sorted := slices.Sorted(slices.Values(b.firms.names))
+	numbers := make([]int, len(sorted))
+	for i, name := range sorted {
+		numbers[i] = b.firms.numbers[name]
 	}
-	slices.SortFunc(byName, func(x, y int) int { return strings.Compare(b.firms.names[x], b.firms.names[y]) })
-	var firms []string
+	d.firms = strings.Join(sorted, "\t")
 	for n, symbol := range b.symbols.names {
 		for _, r := range b.running[n] {
-			firms = firms[:0]
-			for _, firm := range byName {
-				if firm/64 < len(r.firms) && r.firms[firm/64]&(1<<(firm%64)) != 0 {
-					firms = append(firms, b.firms.names[firm])
-				}
-			}
+			firms := setOf(d.firms, len(sorted), func(i int) bool { return r.has(numbers[i]) })
 			r.last.ID, r.last.Price = strings.Clone(r.last.ID), events.Number(strings.Clone(string(r.last.Price)))
 			d.Tallies = append(d.Tallies, Tally{
 				Symbol: symbol, Method: events.Method(strings.Clone(string(r.method))), Count: r.count, Last: r.last,
-				Quantity: r.quantity.amount(), Value: r.value.amount(), firms: strings.Join(firms, "\t"),
+				Quantity: r.quantity.amount(), Value: r.value.amount(), firms: firms,
 			})
 		}
 	}

@@ -20,8 +20,9 @@ import (
 
 // A Digest is the summary of some trades of one day.
 type Digest struct {
-	LowID, HighID string // in the order of [CompareIDs]
-	Tallies       []Tally
+	LowID, HighID string  // in the order of [CompareIDs]
+	Tallies       []Tally // by symbol, then by method
+	firms         string  // the list that the tallies' sets are of
 }
 
 // A Tally sums the trades of one symbol by one method.
@@ -32,7 +33,7 @@ type Tally struct {
 	Last     Last
 	Quantity Amount
 	Value    Amount // Σ price × quantity
-	firms    string // sorted, and joined by tabs
+	firms    firmSet
 }
 
 // Last is the last trade of a [Tally].
@@ -62,7 +63,7 @@ func (d *Digest) MayHave(id string) bool {
 }
 
 // Firms returns the distinct buyers and sellers. "" is among them if some trade left one unnamed.
-func (t *Tally) Firms() []string { return strings.Split(t.firms, "\t") }
+func (t *Tally) Firms() []string { return t.firms.names() }
 
 // Merge adds another tally of the same symbol and method.
 func (t *Tally) Merge(other *Tally) {
@@ -75,7 +76,7 @@ func (t *Tally) Merge(other *Tally) {
 	if t.firms != other.firms {
 		firms := append(t.Firms(), other.Firms()...)
 		slices.Sort(firms)
-		t.firms = strings.Join(slices.Compact(firms), "\t")
+		t.firms = setOfAll(slices.Compact(firms))
 	}
 }
 
@@ -111,7 +112,7 @@ var ErrVersion = errors.New("the digest is of another version")
 
 // Bytes returns the stored form, which is the same for the same trades in the same order.
 func (d *Digest) Bytes() []byte {
-	text := fmt.Appendf(nil, "%s\t%s\t%s\n", version, d.LowID, d.HighID)
+	text := fmt.Appendf(nil, "%s\t%s\t%s\t%s\n", version, d.LowID, d.HighID, d.firms)
 	field := func(s string) { text = append(append(text, s...), '\t') }
 	count := func(n int64) { text = append(strconv.AppendInt(text, n, 10), '\t') }
 	for i := range d.Tallies {
@@ -125,7 +126,7 @@ func (d *Digest) Bytes() []byte {
 		count(t.Last.Offset)
 		field(string(t.Quantity))
 		field(string(t.Value))
-		text = append(append(text, t.firms...), '\n')
+		text = append(append(text, t.firms.marks...), '\n')
 	}
 	return text
 }
@@ -133,15 +134,15 @@ func (d *Digest) Bytes() []byte {
 // Parse reads the stored form.
 func Parse(stored []byte) (*Digest, error) {
 	first, rest, _ := strings.Cut(string(stored), "\n")
-	head := strings.Split(first, "\t")
-	if len(head) != 3 || head[0] != version {
+	head := strings.SplitN(first, "\t", 4)
+	if len(head) != 4 || head[0] != version {
 		return nil, ErrVersion
 	}
-	d := &Digest{LowID: head[1], HighID: head[2], Tallies: make([]Tally, 0, strings.Count(rest, "\n"))}
+	d := &Digest{LowID: head[1], HighID: head[2], firms: head[3], Tallies: make([]Tally, 0, strings.Count(rest, "\n"))}
 	for r := (reader{rest: rest}); r.rest != ""; {
 		t := Tally{Symbol: r.upTo('\t'), Method: events.Method(r.upTo('\t')), Count: r.count()}
 		t.Last = Last{Time: r.count(), ID: r.upTo('\t'), Price: events.Number(r.amount()), Offset: r.count()}
-		t.Quantity, t.Value, t.firms = r.amount(), r.amount(), r.upTo('\n')
+		t.Quantity, t.Value, t.firms = r.amount(), r.amount(), firmSet{d.firms, r.upTo('\n')}
 		if r.damaged {
 			return nil, errors.New("the digest is damaged")
 		}

@@ -107,14 +107,17 @@ func TestMergedHalvesEqualTheWhole(t *testing.T) {
 	}
 	even := of(func(offset int64, _ *events.Trade) bool { return offset%2 == 0 })
 	odd := of(func(offset int64, _ *events.Trade) bool { return offset%2 == 1 })
-	for i := range even.Tallies {
-		even.Tallies[i].Merge(&odd.Tallies[i])
+	for i, whole := range of(nil).Tallies {
+		merged := even.Tallies[i]
+		merged.Merge(&odd.Tallies[i])
+		assert.Equal(t, whole.Firms(), merged.Firms())
+		merged.firms = whole.firms // the same firms, on another list
+		assert.Equal(t, whole, merged)
 	}
-	assert.Equal(t, of(nil).Tallies, even.Tallies)
 }
 
 func TestParseRefusesWhatItCannotTrust(t *testing.T) {
-	const whole = "digest1\t1\t2\nA\tcontinuous\t2\t5\t2\t10.5\t1\t3\t31\tF1\n"
+	const whole = "digest1\t1\t2\tF1\nA\tcontinuous\t2\t5\t2\t10.5\t1\t3\t31\tb\n"
 	_, err := Parse([]byte(whole))
 	require.NoError(t, err)
 	_, err = Parse([]byte(strings.Replace(whole, "digest1", "digest2", 1)))
