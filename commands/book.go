@@ -87,23 +87,20 @@ func (b *book) matches(e *entry) iter.Seq[*entry] {
 type recorded struct {
 	book
 	key     pileKey
-	batches int // how many of the day's it has seen
-	last    int64
+	batches int // how many of the log's it has seen
 }
 
-func (r *recorded) catchUp(ctx context.Context, log *store.Log, batches []*store.Header) error {
+func (r *recorded) catchUp(ctx context.Context, log *store.Log, headers []store.Header) error {
+	var own []store.Header
 	more := 0
-	for _, h := range batches[r.batches:] {
-		if h.Type == r.key.of {
-			more += int(h.Count)
+	for i := r.batches; i < len(headers); i++ {
+		if h := &headers[i]; h.Date == r.key.date && h.Type == r.key.of {
+			own, more = append(own, *h), more+int(h.Count)
 		}
 	}
-	r.entries = slices.Grow(r.entries, more)
-	for _, h := range batches[r.batches:] {
-		if r.batches, r.last = r.batches+1, h.Last(); h.Type != r.key.of {
-			continue
-		}
-		body, err := log.Body(ctx, *h)
+	r.entries, r.batches = slices.Grow(r.entries, more), len(headers)
+	for _, h := range own {
+		body, err := log.Body(ctx, h)
 		if err != nil {
 			return err
 		}
@@ -124,12 +121,12 @@ type shelf struct {
 	kept *recorded
 }
 
-// take returns a day's book, which reflects nothing beyond a position. It is the caller's until it is put back.
-func (s *shelf) take(key pileKey, position int64) *recorded {
+// take returns a day's book, which reflects no more than that many batches. It is the caller's until it is put back.
+func (s *shelf) take(key pileKey, batches int) *recorded {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	r := s.kept
-	if r == nil || r.key != key || r.last > position {
+	if r == nil || r.key != key || r.batches > batches {
 		return &recorded{key: key}
 	}
 	s.kept = nil

@@ -14,7 +14,7 @@ import (
 // checkConsequences refuses a write for what it would do to the daily data or to the indices, and
 // otherwise notes what it moves. After is the view with the write.
 func (p *plan) checkConsequences(ctx context.Context, after *projections.View) error {
-	faults, err := p.strandedData(ctx, after)
+	faults, err := p.strandedData(ctx, after.Market())
 	if err != nil {
 		return err
 	}
@@ -71,37 +71,6 @@ func (p *plan) suspect(day events.Date) place {
 		return due[0].place
 	}
 	return place{}
-}
-
-// strandedData finds recorded trades and prices that the write's facts would leave without a security,
-// under the wrong symbol, or on a holiday.
-func (p *plan) strandedData(ctx context.Context, after *projections.View) ([]Fault, error) {
-	holidays, anyDay := map[events.Date]place{}, false
-	for _, f := range p.facts {
-		switch e := f.event.(type) {
-		case *events.Calendar:
-			holidays[e.Date] = f.place
-		case *events.Action:
-			anyDay = anyDay || e.Kind == events.Rename
-		case *events.Correction:
-			anyDay = anyDay || e.Of == events.TypeSecurity || e.Of == events.TypeAction
-		case *events.Security:
-			_, err := p.view.Market().Security(e.Symbol)
-			anyDay = anyDay || err == nil && e.Date == 0 // it becomes the security's first row
-		}
-	}
-	if len(holidays) == 0 && !anyDay {
-		return nil, nil
-	}
-	misfits, err := after.Misfits(ctx, func(day events.Date) bool {
-		_, listed := holidays[day]
-		return (anyDay || listed) && len(p.view.Batches(day)) > 0
-	})
-	var faults []Fault
-	for _, m := range misfits {
-		faults = append(faults, holidays[m.Date].fault("", fmt.Sprintf("%s depends on this: %s", p.cite(m.Position), m.Cause)))
-	}
-	return faults, err
 }
 
 func nameOf(t events.Target) string {

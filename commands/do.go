@@ -89,7 +89,7 @@ func (l *Ledger) attempt(ctx context.Context, r Request, c Command, writer **sto
 		}
 		stamp.Request = r.Key + " " + r.Fingerprint
 	}
-	p := l.newPlan(view, r)
+	p := l.newPlan(view, headers, r)
 	defer p.close()
 	if err := p.prepare(ctx, c); err != nil {
 		return Receipt{}, err

@@ -51,8 +51,8 @@ func (d *day) stage(ctx context.Context) error {
 	slices.SortFunc(entries, order)
 	d.identify(entries)
 
-	known := d.plan.ledger.today.take(d.key, d.plan.view.Position())
-	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.view.Batches(d.key.date)); err != nil {
+	known := d.plan.ledger.today.take(d.key, len(d.plan.headers))
+	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.headers); err != nil {
 		return err
 	}
 	entries = d.sift(entries, known)

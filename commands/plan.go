@@ -20,6 +20,7 @@ import (
 type plan struct {
 	ledger  *Ledger
 	view    *projections.View // what it is checked against
+	headers []store.Header    // of that view
 	request Request
 
 	facts []fact // every event but the daily ones, in the order in which they will be written
@@ -72,8 +73,8 @@ const (
 
 const maxBatchBytes = 4 << 20
 
-func (l *Ledger) newPlan(view *projections.View, r Request) *plan {
-	return &plan{ledger: l, view: view, request: r, draft: store.NewDraft(), receipt: Receipt{DryRun: r.DryRun, Last: view.Position()}}
+func (l *Ledger) newPlan(view *projections.View, headers []store.Header, r Request) *plan {
+	return &plan{ledger: l, view: view, headers: headers, request: r, draft: store.NewDraft(), receipt: Receipt{DryRun: r.DryRun, Last: view.Position()}}
 }
 
 func (p *plan) close() {

@@ -22,7 +22,7 @@ func (c Propose) plan(ctx context.Context, p *plan) error {
 	default:
 		return refuse("only a decision of the committee can be proposed")
 	}
-	trial := p.ledger.newPlan(p.view, p.request)
+	trial := p.ledger.newPlan(p.view, p.headers, p.request)
 	defer trial.close()
 	if err := trial.prepare(ctx, c.Decision); err != nil {
 		return err

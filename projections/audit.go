@@ -26,6 +26,9 @@ type Audit struct {
 // was corrected takes one, however many days were published one by one.
 func (v *View) Audit(ctx context.Context) (Audit, error) {
 	var audit Audit
+	if err := v.checkCorrections(); err != nil {
+		return audit, err
+	}
 	var pending []publication
 	for _, r := range v.records {
 		switch e, ok := r.Event.(*events.Publication); {
@@ -55,6 +58,24 @@ func (v *View) Audit(ctx context.Context) (Audit, error) {
 		slices.SortStableFunc(pending, newestFirst)
 	}
 	return audit, nil
+}
+
+// checkCorrections holds each correction against the batch that it points into, since a replay goes by
+// what the correction says of it.
+func (v *View) checkCorrections() error {
+	for _, r := range v.records {
+		e, ok := r.Event.(*events.Correction)
+		if !ok {
+			continue
+		}
+		if e.Voids >= r.Position {
+			return fmt.Errorf("event %d voids event %d, which is not before it", r.Position, e.Voids)
+		}
+		if h := v.headerAt(e.Voids); h.Type != e.Of || h.Type.Daily() && h.Date != e.Date {
+			return fmt.Errorf("event %d voids a %s of %s, but event %d is a %s of %s", r.Position, e.Of, e.Date, e.Voids, h.Type, h.Date)
+		}
+	}
+	return nil
 }
 
 // serves splits publications, the newest first, into those whose figures this view still has by

@@ -37,7 +37,7 @@ func (v *View) LastDay() events.Date { return v.lastDay }
 
 // HasData reports whether a day has any trade, order or stated price that stands.
 func (v *View) HasData(day events.Date) bool {
-	for _, h := range v.Batches(day) {
+	for _, h := range v.batches(day) {
 		for position := h.First; position <= h.Last(); position++ {
 			if v.market.VoidedBy(position) == 0 {
 				return true
@@ -149,7 +149,7 @@ func (v *View) notTrading(day events.Date) error {
 // batchesOf returns a day's batches of one type.
 func (v *View) batchesOf(day events.Date, of events.Type) []*store.Header {
 	var batches []*store.Header
-	for _, h := range v.Batches(day) {
+	for _, h := range v.batches(day) {
 		if h.Type == of {
 			batches = append(batches, h)
 		}

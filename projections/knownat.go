@@ -52,6 +52,9 @@ func (v *View) Locate(moment string) (int64, error) {
 		}
 		return v.headers[end-1].Last(), nil
 	}
+	if moment == "0" { // before the first event
+		return 0, nil
+	}
 	if _, err := ulid.ParseStrict(moment); err != nil {
 		if _, err := strconv.ParseInt(moment, 10, 64); err != nil {
 			return 0, invalid("%q is not a log position, an event id or a time such as 2024-12-31T18:00", moment)

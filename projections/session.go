@@ -31,7 +31,7 @@ func (s *session) of(security *aggregate.Security) *quote {
 
 // session returns a day's data for an index, or with the index "" for the market as a whole.
 func (v *View) session(ctx context.Context, day events.Date, index string) (*session, error) {
-	batches := v.Batches(day)
+	batches := v.batches(day)
 	if len(batches) == 0 {
 		return &session{date: day}, nil
 	}

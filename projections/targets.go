@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"maps"
-	"slices"
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
@@ -81,65 +80,6 @@ func (v *View) sameSecurity(a, b string) bool {
 	first, _ := v.market.Security(a)
 	second, _ := v.market.Security(b)
 	return first != nil && first == second
-}
-
-// A Misfit is a trade, order or stated price that the market cannot have.
-type Misfit struct {
-	Position int64
-	Date     events.Date
-	Cause    string
-}
-
-// Misfits checks the daily data of the chosen days against the market. Each event was checked when it
-// was recorded, but a later holiday, rename or correction can pull the ground from under it. It gives
-// one event for each symbol, type and day, and stops after a few.
-func (v *View) Misfits(ctx context.Context, chosen func(events.Date) bool) ([]Misfit, error) {
-	const enough = 20
-	var misfits []Misfit
-	for _, d := range v.days {
-		if !chosen(d.date) || len(misfits) >= enough {
-			continue
-		}
-		used, err := v.symbolsUsed(ctx, d.date)
-		if err != nil {
-			return nil, err
-		}
-		for of, symbols := range used {
-			for symbol, position := range symbols {
-				if fault := v.market.Admit(of, symbol, d.date); fault != nil {
-					misfits = append(misfits, Misfit{position, d.date, fault.Cause})
-				}
-			}
-		}
-	}
-	slices.SortFunc(misfits, func(a, b Misfit) int { return cmp.Compare(a.Position, b.Position) })
-	return misfits, nil
-}
-
-// symbolsUsed returns a day's symbols by type, each with the position of one event that stands.
-func (v *View) symbolsUsed(ctx context.Context, day events.Date) (map[events.Type]map[string]int64, error) {
-	used := map[events.Type]map[string]int64{events.TypeTrade: {}, events.TypeOrder: {}, events.TypePrice: {}}
-	for _, h := range v.Batches(day) {
-		d, err := v.cachedDigest(ctx, h)
-		if err != nil {
-			return nil, err
-		}
-		if d != nil && !v.market.Corrected(day) {
-			for _, t := range d.Tallies {
-				used[h.Type][t.Symbol] = h.First + t.Last.Offset
-			}
-			continue
-		}
-		for record, err := range v.read(ctx, h) {
-			if err != nil {
-				return nil, err
-			}
-			if v.market.VoidedBy(record.Position) == 0 {
-				used[h.Type][dailySymbol(record.Event)] = record.Position
-			}
-		}
-	}
-	return used, nil
 }
 
 func dailySymbol(event events.Event) string {

@@ -81,7 +81,7 @@ func (v *View) TicksSince(ctx context.Context, earlier *View, index string) ([]T
 	t, batches := r.newTicker(), v.batchesOf(r.day, events.TypeTrade)
 	// What was known of the day is seen through this view's decisions.
 	known := *v
-	known.days = []dataDay{{date: r.day, batches: earlier.Batches(r.day)}}
+	known.days = []dataDay{{date: r.day, batches: earlier.batches(r.day)}}
 	if known.memo = earlier.memo; v.departsFrom(earlier) == 0 {
 		known.memo = newMemo()
 	}

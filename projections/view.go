@@ -114,9 +114,8 @@ func (v *View) findDay(date events.Date) (int, bool) {
 	return slices.BinarySearchFunc(v.days, date, func(d dataDay, date events.Date) int { return cmp.Compare(d.date, date) })
 }
 
-// Batches returns the headers of a day's trades, orders and stated prices, in the order of the log.
-// The caller must not change them.
-func (v *View) Batches(day events.Date) []*store.Header {
+// batches returns the headers of a day's trades, orders and stated prices, in the order of the log.
+func (v *View) batches(day events.Date) []*store.Header {
 	if i, found := v.findDay(day); found {
 		return v.days[i].batches
 	}
