@@ -47,12 +47,11 @@ func between(ctx context.Context, earlier, now *projections.View) (Update, error
 		return Update{}, err
 	}
 	u := Update{After: earlier.Position(), View: now}
-	traded := len(now.Batches(now.LastDay())) > len(earlier.Batches(now.LastDay()))
 	for _, s := range standings {
 		if s.Latest.Date == 0 {
 			continue
 		}
-		if u.Levels = append(u.Levels, levelOf(s)); !traded || s.Failure != nil {
+		if u.Levels = append(u.Levels, levelOf(s)); s.Failure != nil {
 			continue
 		}
 		ticks, err := now.TicksSince(ctx, earlier, s.Index)
