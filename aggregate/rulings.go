@@ -18,16 +18,22 @@ type Ruling struct {
 // index "" it returns those that are confined to none. The last ruling that bears on an index wins,
 // so a trade can be excluded everywhere and then reinstated in one.
 func (m *Market) Exclusions(day events.Date, index string) []Ruling {
+	return exclusionsAmong(m.rulings[day], index)
+}
+
+// exclusionsAmong keeps the order of the rulings, which is that of the log.
+func exclusionsAmong(rulings []Ruling, index string) []Ruling {
 	var standing []Ruling
-	for _, r := range m.rulings[day] {
-		if r.Index != "" && r.Index != index {
+	settled := map[events.Target]bool{}
+	for _, r := range slices.Backward(rulings) {
+		if r.Index != "" && r.Index != index || settled[r.Target] {
 			continue
 		}
-		standing = slices.DeleteFunc(standing, func(earlier Ruling) bool { return earlier.Target == r.Target })
-		if !r.Reinstates {
+		if settled[r.Target] = true; !r.Reinstates {
 			standing = append(standing, r)
 		}
 	}
+	slices.Reverse(standing)
 	return standing
 }
 
@@ -42,6 +48,7 @@ func (m *Market) Rulings() []Ruling {
 }
 
 func (m *Market) foldRulings() {
+	byTarget := map[events.Target][]Ruling{} // a failed trading system can mean thousands in a day
 	for _, r := range m.records {
 		ruling := Ruling{Position: r.Position}
 		switch e := r.Event.(type) {
@@ -56,13 +63,14 @@ func (m *Market) foldRulings() {
 			ruling.Index != "" && m.indexOf(r.Position, "index", ruling.Index) == nil {
 			continue
 		}
-		m.checkRuling(ruling)
+		m.checkRuling(ruling, byTarget[ruling.Target])
+		byTarget[ruling.Target] = append(byTarget[ruling.Target], ruling)
 		m.rulings[ruling.Date] = append(m.rulings[ruling.Date], ruling)
 	}
 }
 
-// checkRuling refuses a ruling that would change nothing.
-func (m *Market) checkRuling(r Ruling) {
+// checkRuling refuses a ruling that would change nothing after those before it on its target.
+func (m *Market) checkRuling(r Ruling, before []Ruling) {
 	scopes := []string{r.Index}
 	if r.Index == "" {
 		for _, x := range m.indices {
@@ -71,12 +79,9 @@ func (m *Market) checkRuling(r Ruling) {
 	}
 	excluded, alike := 0, 0
 	for _, scope := range scopes {
-		for _, earlier := range m.Exclusions(r.Date, scope) {
-			if earlier.Target == r.Target {
-				excluded++
-				if earlier.Index == r.Index {
-					alike++
-				}
+		for _, earlier := range exclusionsAmong(before, scope) {
+			if excluded++; earlier.Index == r.Index {
+				alike++
 			}
 		}
 	}
