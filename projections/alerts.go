@@ -220,6 +220,9 @@ func (s *sentry) raise(urgency Urgency, kind string, due events.Date, article, f
 	s.alerts = append(s.alerts, Alert{urgency, s.index.ID, kind, due, fmt.Sprintf(format, args...), article})
 }
 
+// near reports whether a deadline is past, or close enough to be shown.
+func (s *sentry) near(due events.Date) bool { return s.today >= s.view.TradingDay(due, -comingDays) }
+
 // urgencyOf is for something that must be done by a day.
 func (s *sentry) urgencyOf(due events.Date) Urgency {
 	switch {

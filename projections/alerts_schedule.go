@@ -51,7 +51,7 @@ func (s *sentry) open(d rulebook.Deadline) (events.Date, bool) {
 		inTime := e.Date <= max(turn.due+events.Date(d.LagDays), s.today)
 		met = met || within(e.Date) && (inTime || !d.InForce && s.decided(e.Date, e.Resolution))
 	}
-	return turn.due, !met && s.today >= s.view.TradingDay(turn.due, -comingDays)
+	return turn.due, !met && s.near(turn.due)
 }
 
 // bound returns the day after which the index has been under today's rulebook.
@@ -85,7 +85,7 @@ func (s *sentry) reportDeadlines() {
 		for _, decision := range s.decisions(events.MethodologyReview) {
 			last = max(last, decision.Event.Date)
 		}
-		if due := last.AddMonths(12); s.today >= s.view.TradingDay(due, -comingDays) && !s.ended(due) {
+		if due := last.AddMonths(12); s.near(due) && !s.ended(due) {
 			s.raise(s.urgencyOf(due), "methodology", due, article, "the yearly review of the methodology: decide methodology-review")
 		}
 	}
@@ -157,8 +157,8 @@ func (s *sentry) reportNotices() {
 	var silent []string
 	due := endOfTime
 	for _, d := range all {
-		if s.announced(d) == 0 {
-			silent, due = append(silent, d.what), min(due, s.view.TradingDay(d.taken(), 1))
+		if by := s.view.TradingDay(d.taken(), 1); s.announced(d) == 0 && s.near(by) {
+			silent, due = append(silent, d.what), min(due, by)
 		}
 	}
 	if article := s.watch.Announcement; article != "" && len(silent) > 0 {
@@ -195,7 +195,7 @@ func (s *sentry) ordinary(date events.Date) bool {
 
 // reportNotice watches a change that must be announced by a day, until it has taken effect.
 func (s *sentry) reportNotice(d decree, due events.Date, article string) {
-	if s.today > s.view.onOrAfter(d.effective) || s.today < s.view.TradingDay(due, -comingDays) {
+	if s.today > s.view.onOrAfter(d.effective) || !s.near(due) {
 		return
 	}
 	announced := s.announced(d)

@@ -60,6 +60,9 @@ var shownAsPercent = []rulebook.Measure{
 	rulebook.FreeFloat, rulebook.TradedDays, rulebook.QuantityTraded, rulebook.ValueTraded, rulebook.MonthlyTradedDays,
 }
 
+// wholeFrom is the sum from which a fraction is only clutter.
+var wholeFrom = decimal.NewFromInt(10_000)
+
 func (j *jury) test(h *holding, t rulebook.Test) (value, threshold string, verdict Verdict) {
 	if t.OneOf != nil {
 		return j.testWord(h, t)
@@ -67,6 +70,9 @@ func (j *jury) test(h *holding, t rulebook.Test) (value, threshold string, verdi
 	show := func(d decimal.Decimal) string {
 		if slices.Contains(shownAsPercent, t.Measure) {
 			return percent(d.RoundDown(4)) // never up to a threshold that it misses
+		}
+		if d.Abs().GreaterThanOrEqual(wholeFrom) {
+			d = d.RoundDown(0)
 		}
 		return string(events.NumberOf(d.RoundDown(2)))
 	}

@@ -97,9 +97,9 @@ func (v *View) Review(ctx context.Context, q ReviewQuery) (Review, error) {
 	if err := j.weigh(ctx, &review, q); isLogError(err) {
 		return Review{}, err
 	} else if err != nil {
-		review.Notes = append(review.Notes, "No weights: "+err.Error())
+		review.Notes = append(review.Notes, "No new weights: "+err.Error()+".")
 	}
-	slices.SortStableFunc(review.Candidates, func(a, b Candidate) int { return cmp.Compare(a.standing(), b.standing()) })
+	slices.SortStableFunc(review.Candidates, func(a, b Candidate) int { return cmp.Or(a.standing()-b.standing(), a.Rank-b.Rank) })
 	return review, nil
 }
 
@@ -152,23 +152,6 @@ func (j *jury) checks(h *holding) []Check {
 	return checks
 }
 
-// listingChecks are the tests by which an index takes every listed security, with no decision.
-func (j *jury) listingChecks(h *holding) []Check {
-	r := j.run
-	yes := func(criterion string, holds bool) Check {
-		return Check{Criterion: criterion, Value: string(verdictOf(holds)), Threshold: string(Yes), Verdict: verdictOf(holds)}
-	}
-	checks := []Check{yes("of the sort that the index takes", r.stays(h) && r.qualifies(h)), yes("has a price and a count", r.measurable(h))}
-	if h.security.Listing(j.day).Kind == events.Preferred && r.rules.Preferred != "" {
-		others := slices.DeleteFunc(slices.Clone(r.followed), func(number int) bool {
-			other := &r.holdings[number]
-			return other != h && (!r.stays(other) || !r.qualifies(other) || !r.measurable(other))
-		})
-		checks = append(checks, yes("its issuer's ordinary shares are in", slices.Contains(r.withoutOrphans(others), h.security.Number())))
-	}
-	return checks
-}
-
 func (j *jury) overrule(candidates []Candidate, q ReviewQuery) error {
 	for i, symbol := range slices.Concat(q.Include, q.Exclude) {
 		s, err := j.run.view.market.Security(symbol)
@@ -188,6 +171,9 @@ func (j *jury) overrule(candidates []Candidate, q ReviewQuery) error {
 		if c.Selected = i < len(q.Include); c.Selected {
 			reason = "included by the committee"
 		}
+		if len(c.Checks) == 0 {
+			c.Reasons = nil
+		}
 		c.Reasons = append([]string{reason}, c.Reasons...)
 	}
 	return nil
@@ -203,10 +189,13 @@ func (j *jury) weigh(ctx context.Context, review *Review, q ReviewQuery) error {
 			selected, review.Basket.Members = append(selected, c.holding.security.Number()), append(review.Basket.Members, events.Member{Symbol: c.Symbol})
 		}
 	}
-	if n := len(selected); n < r.rules.MinMembers || r.rules.MaxMembers != 0 && n > r.rules.MaxMembers || n == 0 {
+	if n := len(selected); !r.rules.Listed && (n < max(1, r.rules.MinMembers) || r.rules.MaxMembers != 0 && n > r.rules.MaxMembers) {
 		review.Notes = append(review.Notes, fmt.Sprintf("With %s selected, the basket would be refused; the committee may include or exclude some.", counted(n, "member")))
 	}
 	current := j.currentWeights()
+	for i := range review.Candidates {
+		review.Candidates[i].CurrentWeight = current[review.Candidates[i].holding.security]
+	}
 	weights, err := j.proposedWeights(ctx, review.Basket, selected, q)
 	if err != nil {
 		return err
@@ -226,7 +215,6 @@ func (j *jury) weigh(ctx context.Context, review *Review, q ReviewQuery) error {
 		} else if c.Selected {
 			c.Reasons = append(c.Reasons, "has no weight, as it leaves by the rules before the basket holds")
 		}
-		c.CurrentWeight = current[c.holding.security]
 		moved = moved.Add(c.Weight.Decimal.Sub(c.CurrentWeight.Decimal).Abs())
 	}
 	if len(current) > 0 {
@@ -246,7 +234,10 @@ func (j *jury) currentWeights() map[*aggregate.Security]decimal.NullDecimal {
 }
 
 func (j *jury) proposedWeights(ctx context.Context, basket events.Basket, selected []int, q ReviewQuery) ([]Weight, error) {
-	if len(selected) == 0 {
+	switch formula := j.run.rules.Formula; {
+	case formula == aggregate.ValueTotal || formula == aggregate.FaceTotal:
+		return nil, invalid("%s is a plain total, and is never rebalanced", basket.Index)
+	case len(selected) == 0:
 		return nil, invalid("nothing is selected")
 	}
 	if q.Effective != 0 || q.Reference != 0 {

@@ -15,8 +15,10 @@ import (
 func (j *jury) choose(candidates []Candidate) {
 	var eligible []*Candidate
 	for i := range candidates {
-		// An index of one's own has no criteria, and keeps its members until the committee says otherwise.
-		if c := &candidates[i]; c.Eligible == Yes && (len(c.Checks) > 0 || c.Member) {
+		switch c := &candidates[i]; {
+		case len(c.Checks) == 0 && !c.Member: // an index of one's own keeps its members until the committee says otherwise
+			c.Reasons = append(c.Reasons, "the index has no criteria, so only the committee can add it")
+		case c.Eligible == Yes:
 			eligible = append(eligible, c)
 		}
 	}

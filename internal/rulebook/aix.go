@@ -21,8 +21,8 @@ var aix = Rulebook{
 		need("free float", "AIX 2.1", atLeast(FreeFloat, "0.1")),
 		need("turnover", "AIX 2.1", atLeast(MeanTurnover, "100000000")),
 		need("Kazakhstani", "AIX 2.1", fact(events.Resident, events.Yes)).or(fact(events.LocalBusiness, events.Yes)),
-		need("not bankrupt", "AIX 2.2", fact(events.Bankrupt, events.No)),
-		need("not suspended", "AIX 2.2", is(Status, string(events.Listed))),
+		need("bankruptcy", "AIX 2.2", fact(events.Bankrupt, events.No)),
+		need("status", "AIX 2.2", is(Status, string(events.Listed))),
 	}},
 	Watch: Watch{
 		Deadlines: []Deadline{

@@ -9,7 +9,7 @@ import (
 var baxReview = Review{Months: 6, Selection: MostTradedOfIssuer, Article: "Baku 4.2, 5.2", Criteria: []Criterion{
 	need("resident", "Baku 5.1.1", fact(events.Resident, events.Yes)),
 	need("seasoned", "Baku 5.1.2", atLeast(DaysSinceFirstTrade, "15")),
-	need("not bankrupt", "Baku 5.1.3", fact(events.Bankrupt, events.No)),
+	need("bankruptcy", "Baku 5.1.3", fact(events.Bankrupt, events.No)),
 	need("segment", "Baku 5.1.4", is(Segment, "main", "standard")),
 	need("fully placed", "Baku 5.1.5", fact(events.FullyPlaced, events.Yes)),
 	need("liquidity", "Baku 5.1.7", atLeast(QuantityTraded, "0.2")).
@@ -20,7 +20,7 @@ var baxReview = Review{Months: 6, Selection: MostTradedOfIssuer, Article: "Baku 
 var bamixReview = Review{Months: 6, Selection: MostTradedOfIssuer, Article: "Baku 9.2, 10.2", Criteria: []Criterion{
 	need("resident", "Baku 10.1.1", fact(events.Resident, events.Yes)),
 	need("seasoned", "Baku 10.1.2", atLeast(DaysSinceFirstTrade, "15")),
-	need("not bankrupt", "Baku 10.1.3", fact(events.Bankrupt, events.No)),
+	need("bankruptcy", "Baku 10.1.3", fact(events.Bankrupt, events.No)),
 	need("segment", "Baku 10.1.4", is(Segment, "standard", "alternative")),
 	need("fully placed", "Baku 10.1.5", fact(events.FullyPlaced, events.Yes)),
 	need("liquidity", "Baku 10.1.6", atLeast(QuantityTraded, "0.1")).or(fact(events.MarketMaker, events.Yes)),
@@ -45,7 +45,7 @@ func baku(review *Review) *Rulebook {
 		Review: review,
 		Watch: Watch{
 			Deadlines: []Deadline{{
-				What: "the half-yearly review", Article: "Baku 7.1", Months: []time.Month{time.March, time.September}, TradingDay: 1, LeadDays: 21,
+				What: "the half-yearly review", Article: "Baku 7.1", Months: []time.Month{time.March, time.September}, TradingDay: 1, LeadDays: 21, LagDays: 7,
 			}},
 			Facts: []FactGround{
 				{events.Bankrupt, "Baku 7.2.2"}, {events.Liquidation, "Baku 7.2.2"}, {events.Merger, "Baku 7.2.4"},

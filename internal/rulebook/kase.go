@@ -134,7 +134,7 @@ func kaseCorporate(series, segment string) *Rulebook {
 			need("segment", "KASE Art. 8.1.2", is(Segment, segment)),
 			need("quoted clean", "KASE Art. 8.1.3", fact(events.QuotedClean, events.Yes)),
 			need("has a yield", "KASE Art. 8.1.3", is(YieldCalculable, events.Yes)),
-			need("trading open", "KASE Art. 8.1.4", is(Status, string(events.Listed))),
+			need("status", "KASE Art. 8.1.4", is(Status, string(events.Listed))),
 			need("market maker", "KASE Art. 8.1.4", fact(events.MarketMaker, events.Yes)),
 		}},
 		Watch: kaseWatch(Watch{

@@ -45,14 +45,14 @@ func mse2017(review *Review, check events.Number) *Rulebook {
 		Review: review,
 		Watch: Watch{
 			Deadlines: []Deadline{{
-				What: "the quarterly check of weights", Article: "MSE 3.2", Months: quarterStarts, TradingDay: 10, LeadDays: 21, Weights: true,
+				What: "the quarterly check of weights", Article: "MSE 3.2", Months: quarterStarts, TradingDay: 10, LeadDays: 21, LagDays: 7, Weights: true,
 			}},
 			Weight: WeightLimit{Article: "MSE 3.2", Above: check, Uncapped: true},
 		},
 	}
 	if review != nil {
 		book.Watch.Deadlines = append(book.Watch.Deadlines, Deadline{
-			What: "the yearly review", Article: "MSE 2.2", Months: []time.Month{time.January}, TradingDay: 10, LeadDays: 21,
+			What: "the yearly review", Article: "MSE 2.2", Months: []time.Month{time.January}, TradingDay: 10, LeadDays: 21, LagDays: 7,
 		})
 	}
 	return book
@@ -71,7 +71,7 @@ func mse2014(review *Review) *Rulebook {
 	}
 	if review != nil {
 		book.Watch.Deadlines = []Deadline{{
-			What: "the half-yearly review", Article: "MSE 2014, 2.2", Months: []time.Month{time.January, time.July}, TradingDay: 10, LeadDays: 21,
+			What: "the half-yearly review", Article: "MSE 2014, 2.2", Months: []time.Month{time.January, time.July}, TradingDay: 10, LeadDays: 21, LagDays: 7,
 		}}
 	}
 	return book
