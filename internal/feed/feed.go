@@ -22,7 +22,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/commands"
-	"github.com/indexledger/indexledger/internal/intake"
 )
 
 const (
@@ -76,21 +75,22 @@ func New(ctx context.Context, c Config) (*Feed, error) {
 		MaxRetries: 3, InitialInterval: 100 * time.Millisecond, MaxInterval: time.Second, Multiplier: 3,
 		ShouldRetry: func(p middleware.RetryParams) bool { return !refused(p.Err) },
 	}
-	f.router.AddConsumerHandler("local", localTopic, f.local, f.takeLocal).AddMiddleware(answerSender, retry.Middleware)
+	f.router.AddConsumerHandler("local", localTopic, f.local, f.takeLocal).AddMiddleware(answerSender, retry.Middleware, middleware.Recoverer)
 	if c.Broker != nil {
 		poison, err := middleware.PoisonQueueWithFilter(poisoner{c.Broker.publisher, c.Logger}, c.Broker.Topics.Poison, refused)
 		if err != nil {
 			return nil, err
 		}
-		f.router.AddConsumerHandler("broker", c.Broker.Topics.Trades, subscriber{c.Broker}, f.takeBrokered).AddMiddleware(poison, retry.Middleware)
+		f.router.AddConsumerHandler("broker", c.Broker.Topics.Trades, subscriber{c.Broker}, f.takeBrokered).AddMiddleware(poison, retry.Middleware, middleware.Recoverer)
 	}
 	return f, nil
 }
 
 // refused tells a message that can never be recorded from a failure that may pass.
 func refused(err error) bool {
-	_, is := errors.AsType[*commands.Refusal](err)
-	return is
+	_, refusal := errors.AsType[*commands.Refusal](err)
+	_, panicked := errors.AsType[middleware.RecoveredPanicError](err) // reading it would do so again
+	return refusal || panicked
 }
 
 // Run carries messages until the context ends. What is not acknowledged by then, a broker sends again.
@@ -134,7 +134,7 @@ type senderKey struct{}
 
 func senderOf(msg *message.Message) *sender { return msg.Context().Value(senderKey{}).(*sender) }
 
-// Send records a message of trades (see [intake.Trades]), all or none, in one write with whatever else
+// Send records a message of trades (see [Read]), all or none, in one write with whatever else
 // the actor sends at about the same time. It returns a position by which the log has them.
 func (f *Feed) Send(ctx context.Context, actor string, payload []byte) (int64, error) {
 	select {
@@ -176,7 +176,7 @@ func (f *Feed) takeBrokered(msg *message.Message) error {
 
 // take waits for a message's batch. The router gives each message a goroutine, so many wait at once.
 func (f *Feed) take(msg *message.Message, actor string) (position int64, err error) {
-	trades, err := intake.Trades(msg.Payload, f.view().Market().Zone())
+	trades, err := Read(msg.Payload, f.view().Market().Zone())
 	if err == nil {
 		position, err = f.batcher.record(msg.Context(), actor, trades)
 	}

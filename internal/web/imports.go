@@ -15,7 +15,7 @@ const (
 	maxTradesBytes = 16 << 20
 )
 
-// A trade describes what [intake.Trades] reads.
+// A trade describes what [feed.Read] reads.
 type trade struct {
 	TradeID  string `json:"trade_id" doc:"Unique within the day and symbol"`
 	Time     string `json:"time" doc:"ISO 8601; without an offset it is market time" example:"2024-06-28T11:30:00+05:00"`
@@ -77,7 +77,7 @@ func (a *api) importTrades(c *call) error {
 	if err != nil {
 		return err
 	}
-	trades, err := intake.Trades(body, c.view.Market().Zone())
+	trades, err := feed.Read(body, c.view.Market().Zone())
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"mime"
+	"mime/multipart"
 	"net/http"
 	"strings"
 
@@ -57,17 +58,17 @@ func (c *call) readingOptions() (intake.Options, error) {
 
 // receive takes the parts of a form, or else the whole body as one file.
 func (u *upload) receive(c *call) error {
-	if mediaType, _, _ := mime.ParseMediaType(c.r.Header.Get("Content-Type")); mediaType != "multipart/form-data" {
+	mediaType, options, _ := mime.ParseMediaType(c.r.Header.Get("Content-Type"))
+	if mediaType != "multipart/form-data" {
 		return u.add(cmp.Or(c.params.Get("name"), "request"), c.r.Body)
 	}
-	parts, err := c.r.MultipartReader()
-	if err != nil {
-		return unreadable(err)
-	}
+	// Package multipart takes a form that stops within a part's headers for a whole one, which would lose
+	// files unnoticed. With this ending, only the closing boundary gives io.EOF.
+	parts := multipart.NewReader(io.MultiReader(c.r.Body, strings.NewReader("\r\n"), cutShort{}), options["boundary"])
 	for {
 		part, err := parts.NextPart()
 		switch {
-		case err == io.EOF && len(u.inputs) > 0: //nolint:errorlint // a wrapped one is a form that was cut short
+		case errors.Is(err, io.EOF) && len(u.inputs) > 0:
 			return nil
 		case err != nil:
 			return unreadable(err)
@@ -99,6 +100,10 @@ func (u *upload) close() {
 		cleanup()
 	}
 }
+
+type cutShort struct{}
+
+func (cutShort) Read([]byte) (int, error) { return 0, io.ErrUnexpectedEOF }
 
 // A clientReader marks its errors as the client's, as against those of the disk that it is copied to.
 type clientReader struct{ io.Reader }

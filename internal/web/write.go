@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -62,6 +63,7 @@ func (a *api) do(c *call, command commands.Command, content []byte, readings ...
 		c.w.Header().Set("Idempotent-Replayed", "true")
 	}
 	r := query.Receipt(receipt, readings...)
+	r.Facts = slices.DeleteFunc(r.Facts, func(f report.Fact) bool { return f.Name == "secret" }) // no route makes a token
 	if _, proposed := command.(commands.Propose); proposed && !receipt.DryRun {
 		r.Facts = append(r.Facts, report.Fact{Name: "proposal", Value: strconv.FormatInt(receipt.First, 10), Kind: report.Integer})
 		r.Notes = append(r.Notes, fmt.Sprintf("Nothing moves until another member of the committee approves it: POST %s/proposals/%d/approve", root, receipt.First))
