@@ -18,11 +18,12 @@ import (
 // acts on it by itself.
 type Alert struct {
 	Urgency Urgency
-	Index   string // empty if it is about the market's data; several are joined by spaces
-	Kind    string // a fixed word for what it is about, such as schedule or weight
+	Indices []string // none if it is about the market's data
+	Kind    string   // a fixed word for what it is about, such as schedule or weight
 	Due     events.Date
 	Message string
 	Article string
+	Days    []events.Date // those whose data it casts doubt on, in order
 }
 
 // An Urgency says how soon an alert needs someone.
@@ -90,11 +91,13 @@ func (v *View) Alerts(ctx context.Context, day events.Date, indices ...string) (
 func joinIndices(alerts []Alert) []Alert {
 	var joined []Alert
 	for _, a := range alerts {
-		i := slices.IndexFunc(joined, func(other Alert) bool { other.Index = a.Index; return other == a })
+		i := slices.IndexFunc(joined, func(b Alert) bool {
+			return a.Urgency == b.Urgency && a.Kind == b.Kind && a.Due == b.Due && a.Message == b.Message && a.Article == b.Article
+		})
 		if i < 0 {
 			joined = append(joined, a)
 		} else {
-			joined[i].Index += " " + a.Index
+			joined[i].Indices = append(joined[i].Indices, a.Indices...)
 		}
 	}
 	return joined
@@ -217,7 +220,9 @@ func (s *sentry) report(ctx context.Context) error {
 }
 
 func (s *sentry) raise(urgency Urgency, kind string, due events.Date, article, format string, args ...any) {
-	s.alerts = append(s.alerts, Alert{urgency, s.index.ID, kind, due, fmt.Sprintf(format, args...), article})
+	s.alerts = append(s.alerts, Alert{
+		Urgency: urgency, Indices: []string{s.index.ID}, Kind: kind, Due: due, Message: fmt.Sprintf(format, args...), Article: article,
+	})
 }
 
 // near reports whether a deadline is past, or close enough to be shown.

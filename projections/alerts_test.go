@@ -18,7 +18,7 @@ import (
 // pairs of a date and A's price from then on; "" is none.
 func alertMarket(preset, through string, moves ...string) reviewTables {
 	f, tier := reviewMarket(preset, "2024-01-02"), strings.TrimPrefix(preset, "mse-")
-	for _, symbol := range strings.Fields("A B C D E F G H") {
+	for symbol := range strings.FieldsSeq("A B C D E F G H") {
 		f.add("securities", symbol, "", tier).add("shares", "2024-01-02", symbol, "1000,0.5")
 		if !strings.HasPrefix(tier, "tier") {
 			f.add("baskets", "2023-12-01,X", symbol)
@@ -74,14 +74,14 @@ func TestAQuietMarketHasNoAlerts(t *testing.T) {
 
 func TestAlertsComeUrgentFirstAndOnceForSeveralIndices(t *testing.T) {
 	f := alertMarket("kase", "2024-01-24", "2024-01-24", "1000").add("facts", "2024-01-23,B,rating,CCC").index("Y", "kase", "base_date = 2024-01-02")
-	for _, symbol := range strings.Fields("A B C D E F G") {
+	for symbol := range strings.FieldsSeq("A B C D E F G") {
 		f.add("baskets", "2023-12-01,Y", symbol)
 	}
 	alerts, err := f.ledger(t).Now().Alerts(t.Context(), 0)
 	require.NoError(t, err)
 	var got []string
 	for _, a := range alerts {
-		got = append(got, string(a.Urgency)+" "+a.Kind+" "+a.Index)
+		got = append(got, string(a.Urgency)+" "+a.Kind+" "+strings.Join(a.Indices, " "))
 	}
 	assert.Equal(t, []string{"overdue schedule X Y", "due rating X Y", "check jump ", "coming schedule X Y"}, got)
 }
@@ -96,6 +96,10 @@ func TestDoubtfulPrices(t *testing.T) {
 		alertIs(t, l, "2024-02-06", "jump", c.want) // its twentieth day
 		alertIs(t, l, "2024-02-07", "jump", "")
 	}
+	back := alertIs(t, alertMarket("", "2024-01-11", "2024-01-10", "1010", "2024-01-11", "102").ledger(t), "2024-01-11", "jump", "check")
+	assert.Equal(t, "a jump in price: A from 100.00 to 1010.00 on 2024-01-10, and back with its next price (a wrong price?)", back.Message)
+	assert.Equal(t, []events.Date{ledgertest.Date("2024-01-10")}, back.Days)
+
 	for _, action := range []string{"split,2:1", "dividend,,50"} {
 		alertIs(t, alertMarket("", "2024-01-10", "2024-01-10", "50").add("actions", "2024-01-10,A", action).ledger(t), "2024-01-10", "jump", "")
 	}
@@ -184,7 +188,7 @@ func TestPinnedFactorsThatCorrectedDataWouldChange(t *testing.T) {
 
 func TestNewPricesDoNotDoubtFactorsAnnouncedElsewhere(t *testing.T) {
 	f := alertMarket("kase", "2024-01-08")
-	for _, symbol := range strings.Fields("A B C D E F G H") {
+	for symbol := range strings.FieldsSeq("A B C D E F G H") {
 		f.add("baskets", "2024-01-10,X", symbol, "0.9")
 	}
 	l := f.ledger(t)

@@ -146,11 +146,10 @@ func (v *View) notTrading(day events.Date) error {
 	return notFound("%s is %s, not a trading day; the nearest are %s and %s", day, why, v.TradingDay(day, -1), v.TradingDay(day, 1))
 }
 
-// batchesOf returns a day's batches of one type.
-func (v *View) batchesOf(day events.Date, of events.Type) []*store.Header {
+func (v *View) tradeBatches(day events.Date) []*store.Header {
 	var batches []*store.Header
 	for _, h := range v.batches(day) {
-		if h.Type == of {
+		if h.Type == events.TypeTrade {
 			batches = append(batches, h)
 		}
 	}

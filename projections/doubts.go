@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -21,11 +20,20 @@ type doubts struct {
 	from, today events.Date
 	found       map[string]map[doubtKey]string // by kind
 	staleIn     []string                       // the indices that hold a stale price
+	jumps       map[landing]jump
 }
 
 type doubtKey struct {
 	date    events.Date
 	subject string
+}
+
+// A landing is the price that a symbol jumped to.
+type landing struct{ symbol, price string }
+
+type jump struct {
+	date events.Date
+	from decimal.Decimal
 }
 
 const staleRateDays = 7 // calendar days
@@ -45,7 +53,7 @@ var doubtTexts = map[string]string{
 }
 
 func (v *View) newDoubts(day events.Date) *doubts {
-	d := &doubts{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[string]map[doubtKey]string{}}
+	d := &doubts{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[string]map[doubtKey]string{}, jumps: map[landing]jump{}}
 	for date := d.from; len(v.days) > 0 && date <= min(day, v.lastDay); date++ {
 		if date > v.days[0].date && v.Trading(date) && !v.HasData(date) {
 			d.note("no-data", doubtKey{date: date}, date.String())
@@ -120,6 +128,14 @@ func (d *doubts) checkJump(key doubtKey, from, to decimal.Decimal) {
 	if times.LessThan(jumpLimit) {
 		return
 	}
+	// A price that comes straight back was no split, and its return is no second doubt.
+	last, jumped := d.jumps[landing{key.subject, plain(brief(from))}]
+	if jumped && last.date < key.date && decimal.Max(last.from, to).LessThan(decimal.Min(last.from, to).Mul(jumpLimit)) {
+		d.found["jump"][doubtKey{last.date, key.subject}] = fmt.Sprintf("%s from %s to %s on %s, and back with its next price (a wrong price?)",
+			key.subject, plain(brief(last.from)), plain(brief(from)), last.date)
+		return
+	}
+	d.jumps[landing{key.subject, plain(brief(to))}] = jump{key.date, from}
 	guess := "an unrecorded split, or a wrong price?"
 	for _, power := range []int32{1, 2, 3} {
 		if near := times.Shift(-power); near.Mul(mismatchLimit).GreaterThan(num.One) && near.LessThan(mismatchLimit) {
@@ -163,13 +179,17 @@ func (d *doubts) report() []Alert {
 		keys := slices.SortedFunc(maps.Keys(d.found[kind]), func(a, b doubtKey) int {
 			return cmp.Or(cmp.Compare(b.date, a.date), cmp.Compare(a.subject, b.subject)) // the newest first
 		})
-		items := make([]string, len(keys))
-		for i, key := range keys {
-			items[i] = d.found[kind][key]
+		var items []string
+		var days []events.Date
+		for _, key := range keys {
+			if items = append(items, d.found[kind][key]); key.date != 0 {
+				days = append(days, key.date)
+			}
 		}
-		alert := Alert{Urgency: AlertCheck, Kind: kind, Message: doubtTexts[kind] + ": " + listOf(items)}
+		slices.Reverse(days)
+		alert := Alert{Urgency: AlertCheck, Kind: kind, Message: doubtTexts[kind] + ": " + listOf(items), Days: slices.Compact(days)}
 		if kind == "stale-price" { // whether a price is stale depends on an index's sources
-			alert.Index = strings.Join(d.staleIn, " ")
+			alert.Indices = d.staleIn
 		}
 		alerts = append(alerts, alert)
 	}

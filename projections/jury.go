@@ -189,7 +189,7 @@ func (j *jury) valueIssuers(ctx context.Context) error {
 	}
 	if w.failure != nil {
 		j.notes = append(j.notes, fmt.Sprintf("No issuer can be valued: %v.", w.failure.Cause))
-		return nil
+		return nil //nolint:nilerr // the criterion is then unknown
 	}
 	values, _, err := r.values()
 	j.issuers = map[string]decimal.Decimal{}

@@ -61,8 +61,8 @@ func (v *View) replay(ctx context.Context, watchers ...*watcher) error {
 }
 
 func (w *watcher) step(ctx context.Context, day events.Date, s *session) error {
-	r := w.run
-	if w.failure != nil || day <= r.day || day > w.through {
+	r, stopped := w.run, w.failure != nil
+	if stopped || day <= r.day || day > w.through {
 		return nil
 	}
 	if w.beforeOpen != nil {

@@ -77,7 +77,7 @@ func TestReviewRefusals(t *testing.T) {
 
 func TestReviewBeforeTheBaseDateChoosesTheFirstBasket(t *testing.T) {
 	f := reviewMarket("bax", "2024-09-02")
-	for _, symbol := range strings.Fields("A B C D E") {
+	for symbol := range strings.FieldsSeq("A B C D E") {
 		f.add("securities", symbol, "", "main").add("shares", "2024-01-02", symbol, "1000,1")
 		f.trade("2024-03-01", symbol, "10,200").trade("2024-09-02", symbol, "10,1")
 	}

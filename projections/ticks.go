@@ -33,7 +33,7 @@ func (v *View) Ticks(ctx context.Context, index string, day events.Date) (iter.S
 	if err != nil {
 		return nil, err
 	}
-	tp, err := v.tape(ctx, r.day, v.batchesOf(r.day, events.TypeTrade), r.tickFilter())
+	tp, err := v.tape(ctx, r.day, v.tradeBatches(r.day), r.tickFilter())
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func (v *View) TickAt(ctx context.Context, index string, day events.Date, moment
 		return Tick{}, err
 	}
 	counts := r.tickFilter()
-	tp, err := v.tape(ctx, r.day, v.batchesOf(r.day, events.TypeTrade), func(t *events.Trade) bool {
+	tp, err := v.tape(ctx, r.day, v.tradeBatches(r.day), func(t *events.Trade) bool {
 		return !t.Time.After(moment) && counts(t)
 	})
 	if err != nil {
@@ -78,7 +78,7 @@ func (v *View) TicksSince(ctx context.Context, earlier *View, index string) ([]T
 	if err != nil {
 		return nil, err
 	}
-	t, batches := r.newTicker(), v.batchesOf(r.day, events.TypeTrade)
+	t, batches := r.newTicker(), v.tradeBatches(r.day)
 	// What was known of the day is seen through this view's decisions.
 	known := *v
 	known.days = []dataDay{{date: r.day, batches: earlier.batches(r.day)}}
@@ -96,7 +96,7 @@ func (v *View) TicksSince(ctx context.Context, earlier *View, index string) ([]T
 			}
 		}
 	}
-	tp, err := v.tape(ctx, r.day, batches[len(earlier.batchesOf(r.day, events.TypeTrade)):], r.tickFilter())
+	tp, err := v.tape(ctx, r.day, batches[len(earlier.tradeBatches(r.day)):], r.tickFilter())
 	if err != nil {
 		return nil, err
 	}

@@ -41,7 +41,7 @@ func (v *View) Trades(ctx context.Context, q TradeQuery) (iter.Seq[Trade], error
 		}
 		q.Symbol = s.Symbol(day)
 	}
-	tp, err := v.tape(ctx, day, v.batchesOf(day, events.TypeTrade), func(t *events.Trade) bool { return q.Symbol == "" || t.Symbol == q.Symbol })
+	tp, err := v.tape(ctx, day, v.tradeBatches(day), func(t *events.Trade) bool { return q.Symbol == "" || t.Symbol == q.Symbol })
 	if err != nil {
 		return nil, err
 	}

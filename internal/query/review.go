@@ -95,7 +95,7 @@ var alerts = Query{
 		}
 		return report.Report{Title: strings.TrimSuffix("Alerts on "+a.Date.String(), " on "), Tables: []report.Table{orElse(report.List("alerts", "", list,
 			text("urgency", func(a row) string { return string(a.Urgency) }),
-			text("index", func(a row) string { return a.Index }),
+			text("index", func(a row) string { return strings.Join(a.Indices, " ") }),
 			text("kind", func(a row) string { return a.Kind }),
 			date("due", func(a row) events.Date { return a.Due }),
 			text("article", func(a row) string { return a.Article }),

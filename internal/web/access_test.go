@@ -161,14 +161,14 @@ func TestADecisionNeedsASecondMember(t *testing.T) {
 	proposed := r.ok("chair", "POST /api/v1/proposals/exclude", `{"trades": ["3"], "index": "SUM", `+resolved+`}`)
 	require.Len(t, proposed.Moves, 1)
 	assert.Equal(t, "1006.00", proposed.Moves[0].After)
-	assert.Equal(t, "1016.00", r.level("SUM"))
+	assert.Equal(t, "1016.00", r.level())
 
 	approve := fmt.Sprintf("POST /api/v1/proposals/%d/approve", proposed.Proposal)
 	assert.Contains(t, r.expect(http.StatusUnprocessableEntity, "chair", approve, "").Detail, "another member")
-	assert.Equal(t, "1016.00", r.level("SUM"))
+	assert.Equal(t, "1016.00", r.level())
 
 	r.ok("deputy", approve, "")
-	assert.Equal(t, "1006.00", r.level("SUM"))
+	assert.Equal(t, "1006.00", r.level())
 	assert.Contains(t, r.expect(http.StatusUnprocessableEntity, "deputy", approve, "").Detail, "already approved")
 	r.expect(http.StatusNotFound, "deputy", "POST /api/v1/proposals/1/approve", "")
 
@@ -187,7 +187,7 @@ func TestANewTokenDoesNotMakeASecondMember(t *testing.T) {
 	r.expect(http.StatusUnprocessableEntity, "Chair", path+"/approve", "")
 	r.ok("Chair", path+"/reject", `{"reason": "Withdrawn"}`)
 	r.expect(http.StatusUnprocessableEntity, "deputy", path+"/approve", "")
-	assert.Equal(t, "1016.00", r.level("SUM"))
+	assert.Equal(t, "1016.00", r.level())
 }
 
 func TestAnImportCannotCarryADecision(t *testing.T) {

@@ -22,7 +22,7 @@ func TestKnownAt(t *testing.T) {
 	r := newRig(t)
 	then := r.position()
 	r.ok("operator", "POST /api/v1/trades", trade(4, "S9", "150").JSON())
-	assert.Equal(t, "1066.00", r.level("SUM"))
+	assert.Equal(t, "1066.00", r.level())
 	line := fmt.Sprint("GET /api/v1/indices/SUM/series?from=2024-03-04&known_at=", then)
 	assert.Equal(t, "1016.00", r.ok("reader", line, "").Series[0].Level)
 	assert.Equal(t, fmt.Sprint(then), r.do("reader", line, "").header.Get("Ledger-Position"))

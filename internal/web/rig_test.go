@@ -140,9 +140,9 @@ func (r *rig) ok(holder, line, content string, headers ...string) body {
 	return r.expect(http.StatusOK, holder, line, content, headers...)
 }
 
-func (r *rig) level(index string) string {
+func (r *rig) level() string {
 	r.tb.Helper()
-	series := r.ok("reader", "GET /api/v1/indices/"+index+"/series", "").Series
+	series := r.ok("reader", "GET /api/v1/indices/SUM/series", "").Series
 	return series[len(series)-1].Level
 }
 
@@ -155,7 +155,7 @@ type stream struct {
 
 func (r *rig) follow(holder, params string, headers ...string) *stream {
 	r.tb.Helper()
-	response, err := http.DefaultClient.Do(r.request(holder, "GET /api/v1/stream"+params, "", headers...)) //nolint:bodyclose // with the test
+	response, err := http.DefaultClient.Do(r.request(holder, "GET /api/v1/stream"+params, "", headers...))
 	require.NoError(r.tb, err)
 	r.tb.Cleanup(func() { response.Body.Close() })
 	require.Equal(r.tb, "text/event-stream", response.Header.Get("Content-Type"))

@@ -84,7 +84,7 @@ func (v *visit) readForm(limit int64, secret string) error {
 	v.r.Body, v.r.Form = http.MaxBytesReader(v.w, v.r.Body, limit), nil
 	err := v.r.ParseForm()
 	if err == nil {
-		err = v.r.ParseMultipartForm(uploadInMemory) //nolint:gosec // the body is limited above
+		err = v.r.ParseMultipartForm(uploadInMemory)
 	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return problem{http.StatusRequestEntityTooLarge, fmt.Sprintf("That is more than the %s bytes that this form takes, so nothing was recorded. "+

@@ -51,7 +51,7 @@ func (v *visit) committee() error {
 
 	var days []events.Date
 	for _, a := range page.Alerts {
-		days = append(days, a.Days...)
+		days = append(days, a.TradesOf...)
 	}
 	if page.Doubted = len(days) > 0; page.LastDay != 0 {
 		if page.NextDay = v.view.TradingDay(page.LastDay, 1); !page.Doubted {

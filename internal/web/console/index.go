@@ -163,7 +163,7 @@ func (p *indexPage) chartOf(series projections.Series, published []projections.D
 			c.Points[i].Figures = append(c.Points[i].Figures, maybe(d.Figure(m)))
 		}
 	}
-	addPublished(&c, days, published)
+	addPublished(&c, days, published, p.Field("fit") == "")
 	for _, h := range p.Happenings {
 		if i, _ := placeOf(days, h.Date); i < len(days) {
 			c.Marks = append(c.Marks, chart.Mark{At: float64(i), Class: h.Kind, Text: h.Date.String() + ": " + h.Text, Href: p.EventLink(h.Position)})
@@ -175,8 +175,8 @@ func (p *indexPage) chartOf(series projections.Series, published []projections.D
 }
 
 // addPublished draws what was first published where it differs, from the day before to the day after.
-func addPublished(c *chart.Chart, days, published []projections.Day) {
-	line := chart.Line{Name: "As first published", Class: "published", Aside: true, Values: slices.Repeat([]float64{math.NaN()}, len(days))}
+func addPublished(c *chart.Chart, days, published []projections.Day, aside bool) {
+	line := chart.Line{Name: "As first published", Class: "published", Aside: aside, Values: slices.Repeat([]float64{math.NaN()}, len(days))}
 	figures := make([]string, len(days))
 	for _, first := range published {
 		i, found := placeOf(days, first.Date)

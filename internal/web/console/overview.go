@@ -3,10 +3,8 @@ package console
 import (
 	"cmp"
 	"net/http"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/web/console/chart"
@@ -93,26 +91,18 @@ func (v *visit) stateOf(s projections.Standing) string {
 // An alert is one with the way to act on it.
 type alert struct {
 	projections.Alert
-	Days         []events.Date // whose trades it casts doubt on
+	TradesOf     []events.Date // the days whose trades are worth a look
 	Action, Href string
 }
-
-var datePattern = regexp.MustCompile(`\d{4}-\d\d-\d\d`)
 
 func (v *visit) alerts() ([]alert, error) {
 	found, err := v.view.Alerts(v.ctx, 0)
 	var alerts []alert
 	for _, a := range found {
 		out := alert{Alert: a, Action: "Open the review"}
-		index, _, _ := strings.Cut(a.Index, " ")
 		switch a.Kind {
 		case "jump", "mismatch":
-			for _, text := range datePattern.FindAllString(a.Message, -1) {
-				if day, err := events.ParseDate(text); err == nil {
-					out.Days = append(out.Days, day)
-				}
-			}
-			out.Days = slices.Compact(slices.Sorted(slices.Values(out.Days)))
+			out.TradesOf = a.Days
 		case "restatement":
 			out.Action, out.Href = "Publish the restatement", v.Link("/committee/publish")
 		case "incalculable", "no-data", "stale-rate", "stale-price", "never-priced", "ex-date":
@@ -120,8 +110,8 @@ func (v *visit) alerts() ([]alert, error) {
 		case "announcement", "notice", "methodology":
 			out.Action, out.Href = "Record the decision", v.Link("/committee")+"#decide"
 		default:
-			if index != "" {
-				out.Href = v.Link(indexPath(index) + "/review")
+			if len(a.Indices) > 0 {
+				out.Href = v.Link(indexPath(a.Indices[0]) + "/review")
 			}
 		}
 		alerts = append(alerts, out)

@@ -92,6 +92,8 @@ func TestTheAuditorTracesALevelAndGoesBack(t *testing.T) {
 		b.has(".marks ." + kind)
 	}
 	b.inspect("index")
+	b.follow("#fit")
+	assert.NotContains(t, b.text(".legend"), "off the scale")
 	b.do(chromedp.EmulateViewport(desktop, 720))
 	b.keep("console.png", chromedp.CaptureScreenshot())
 

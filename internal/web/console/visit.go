@@ -125,7 +125,7 @@ func (v *visit) renderPart(page, part string, data any) error {
 }
 
 func (v *visit) redirect(address string) error {
-	http.Redirect(v.w, v.r, address, http.StatusSeeOther) //nolint:gosec // every caller gives a path of the console
+	http.Redirect(v.w, v.r, address, http.StatusSeeOther)
 	return nil
 }
 

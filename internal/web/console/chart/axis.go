@@ -72,9 +72,9 @@ func DayAxis(days []time.Time) []Label {
 // ClockAxis labels round times of day between two moments. An X is in Unix milliseconds.
 func ClockAxis(from, to time.Time) []Label {
 	step := 4 * time.Hour
-	for _, seconds := range []time.Duration{7200, 3600, 1800, 900, 300, 120, 60, 30, 10, 5, 1} {
-		if to.Sub(from) < mostLabels*seconds*time.Second {
-			step = seconds * time.Second
+	for _, seconds := range []int{7200, 3600, 1800, 900, 300, 120, 60, 30, 10, 5, 1} {
+		if finer := time.Duration(seconds) * time.Second; to.Sub(from) < mostLabels*finer {
+			step = finer
 		}
 	}
 	layout := "15:04"
