@@ -25,7 +25,7 @@ func TestAmendmentsResolveTheSameInAnyOrder(t *testing.T) {
 		places                       int32
 		most                         int
 	}
-	want := map[int]summary{
+	wants := map[int]summary{
 		4:  {"mse-top20-2014", "500", "0.15", "", "0.1", 2, 20},
 		5:  {"mse-top20-2014", "500", "0.12", "", "0.1", 4, 20},
 		14: {"mse-top20-2014", "500", "", "", "0.1", 4, 20},
@@ -37,9 +37,9 @@ func TestAmendmentsResolveTheSameInAnyOrder(t *testing.T) {
 		random.Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
 		x, err := accepted(t, entries...).Index("Y")
 		require.NoError(t, err)
-		for day, rules := range want {
+		for day, want := range wants {
 			r := x.Rules(jan(day))
-			assert.Equal(t, rules, summary{r.Preset, r.BaseValue, r.Cap, r.CapStep, r.Withholding, r.LevelPlaces, r.MaxMembers})
+			assert.Equal(t, want, summary{r.Preset, r.BaseValue, r.Cap, r.CapStep, r.Withholding, r.LevelPlaces, r.MaxMembers})
 		}
 	}
 }

@@ -39,7 +39,7 @@ func shares(b *testing.B, symbols, indices int) (dir string) {
 	b.Helper()
 	dir = b.TempDir()
 	write(b, dir, "market.toml", func(w *bufio.Writer) {
-		w.WriteString(header)
+		fmt.Fprint(w, header)
 		for i := range indices {
 			fmt.Fprintf(w, "[[index]]\nid = \"I%d\"\nbase_date = %s\nmembers = \"listed\"\n", i, date(0))
 			if i%2 == 1 {
@@ -48,13 +48,13 @@ func shares(b *testing.B, symbols, indices int) (dir string) {
 		}
 	})
 	write(b, dir, "securities.csv", func(w *bufio.Writer) {
-		w.WriteString("symbol\n")
+		fmt.Fprint(w, "symbol\n")
 		for s := range symbols {
 			fmt.Fprintln(w, symbol(s))
 		}
 	})
 	write(b, dir, "shares.csv", func(w *bufio.Writer) {
-		w.WriteString("date,symbol,shares,free_float\n")
+		fmt.Fprint(w, "date,symbol,shares,free_float\n")
 		for s := range symbols {
 			fmt.Fprintf(w, "%s,%s,%d,%d%%\n", date(0), symbol(s), 1_000_003*(1+s*s%997), 10+s%80)
 		}
@@ -76,7 +76,7 @@ func (t tape) size() int { return t.days * t.perDay }
 func (t tape) write(b *testing.B, dir string) string {
 	b.Helper()
 	write(b, dir, "trades.csv", func(w *bufio.Writer) {
-		w.WriteString("trade_id,time,symbol,price,quantity,method,buyer,seller\n")
+		fmt.Fprint(w, "trade_id,time,symbol,price,quantity,method,buyer,seller\n")
 		for row := range t.size() {
 			n := row
 			switch each := t.size() / tapeSymbols; t.order {
@@ -107,7 +107,7 @@ func closes(b *testing.B, dir string, symbols, days int) {
 	b.Helper()
 	random := rand.New(rand.NewPCG(1, 2))
 	write(b, dir, "prices.csv", func(w *bufio.Writer) {
-		w.WriteString("date,symbol,close\n")
+		fmt.Fprint(w, "date,symbol,close\n")
 		for day := range days {
 			for s, today := 0, date(day); s < symbols; s++ {
 				fmt.Fprintf(w, "%s,%s,%d.%02d\n", today, symbol(s), 92+s%12, random.IntN(100))

@@ -145,7 +145,7 @@ func TestServeSurvivesAKillInMidFeed(t *testing.T) {
 	assertAsIfImported(t, d, trades)
 	poisoned := broker.Stored("indexledger.poison")
 	require.Len(t, poisoned, 1)
-	assert.Equal(t, `{"trade_id": "torn", "pri`, string(poisoned[0].Data))
+	assert.Equal(t, `{"trade_id": "torn", "pri`, string(poisoned[0].Data)) //nolint:testifylint // it is not JSON
 	assert.Contains(t, poisoned[0].Header.Get("reason_poisoned"), "item 1: ")
 }
 

@@ -24,9 +24,9 @@ func checkWords(cmd *cobra.Command, args []string, fit cobra.PositionalArgs) err
 		fit = cobra.NoArgs
 	}
 	if fit(cmd, args) != nil {
-		for n := len(args) - 1; n >= 0; n-- {
+		for n, word := range slices.Backward(args) {
 			if fit(cmd, args[:n]) == nil {
-				return fmt.Errorf("%q was not expected after %s; a value follows its flag, in quotation marks if it has spaces", args[n], form)
+				return fmt.Errorf("%q was not expected after %s; a value follows its flag, in quotation marks if it has spaces", word, form)
 			}
 		}
 		return fmt.Errorf("something is missing: write %s", form)

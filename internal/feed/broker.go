@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	wnats "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
+	watermillnats "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -106,8 +106,8 @@ func (b *Broker) provide(ctx context.Context, prefix string) error {
 	if err != nil {
 		return err
 	}
-	b.publisher, err = wnats.NewPublisherWithNatsConn(b.conn, wnats.PublisherPublishConfig{
-		Marshaler: &wnats.NATSMarshaler{}, SubjectCalculator: wnats.DefaultSubjectCalculator, JetStream: wnats.JetStreamConfig{TrackMsgId: true},
+	b.publisher, err = watermillnats.NewPublisherWithNatsConn(b.conn, watermillnats.PublisherPublishConfig{
+		Marshaler: &watermillnats.NATSMarshaler{}, SubjectCalculator: watermillnats.DefaultSubjectCalculator, JetStream: watermillnats.JetStreamConfig{TrackMsgId: true},
 	}, nil)
 	return err
 }
