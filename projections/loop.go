@@ -61,9 +61,9 @@ func (v *View) replay(ctx context.Context, watchers ...*watcher) error {
 }
 
 func (w *watcher) step(ctx context.Context, day events.Date, s *session) error {
-	r, stopped := w.run, w.failure != nil
-	if stopped || day <= r.day || day > w.through {
-		return nil
+	r := w.run
+	if w.failure != nil || day <= r.day || day > w.through {
+		return nil //nolint:nilerr // one index's failure stops no other
 	}
 	if w.beforeOpen != nil {
 		w.beforeOpen(day)
