@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"runtime/debug"
+	"slices"
 	"sync"
 
 	"github.com/indexledger/indexledger/events/store"
@@ -83,8 +84,11 @@ func (l *Ledger) latest(ctx context.Context) (*projections.View, []store.Header,
 		return nil, nil, err
 	}
 	if len(headers) > len(l.headers) {
-		// A copy, so that the view does not keep each outgrown array of the store's alive.
-		view, err := l.view.Extend(ctx, l.log, append([]store.Header(nil), headers[len(l.headers):]...))
+		more := headers[len(l.headers):]
+		if len(l.headers) > 0 {
+			more = slices.Clone(more) // or the view would keep each outgrown array of the store's alive
+		}
+		view, err := l.view.Extend(ctx, l.log, more)
 		if err != nil {
 			return nil, nil, err
 		}

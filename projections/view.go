@@ -54,6 +54,9 @@ func (v *View) Extend(ctx context.Context, log Log, more []store.Header) (*View,
 		log: log, horizon: v.horizon, market: v.market, memo: newMemo(),
 		headers: slices.Clip(v.headers), records: slices.Clip(v.records), days: slices.Clone(v.days),
 	}
+	for i := range next.days {
+		next.days[i].batches = slices.Clip(next.days[i].batches) // another view may extend the same one
+	}
 	for i := range more {
 		h := &more[i]
 		if h.First != next.Position()+1 {
@@ -107,7 +110,7 @@ func (v *View) addDaily(h *store.Header) {
 	if !found {
 		v.days = slices.Insert(v.days, i, dataDay{date: h.Date})
 	}
-	v.days[i].batches = append(slices.Clip(v.days[i].batches), h)
+	v.days[i].batches = append(v.days[i].batches, h)
 }
 
 func (v *View) findDay(date events.Date) (int, bool) {

@@ -61,8 +61,8 @@ func (c *chain) extend(text string) (Header, error) {
 		return Header{}, batchError(c.size+1, h, err)
 	}
 	c.add(text)
-	c.last = h
-	return h, nil
+	c.last = h.detached(&c.last)
+	return c.last, nil
 }
 
 func (c *chain) admits(h Header) error {

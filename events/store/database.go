@@ -27,6 +27,8 @@ type database struct {
 	pool     *sql.DB
 	readOnly bool
 	closed   func() // optional
+
+	bodies, digests readAhead
 }
 
 func newDatabase(d dialect, pool *sql.DB, mode Mode) *database {
@@ -34,7 +36,12 @@ func newDatabase(d dialect, pool *sql.DB, mode Mode) *database {
 	size := min(runtime.GOMAXPROCS(0), 14) + 2
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
-	return &database{dialect: d, pool: pool, readOnly: mode == ReadOnly}
+	const near = ` WHERE first_position >= $1 AND first_position < $2`
+	return &database{
+		dialect: d, pool: pool, readOnly: mode == ReadOnly,
+		bodies:  readAhead{query: `SELECT first_position, NULL, body FROM batches` + near + ` AND length(body) <= $3`},
+		digests: readAhead{query: `SELECT first_position, body_hash, digest FROM digests` + near + ` AND length(digest) <= $3`},
+	}
 }
 
 func (db *database) close() error {
@@ -89,16 +96,23 @@ func (db *database) scan(ctx context.Context, from int64, each func(row) error) 
 }
 
 func (db *database) body(ctx context.Context, h Header) (body []byte, err error) {
-	err = db.query(ctx, func(rows *sql.Rows) error {
-		var stored sql.RawBytes
-		if err := rows.Scan(&stored); err != nil {
-			return err
-		}
+	unpack := func(stored []byte) (err error) {
 		if body, err = decompress(stored); err != nil {
 			return fmt.Errorf("its body %w", err)
 		}
 		return nil
-	}, `SELECT body FROM batches WHERE first_position = $1 AND length(body) <= $2`, h.First, maxStoredBytes)
+	}
+	if row, near := db.bodies.row(ctx, db, h); near {
+		err = unpack(row.stored)
+	} else {
+		err = db.query(ctx, func(rows *sql.Rows) error {
+			var stored sql.RawBytes
+			if err := rows.Scan(&stored); err != nil {
+				return err
+			}
+			return unpack(stored)
+		}, `SELECT body FROM batches WHERE first_position = $1 AND length(body) <= $2`, h.First, maxStoredBytes)
+	}
 	if err == nil && len(body) == 0 {
 		err = errors.New("its body is missing, or larger than a body can be")
 	}
@@ -106,11 +120,7 @@ func (db *database) body(ctx context.Context, h Header) (body []byte, err error)
 }
 
 func (db *database) digest(ctx context.Context, h Header) (digest []byte, err error) {
-	err = db.query(ctx, func(rows *sql.Rows) error {
-		var bodyHash, stored sql.RawBytes
-		if err := rows.Scan(&bodyHash, &stored); err != nil {
-			return err
-		}
+	unpack := func(bodyHash, stored []byte) (err error) {
 		if !bytes.Equal(bodyHash, h.BodyHash[:]) {
 			return errors.New("its digest was made from another body")
 		}
@@ -118,11 +128,27 @@ func (db *database) digest(ctx context.Context, h Header) (digest []byte, err er
 			return errors.New("its digest cannot be decompressed")
 		}
 		return nil
+	}
+	if row, near := db.digests.row(ctx, db, h); near {
+		err = unpack(row.bodyHash, row.stored)
+		return digest, err
+	}
+	err = db.query(ctx, func(rows *sql.Rows) error {
+		var bodyHash, stored sql.RawBytes
+		if err := rows.Scan(&bodyHash, &stored); err != nil {
+			return err
+		}
+		return unpack(bodyHash, stored)
 	}, `SELECT body_hash, CASE WHEN length(digest) <= $1 THEN digest END FROM digests WHERE first_position = $2`, maxStoredBytes, h.First)
 	if err != nil && db.lacksDigests(ctx) {
 		return nil, nil
 	}
 	return digest, err
+}
+
+func (db *database) forget() {
+	db.bodies.forget()
+	db.digests.forget()
 }
 
 func (db *database) lacksDigests(ctx context.Context) bool {

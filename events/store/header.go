@@ -108,6 +108,20 @@ func parseHeader(text string) (Header, error) {
 	return h, h.check()
 }
 
+// detached returns a header that does not keep its text alive. A live feed makes millions, and each
+// shares what it can with the one before.
+func (h Header) detached(previous *Header) Header {
+	own := func(text, before string) string {
+		if text == before {
+			return before
+		}
+		return strings.Clone(text)
+	}
+	h.Actor, h.Source, h.SourceHash = own(h.Actor, previous.Actor), own(h.Source, previous.Source), own(h.SourceHash, previous.SourceHash)
+	h.Request, h.Type = own(h.Request, previous.Request), events.Type(own(string(h.Type), string(previous.Type)))
+	return h
+}
+
 func newerFormat(version int64) error {
 	return fmt.Errorf("it is in format %d, and this version reads only up to format %d; use a newer indexledger", version, Format)
 }

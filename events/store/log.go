@@ -44,6 +44,8 @@ type storage interface {
 	body(ctx context.Context, h Header) ([]byte, error)
 	// digest returns nil if the batch has none.
 	digest(ctx context.Context, h Header) ([]byte, error)
+	// forget drops whatever was read ahead.
+	forget()
 	// audit checks what the storage holds besides the batches.
 	audit(ctx context.Context) error
 	close() error

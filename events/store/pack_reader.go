@@ -263,4 +263,6 @@ func (p *pack) audit(ctx context.Context) error {
 	return nil
 }
 
+func (*pack) forget() {}
+
 func (p *pack) close() error { return p.file.Close() }

@@ -2,9 +2,12 @@ package store
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -60,6 +63,7 @@ func (s suite) run(t *testing.T) {
 	t.Run("locking", s.locking)
 	t.Run("racing", s.racing)
 	t.Run("digests", s.digests)
+	t.Run("small batches", s.smallBatches)
 	t.Run("append only", s.appendOnly)
 	t.Run("tampering", s.tampering)
 	t.Run("checkpoints", s.checkpoints)
@@ -273,6 +277,30 @@ func (s suite) digests(t *testing.T) {
 }
 
 // visited returns the digests that Verify passes on, by position.
+// smallBatches reads some from pages, some that were written after their page was read, and one too large for any.
+func (s suite) smallBatches(t *testing.T) {
+	l := open(t, s.fresh(t), Create)
+	var want []Batch
+	for _, count := range []int{pageSpan - 3, 5, pageSpan} {
+		var more []Batch
+		for range count {
+			more = append(more, trades(monday, strconv.Itoa(len(want)+len(more))))
+		}
+		noise := make([]byte, 2*smallBytes)
+		_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+		more[0] = trades(monday, hex.EncodeToString(noise))
+		write(t, l, more...)
+		want = append(want, more...)
+		for i, h := range headersOf(t, l) {
+			body, err := l.Body(t.Context(), h)
+			require.NoError(t, err)
+			digest, err := l.Digest(t.Context(), h)
+			require.NoError(t, err)
+			require.Equal(t, []string{string(want[i].Body), string(want[i].Digest)}, []string{body, string(digest)})
+		}
+	}
+}
+
 func visited(t *testing.T, l *Log) map[int64]string {
 	t.Helper()
 	var mu sync.Mutex

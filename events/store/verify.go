@@ -18,6 +18,7 @@ import (
 //
 // A log that was cut short, or rewritten with fresh hashes, passes. Only [Log.Extends] shows those.
 func (l *Log) Verify(ctx context.Context, visit func(h Header, body string, digest []byte) error) (Checkpoint, error) {
+	l.storage.forget()
 	v, err := l.read(ctx, view{}, true)
 	if err != nil {
 		return Checkpoint{}, err

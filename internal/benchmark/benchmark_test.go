@@ -1,10 +1,10 @@
 package benchmark
 
 import (
+	"context"
 	"io"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -17,9 +17,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	// As the program sets them.
-	debug.SetGCPercent(400)
-	debug.SetMemoryLimit(200 << 20)
+	cli.TuneCollector(context.Background())
 	m.Run()
 }
 

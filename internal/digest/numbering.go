@@ -9,15 +9,24 @@ import "strings"
 type numbering struct {
 	names   []string
 	numbers map[string]int
-	recent  [1 << recentBits]struct {
-		packed uint64
-		number int
-	}
+	asked   int
+	recent  *[1 << recentBits]slot // nil until it would pay, which for a live feed's batch it never does
+}
+
+type slot struct {
+	packed uint64
+	number int
 }
 
 const recentBits = 10
 
 func (n *numbering) number(name string) int {
+	if n.recent == nil {
+		if n.asked++; n.asked > 1<<recentBits/4 {
+			n.recent = new([1 << recentBits]slot)
+		}
+		return n.lookUp(name)
+	}
 	if len(name) > 7 {
 		return n.lookUp(name)
 	}
@@ -25,11 +34,11 @@ func (n *numbering) number(name string) int {
 	for i := range len(name) {
 		packed = packed<<8 | uint64(name[i])
 	}
-	slot := &n.recent[packed*0x9E3779B97F4A7C15>>(64-recentBits)] // Fibonacci hashing
-	if slot.packed != packed {
-		slot.packed, slot.number = packed, n.lookUp(name)
+	s := &n.recent[packed*0x9E3779B97F4A7C15>>(64-recentBits)] // Fibonacci hashing
+	if s.packed != packed {
+		s.packed, s.number = packed, n.lookUp(name)
 	}
-	return slot.number
+	return s.number
 }
 
 func (n *numbering) lookUp(name string) int {
