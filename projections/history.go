@@ -123,9 +123,9 @@ func (r *run) result() Day {
 			d.NetReturn = some(num.Quotient(r.value.Mul(r.netMultiple), r.divisor, places))
 		}
 	case aggregate.BondChain:
-		d.Level, d.Yield = r.chain.level.Round(places), r.chain.yield
+		d.Level, d.Yield = num.Quotient(r.chain.level, num.One, places), r.chain.yield
 		if r.rules.CouponReturn {
-			d.TotalReturn = some(r.chain.totalReturn.Round(places))
+			d.TotalReturn = some(num.Quotient(r.chain.totalReturn, num.One, places))
 		}
 	default:
 		d.Level, d.exact = num.Quotient(r.value, r.unit(), places), r.value

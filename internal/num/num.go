@@ -38,10 +38,19 @@ func Div(a, b decimal.Decimal) decimal.Decimal {
 	return long
 }
 
-// Quotient returns a / b rounded once, half away from zero, to the given places.
-func Quotient(a, b decimal.Decimal, places int32) decimal.Decimal { return a.DivRound(b, places) }
+// Quotient returns a / b rounded half away from zero to the given places. What equals a half in its
+// first 29 digits is one: a and b may rest on earlier quotients, and a 1:3 split must not tip a level.
+func Quotient(a, b decimal.Decimal, places int32) decimal.Decimal {
+	const trustedDigits = 29
+	if trusted := trustedDigits - magnitude(a) + magnitude(b); trusted > places+2 {
+		a, _ = divide(a, b, trusted)
+		b = One
+	}
+	rounded, _ := divide(a, b, places)
+	return rounded
+}
 
-// divide is [Quotient], but also reports whether nothing was rounded away.
+// divide returns a / b rounded once, and reports whether nothing was rounded away.
 func divide(a, b decimal.Decimal, places int32) (quotient decimal.Decimal, exact bool) {
 	x, y := a.Coefficient(), b.Coefficient()
 	var scaled, q, rest big.Int

@@ -71,6 +71,12 @@ func TestQuotientsEqualFractions(t *testing.T) {
 	}
 }
 
+func TestAHalfThatWentThroughThirdsIsStillAHalf(t *testing.T) {
+	assert.Equal(t, "1000.02", Quotient(Div(dec("1000.015"), dec("3")).Mul(dec("3")), One, 2).String())
+	assert.Equal(t, "4.53", Quotient(Div(dec("452.5"), dec("300")).Mul(dec("3")), One, 2).String())
+	assert.Equal(t, "1000", Quotient(dec("1000.004999999999999999999999"), One, 2).String())
+}
+
 func TestDivKeepsExactQuotientsShort(t *testing.T) {
 	assert.Equal(t, decimal.New(12500000, -8), Div(One, dec("8")))
 	assert.Equal(t, "0."+strings.Repeat("6", 39)+"7", Div(dec("2"), dec("3")).String())
