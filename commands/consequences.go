@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/projections"
@@ -27,10 +26,7 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 		return refusalOf(faults)
 	}
 
-	// A slipped year would stretch every series to it, so it must not pass unseen.
-	if last := after.LastDay(); last > p.view.LastDay() && last > events.DateOf(time.Now())+1 {
-		p.receipt.Notes = append(p.receipt.Notes, fmt.Sprintf("There is data for %s, which is in the future. If that is a slip, find it with `log --date %[1]s` and void it with `correct`.", last))
-	}
+	p.noteNewDays(after)
 	if p.receipt.Effects, err = p.view.Effects(ctx, after); err != nil {
 		return err
 	}

@@ -51,6 +51,7 @@ func (c Import) plan(_ context.Context, p *plan) error {
 		offered[i] = f.event
 	}
 	market := p.view.Market()
+	p.dropped = droppedRows(p, facts)
 	twins, seen := market.Twins(offered), map[string]fact{}
 	for i, f := range facts {
 		count, key := p.count(f.event.Type()), market.Key(f.event)
@@ -64,6 +65,7 @@ func (c Import) plan(_ context.Context, p *plan) error {
 			faults = append(faults, *fault)
 		}
 	}
+	p.noteDropped()
 	p.stageDaily = func(ctx context.Context, market *aggregate.Market) error { return c.stageDaily(ctx, p, market) }
 	return refusalOf(faults)
 }
@@ -72,6 +74,9 @@ func (c Import) plan(_ context.Context, p *plan) error {
 func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 	market := p.view.Market()
 	rival, contested := market.Rival(f.event)
+	if !contested && twin == 0 {
+		rival, contested = movedFrom(p, f)
+	}
 	switch {
 	case twin != 0 && market.VoidedBy(twin) == 0:
 		count.Skipped++
@@ -83,7 +88,7 @@ func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 		return new(f.fault("", "this is a decision of the committee, which needs a second member here; propose it, or import it at the command line"))
 	case contested && c.Correction == "":
 		difference := cmp.Or(differenceOf(f.event, rival.Event), &events.FieldError{Cause: "it is spelt differently"})
-		return new(f.fault(difference.Field, conflict(difference, p.cite(rival.Position))))
+		return new(f.fault(difference.Field, c.conflict(p, difference, rival.Position)))
 	case contested:
 		correction := &events.Correction{Voids: rival.Position, Date: rival.Event.Day(), Of: rival.Event.Type(), Reason: c.Correction}
 		p.facts = slices.Insert(p.facts, 0, fact{event: correction, place: f.place})
@@ -93,10 +98,6 @@ func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 	}
 	p.facts = append(p.facts, f)
 	return nil
-}
-
-func conflict(difference *events.FieldError, event string) string {
-	return fmt.Sprintf("%s, in %s; to replace it, import with --correct --reason", difference.Cause, event)
 }
 
 // decides reports whether an event changes an index that is already set up.

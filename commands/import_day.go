@@ -179,7 +179,7 @@ func (d *day) isNew(e *entry, known *recorded) bool {
 	case d.command.Correction == "":
 		if len(d.faults) <= maxFaults {
 			difference := differenceOf(d.decode(e), d.decode(standing))
-			d.fail(d.placeOf(e).fault(difference.Field, d.name(e)+": "+conflict(difference, d.plan.cite(standing.place))))
+			d.fail(d.placeOf(e).fault(difference.Field, d.name(e)+": "+d.command.conflict(d.plan, difference, standing.place)))
 		}
 		return false
 	case standing != nil:

@@ -182,3 +182,18 @@ func TestAnImportLargerThanMemoryLosesNothing(t *testing.T) {
 	assert.Equal(t, "1000 1050 1100 1100 1100 2500 5000 7500", levels(t, l, ""))
 	assert.EqualValues(t, 2*days*each, l.Must(commands.Import{Rows: &rows}).Counts[0].Skipped)
 }
+
+func TestAnEditedFileDoesNotCountAnActionTwice(t *testing.T) {
+	const header, dividend = "date,symbol,type,ratio,amount\n", "2024-01-09,B,dividend,,1\n"
+	l := ledgertest.New(t, market(), ledgertest.Files{"actions.csv": header + dividend + "2024-01-09,A,split,2:1,\n"})
+	moved := ledgertest.Files{"actions.csv": header + dividend + "2024-01-10,A,split,2:1,\n"}
+	_, err := l.TryImport(moved, "")
+	require.ErrorContains(t, err, "actions.csv row 3, date: 2024-01-10 here, but 2024-01-09 before")
+	_, err = l.TryImport(moved, "The ex-date was wrong")
+	require.NoError(t, err)
+	assert.Equal(t, "1000 1050 1700", levels(t, l, ""), "20 shares at 120, and B's 1,000")
+
+	shorter := l.Import(ledgertest.Files{"actions.csv": header + dividend})
+	assert.Contains(t, shorter.Notes[0], "actions.csv no longer has the split of A")
+	assert.Empty(t, l.Import(ledgertest.Files{"actions.csv": header + "2024-03-11,B,dividend,,1\n"}).Notes, "the next file of the same name")
+}

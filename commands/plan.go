@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,6 +27,8 @@ type plan struct {
 	facts []fact // every event but the daily ones, in the order in which they will be written
 	// stageDaily, if not nil, adds daily data to the draft, given the market as the facts leave it.
 	stageDaily func(ctx context.Context, market *aggregate.Market) error
+
+	dropped []events.Record // what an import's sources once brought, and no longer have
 
 	draft   *store.Draft
 	scratch []io.Closer // what else must last as long as the plan
@@ -95,10 +98,18 @@ func (p *plan) resolved(r events.Resolution) (events.Resolution, error) {
 	if strings.TrimSpace(r.Reason) == "" || strings.TrimSpace(r.Minutes) == "" {
 		return r, refuse("a decision of the committee needs its reason and its minutes")
 	}
-	if zone := p.view.Market().Zone(); r.Decided == 0 && zone != nil {
-		r.Decided = events.DateOf(time.Now().In(zone))
-	}
+	r.Decided = cmp.Or(r.Decided, p.today())
 	return r, nil
+}
+
+// today is the market's date. Before there is a market, it is the latest anywhere.
+func (p *plan) today() events.Date {
+	const furthestAhead = 14 * 60 * 60
+	return events.DateOf(time.Now().In(cmp.Or(p.view.Market().Zone(), time.FixedZone("", furthestAhead))))
+}
+
+func (p *plan) note(format string, args ...any) {
+	p.receipt.Notes = append(p.receipt.Notes, fmt.Sprintf(format, args...))
 }
 
 // prepare fills the draft with a command's events, and checks all that they would do.

@@ -3,7 +3,6 @@ package commands
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -39,15 +38,46 @@ func (c Publish) plan(ctx context.Context, p *plan) error {
 			return err
 		}
 	}
+	if err := p.checkBulletin(); err != nil {
+		return err
+	}
 	latest := p.view.TradingDay(c.Through+1, -1)
-	if len(p.facts) == 0 && latest <= p.view.LastDay() || p.view.HasData(latest) {
+	if len(p.receipt.Bulletin) == 0 && latest <= p.view.LastDay() || p.view.HasData(latest) {
 		return nil
 	}
 	if c.Reason == "" {
 		return refuse("%s has no trades or prices: import them, publish through an earlier day, or give a --reason", latest)
 	}
 	if latest > p.view.LastDay() {
-		p.receipt.Notes = append(p.receipt.Notes, fmt.Sprintf("The series ends on %s, the last day with data.", p.view.LastDay()))
+		p.note("The series ends on %s, the last day with data.", p.view.LastDay())
+	}
+	return nil
+}
+
+// largeMove is the change, in percent, from which a close is worth a second look.
+var largeMove = decimal.NewFromInt(10)
+
+// checkBulletin refuses a close that is yet to come, and points at what the bulletin's last line would hide.
+func (p *plan) checkBulletin() error {
+	var bare []events.Date
+	for _, series := range p.receipt.Bulletin {
+		if last := series.Days[len(series.Days)-1].Date; last > p.today() {
+			return refuse("%s is yet to come, and has no close to publish; publish --through an earlier day, or find its data with `log --date %[1]s` and void it", last)
+		}
+		largest := slices.MaxFunc(series.Days, func(a, b projections.Day) int {
+			return a.ChangePercent.Decimal.Abs().Cmp(b.ChangePercent.Decimal.Abs())
+		})
+		if change := largest.ChangePercent.Decimal; change.Abs().GreaterThanOrEqual(largeMove) {
+			p.note("%s moved by %s%% on %s; `alerts --date %[3]s` and `explain` show why.", series.Index, change.StringFixed(2), largest.Date)
+		}
+		for _, d := range series.Days {
+			if !p.view.HasData(d.Date) {
+				bare = append(bare, d.Date)
+			}
+		}
+	}
+	if bare = slices.Compact(slices.Sorted(slices.Values(bare))); len(bare) > 0 {
+		p.note("Days without any trade or price: %d, the first being %s. A holiday belongs in the calendar.", len(bare), bare[0])
 	}
 	return nil
 }
@@ -62,7 +92,8 @@ func (c Publish) publish(ctx context.Context, p *plan, index string) error {
 		return err
 	}
 	stale = slices.DeleteFunc(stale, func(r projections.Restatement) bool {
-		return r.Date > c.Through || r.Progress == projections.Done || !r.Open() && c.Reason == ""
+		// A day beyond the series' end was published from data that has since been voided, and is withdrawn.
+		return r.Date > c.Through && c.Through < p.view.LastDay() || r.Progress == projections.Done || !r.Open() && c.Reason == ""
 	})
 	if len(stale) > 0 && c.Reason == "" {
 		r := stale[0]

@@ -79,6 +79,36 @@ func TestADayWithoutDataNeedsAReason(t *testing.T) {
 	assert.Equal(t, 5, verify(t, l).Publications)
 }
 
+func TestASlippedYearIsSeenAndCanBeTakenBack(t *testing.T) {
+	l := ledgertest.New(t, market())
+	slip := func(year string) commands.Receipt {
+		return l.Import(ledgertest.Files{"trades.csv": tradeHeader + "6," + year + "-01-11 12:00:00,A,130,1\n"})
+	}
+	future := slip("2124")
+	assert.Contains(t, future.Notes[0], "in the future")
+	_, err := l.Try(commands.Publish{Reason: "Whatever"})
+	require.ErrorContains(t, err, "2124-01-11 is yet to come")
+	l.Must(commands.Correct{Events: []string{fmt.Sprint(future.First)}, Reason: "A slip"})
+
+	past := slip("2025")
+	assert.Contains(t, past.Notes[0], "after 262 trading days without any")
+	assert.Contains(t, past.Notes[1], "is a Saturday")
+	assert.Contains(t, l.Must(commands.Publish{}).Notes[0], "Days without any trade or price: 262, the first being 2024-01-11")
+	l.Must(commands.Correct{Events: []string{fmt.Sprint(past.First)}, Reason: "A slip"})
+	alerts, err := l.Now().Alerts(t.Context(), 0)
+	require.NoError(t, err)
+	assert.Equal(t, "restatement", alerts[0].Kind)
+	l.Must(commands.Publish{Reason: "The year was mistyped"})
+	assert.Equal(t, "1000 1050 1100", levels(t, l, projections.LatestEdition))
+
+	// The withdrawn day comes in its turn, and is published like any other.
+	l.Import(ledgertest.Files{"trades.csv": tradeHeader + "7,2024-01-11 12:00:00,A,180,1\n"})
+	assert.Equal(t, "1000 1050 1100 1400", levels(t, l, projections.LatestEdition))
+	assert.Contains(t, l.Must(commands.Publish{}).Notes[0], "X moved by 27.27% on 2024-01-11")
+	assert.Equal(t, "1000 1050 1100 1400", levels(t, l, projections.LatestEdition))
+	assert.Equal(t, 3+2*263+1, verify(t, l).Publications)
+}
+
 func TestASuspendedDayIsWithdrawn(t *testing.T) {
 	l := ledgertest.New(t, market())
 	l.Must(commands.Publish{})

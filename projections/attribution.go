@@ -134,8 +134,11 @@ func (v *View) blame(w write, day events.Date, concerns func(events.Event) bool)
 		var count int64
 		var one *store.Header
 		for _, h := range w.headers {
-			if h.Type == of && h.Date <= day {
-				count, one = count+h.Count, h
+			if h.Type != of {
+				continue
+			}
+			if count += h.Count; h.Date <= day { // the whole write is counted, so that it reads the same on every day
+				one = h
 			}
 		}
 		if one != nil {

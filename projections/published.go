@@ -72,7 +72,7 @@ func departures(e *events.Publication, now Day) []Measure {
 
 func statusOf(now Day, editions []publication) Status {
 	switch {
-	case len(editions) == 0:
+	case len(editions) == 0 || editions[len(editions)-1].Event.Level == "": // a withdrawn day is open again
 		return Provisional
 	case len(departures(editions[len(editions)-1].Event, now)) > 0:
 		return Differs
@@ -92,7 +92,9 @@ func (v *View) withPublications(x *aggregate.Index, calculated []Day, to events.
 	if edition == "" {
 		return days
 	}
-	days = slices.DeleteFunc(days, func(d Day) bool { return d.Status != Provisional })
+	days = slices.DeleteFunc(days, func(d Day) bool {
+		return d.Status != Provisional || edition == FirstEdition && len(publicationsOn(x, d.Date)) > 0
+	})
 	for _, date := range v.publishedDates(x) {
 		editions := publicationsOn(x, date)
 		d := asDay(x, editions[0].Event)

@@ -62,13 +62,14 @@ func (v *View) Reconcile(ctx context.Context, index string, m Measure, theirs ma
 		}
 	}
 	if result.OnlyTheirs = len(theirs) - result.Common; len(result.Differences) > 0 {
-		result.Happened, err = v.happenings(ctx, x, result.Differences[0].Date)
+		result.Happened, err = v.happenings(ctx, x, result.Differences[0])
 	}
 	return result, err
 }
 
-// happenings returns what happened to an index on a day, other than trading.
-func (v *View) happenings(ctx context.Context, x *aggregate.Index, day events.Date) ([]Cause, error) {
+// happenings returns what happened to an index on a day that differs, other than trading.
+func (v *View) happenings(ctx context.Context, x *aggregate.Index, theirs Move) ([]Cause, error) {
+	day := theirs.Date
 	r, err := v.runTo(ctx, x, day, false)
 	if err != nil {
 		return nil, err
@@ -76,6 +77,9 @@ func (v *View) happenings(ctx context.Context, x *aggregate.Index, day events.Da
 	causes := r.openingCauses()
 	for _, ruling := range v.market.Exclusions(day, x.ID) {
 		causes = append(causes, causeOf(ruling.Position, &ruling.Exclusion))
+	}
+	if editions := publicationsOn(x, day); len(editions) > 0 && same(asDay(x, editions[0].Event).Figure(theirs.Measure), theirs.After) {
+		causes = slices.Insert(causes, 0, Cause{editions[0].Position, "theirs is the figure that was first published; `restatements` says what has changed it"})
 	}
 	return causes, nil
 }

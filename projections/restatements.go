@@ -67,6 +67,9 @@ func (v *View) stale(x *aggregate.Index, h *history, today events.Date) (stale [
 		}
 		rules := x.Rules(date)
 		for i, edition := range editions {
+			if edition.Event.Level == "" {
+				continue // a withdrawal gave no figure
+			}
 			for _, m := range departures(edition.Event, now) {
 				r := Restatement{
 					Move:     newMove(x.ID, date, m, asDay(x, edition.Event).Figure(m), now.Figure(m)),

@@ -20,6 +20,9 @@ func publication(out report.Report, r commands.Receipt) report.Report {
 	if len(r.Restated) > 0 {
 		out.Title, out.Facts = "Notice of restatement", append(out.Facts, noticeFacts(r)...)
 		out.Tables[0].Title = "Published for the first time"
+		if slices.ContainsFunc(r.Restated, func(r projections.Restatement) bool { return !r.After.Valid }) {
+			out.Notes = append(out.Notes, "A figure with no corrected value is withdrawn.")
+		}
 		out.Tables = slices.Insert(out.Tables, 0, noticeTable("", r.Restated))
 	}
 	if r.DryRun {

@@ -52,6 +52,9 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 		if e.Failure != nil {
 			out.Notes = append(out.Notes, e.Failure.Error())
 		}
+		if slices.ContainsFunc(e.Moves, func(m projections.Move) bool { return m.Measure == projections.Level && !m.After.Valid }) {
+			out.Notes = append(out.Notes, "A day of "+e.Index+" with no figure after is no longer in its series.")
+		}
 	}
 	return out
 }

@@ -1,0 +1,70 @@
+package commands
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections"
+)
+
+// People keep one workbook, edit it and import it again. A row whose date they changed is a new fact to
+// the ledger, and the old one would go on counting unnoticed.
+
+// droppedRows returns the standing facts that the import's sources once brought and no longer have.
+func droppedRows(p *plan, facts []fact) []events.Record {
+	market, sources, offered := p.view.Market(), map[string]bool{}, map[string]bool{}
+	for _, f := range facts {
+		sources[f.source.name], offered[market.Key(f.event)] = true, true
+	}
+	var dropped []events.Record
+	for _, c := range market.Changes() {
+		if sources[p.view.Provenance(c.Position).Source] && !offered[market.Key(c.Event)] {
+			dropped = append(dropped, c.Record)
+		}
+	}
+	return dropped
+}
+
+// movedFrom returns the dropped action that a row is, under another date.
+func movedFrom(p *plan, f fact) (events.Record, bool) {
+	now, isAction := f.event.(*events.Action)
+	at := slices.IndexFunc(p.dropped, func(r events.Record) bool {
+		was, ok := r.Event.(*events.Action)
+		return isAction && ok && was.Symbol == now.Symbol && aggregate.Alike(was, now) && p.view.Provenance(r.Position).Source == f.source.name
+	})
+	if at < 0 {
+		return events.Record{}, false
+	}
+	moved := p.dropped[at]
+	p.dropped = slices.Delete(p.dropped, at, at+1)
+	return moved, true
+}
+
+// noteDropped speaks only of a file that repeats some rows. One with none in common is the next day's, under the same name.
+func (p *plan) noteDropped() {
+	if len(p.dropped) == 0 || !slices.ContainsFunc(p.receipt.Counts, func(c Count) bool { return c.Skipped > 0 }) {
+		return
+	}
+	const most = 3
+	for _, r := range p.dropped[:min(len(p.dropped), most)] {
+		p.note("%s no longer has the %s, which still counts. If it was a mistake, void it with `correct %d`.",
+			p.view.Provenance(r.Position).Source, projections.Summary(r.Event), r.Position)
+	}
+	if more := len(p.dropped) - most; more > 0 {
+		p.note("The same holds for %d more rows.", more)
+	}
+}
+
+// conflict says how a row differs from a recorded event, and what can be done about it at this door.
+func (c Import) conflict(p *plan, difference *events.FieldError, rival int64) string {
+	remedy := "to replace it, import with --correct --reason"
+	if c.FactsOnly {
+		remedy = "to replace it, have the committee void that event first"
+	}
+	if p.view.Provenance(rival).Type == events.TypeIndex {
+		remedy = "to change the rules from a date on, add the index again with effective, reason and minutes; if they were always wrong, then " + remedy
+	}
+	return fmt.Sprintf("%s, in %s; %s", difference.Cause, p.cite(rival), remedy)
+}
