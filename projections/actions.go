@@ -41,6 +41,8 @@ func (r *run) applyChanges() {
 			r.applyAction(h, c, e)
 		case *events.Shares:
 			r.applyShares(h, c.Position, e)
+		case *events.Security:
+			h.removed = h.removed && e.Status == "" // a stated status has the last word
 		case *events.Register:
 			h.register, h.registerPosition, h.registerScale, h.registerIsLater = e, c.Position, num.One, true
 		}

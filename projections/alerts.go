@@ -122,7 +122,7 @@ type sentry struct {
 	heavy   map[int]int             // for how many trading days in a row each member has been above its limit
 	checked []string                // the members that a quarterly check would find too heavy
 
-	before map[int]reference // the members' prices at the previous close, on recent days
+	before map[int]holding // the members at the previous close, on recent days
 
 	alerts []Alert
 }
@@ -149,7 +149,7 @@ func (v *View) newSentry(x *aggregate.Index, day events.Date, d *doubts) *sentry
 	if last != 0 {
 		last = v.onOrBefore(min(day, last))
 	}
-	s.watcher = &watcher{run: v.newRun(x, false), through: last, beforeOpen: s.notePrices, afterClose: s.observe}
+	s.watcher = &watcher{run: v.newRun(x, false), through: last, beforeOpen: s.noteMembers, afterClose: s.observe}
 	return s
 }
 
@@ -172,14 +172,13 @@ func (s *sentry) decisions(kind events.DecisionKind) []aggregate.Entry[*events.D
 	})
 }
 
-func (s *sentry) notePrices(day events.Date) {
+func (s *sentry) noteMembers(day events.Date) {
 	if day < s.doubts.from {
 		return
 	}
-	s.before = map[int]reference{}
+	s.before = map[int]holding{}
 	for _, number := range s.run.members {
-		h := &s.run.holdings[number]
-		s.before[number] = reference{h.price.value, h.scale, h.priced(), h.price.fault}
+		s.before[number] = s.run.holdings[number]
 	}
 }
 

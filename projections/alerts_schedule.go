@@ -100,7 +100,7 @@ func (s *sentry) reportRestatements(ctx context.Context) error {
 		return err
 	}
 	stale, _ := s.view.stale(s.index, h, s.today)
-	stale = slices.DeleteFunc(stale, func(r Restatement) bool { return !r.Open() || r.Date > s.today })
+	stale = slices.DeleteFunc(stale, func(r Restatement) bool { return !r.Open() || r.Date > s.today && s.today < s.view.lastDay })
 	if len(stale) > 0 {
 		first, days := stale[0], slices.CompactFunc(stale, func(a, b Restatement) bool { return a.Date == b.Date })
 		urgency := AlertDue
@@ -214,8 +214,12 @@ func (s *sentry) reportNotice(d decree, due events.Date, article string) {
 // reportPins finds announced factors that the data, as since corrected, would no longer give.
 func (s *sentry) reportPins(ctx context.Context) error {
 	var baskets []aggregate.Basket
-	if b := s.run.weighing.basket; b != nil && s.run.weighing.pinned {
-		baskets = append(baskets, *b)
+	switch w := s.run.weighing; {
+	case w.pinned:
+		baskets = append(baskets, *w.basket)
+	case w.basket != nil && w.basket.Pinned() && s.accepted < w.date:
+		s.raise(AlertCheck, "pinned-factors", 0, "", "the basket of %s does not name exactly the listed members, so its factors were set aside and "+
+			"calculated anew: rebalance, or decide no-change", w.basket.Event.Date)
 	}
 	for _, b := range s.index.Baskets[s.run.baskets:] {
 		if b.Pinned() && s.decided(b.Event.Date, b.Event.Resolution) {

@@ -41,7 +41,7 @@ func (r *run) termsOn(h *holding, day events.Date) (*bondState, error) {
 		b.terms, b.par = terms, terms.Face.Decimal()
 		b.schedule = bond.New(bond.Terms{
 			Maturity: terms.Maturity, Issue: terms.IssueDate, Frequency: int(terms.Frequency), DayCount: terms.DayCount,
-			Rate: events.Number(terms.Coupon).Decimal(), Discount: terms.Coupon == "",
+			Rate: events.Number(terms.Coupon).Decimal(), Discount: terms.Coupon == "" || terms.Coupon == "0",
 		})
 	}
 	return &h.bond, nil

@@ -137,7 +137,7 @@ func TestTermEdges(t *testing.T) {
 	assert.Equal(t, []string{"1000", "1000"}, reviewLevels(t, l, "l"), "an empty list stands still")
 	assert.Equal(t, []string{"10", ""}, bondFigures(t, l, "l", projections.Yield))
 	alertIs(t, l, "2024-03-14", "empty-list", "")
-	assert.Equal(t, "l", alertIs(t, l, "2024-03-15", "empty-list", "check").Indices)
+	assert.Equal(t, []string{"l"}, alertIs(t, l, "2024-03-15", "empty-list", "check").Indices)
 }
 
 func TestABondDaysFromMaturityAtAnAbsurdPrice(t *testing.T) {

@@ -51,8 +51,9 @@ type Constituent struct {
 
 // A Term is a figure under the rulebook's own name for it.
 type Term struct {
-	Name  string
-	Value decimal.Decimal
+	Name    string
+	Value   decimal.Decimal
+	Meaning string // in this package's words, with the article
 }
 
 // Constituents returns an index's members at the close of a day; the zero day is the latest. With
@@ -165,12 +166,13 @@ func (r *run) constituent(h *holding) Constituent {
 // terms returns the rulebook's terms for a member, or with nil for the index.
 func (r *run) terms(h *holding) []Term {
 	var terms []Term
-	for _, term := range rulebook.Named(r.rules.Rulebook).Terms {
+	book := rulebook.Named(r.rules.Rulebook)
+	for _, term := range book.Terms {
 		if term.Figure.OfMember() != (h != nil) || h == nil && r.divisor.IsZero() {
 			continue
 		}
 		if value := r.figure(term.Figure, h); value.Valid {
-			terms = append(terms, Term{term.Name, value.Decimal})
+			terms = append(terms, Term{term.Name, value.Decimal, term.Figure.Meaning(book.Articles)})
 		}
 	}
 	return terms

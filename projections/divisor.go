@@ -86,7 +86,7 @@ func (r *run) sumValue() (decimal.Decimal, error) {
 	value := sum.Decimal()
 	switch {
 	case len(r.members) == 0 && r.rules.Listed:
-		return value, errors.New("no listed share has both a price and a share count")
+		return value, fmt.Errorf("no listed share has both a share count and a price from its sources, %v", r.rules.Price)
 	case len(r.members) == 0 && r.baskets == 0:
 		return value, fmt.Errorf("it has no basket dated on or before %s; import one in the baskets table", r.day)
 	case !value.IsPositive():

@@ -44,12 +44,17 @@ var (
 )
 
 var doubtTexts = map[string]string{
-	"no-data":     "trading days without data, to be imported or marked closed in the calendar",
-	"jump":        "a jump in price",
-	"mismatch":    "a stated close at odds with the day's trades",
-	"ex-date":     "an ex-date without a price, so the level rests on an older one",
-	"stale-price": fmt.Sprintf("no price for %d trading days or more", staleDays),
-	"stale-rate":  "the latest rate is more than a week old",
+	"no-data":         "trading days without data, to be imported or marked closed in the calendar",
+	"jump":            "a jump in price",
+	"mismatch":        "a stated close at odds with the day's trades",
+	"ex-date":         "an ex-date without a price, so the level rests on an older one",
+	"count":           "a share count or a free float that is out of all proportion to the last",
+	"large-dividend":  "a dividend of half the price or more",
+	"repeated-action": "the same action twice within a few days; if its date was moved, void the first with correct",
+	"exit-price":      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
+	"terms":           "a bond's face or coupon changed, and the index moves with it: repaid principal is not credited, and a new coupon reprices the running period",
+	"stale-price":     fmt.Sprintf("no price for %d trading days or more", staleDays),
+	"stale-rate":      "the latest rate is more than a week old",
 }
 
 func (v *View) newDoubts(day events.Date) *doubts {
@@ -82,33 +87,23 @@ func (d *doubts) note(kind string, key doubtKey, text string) {
 	}
 }
 
-// observe looks at an index's members after a close. Before has their prices at the close before.
-func (d *doubts) observe(r *run, s *session, before map[int]reference) {
+// observe looks at an index's members after a close. Before has them as they were at the close before.
+func (d *doubts) observe(r *run, s *session, before map[int]holding) {
 	if r.day < d.from {
 		return
 	}
-	d.checkExDates(r)
+	d.checkChanges(r, before)
 	for _, number := range r.members {
 		h := &r.holdings[number]
 		key := doubtKey{r.day, h.security.Symbol(r.day)}
-		if then := before[number]; then.price.IsPositive() && h.price.date == r.day && h.price.source != removedSource && !r.acted(h) {
-			d.checkJump(key, num.Scale(then.price, h.scale, then.scale).Sub(h.dividend.amount), h.price.value)
+		if then := before[number]; then.price.value.IsPositive() && h.price.date == r.day && h.price.source != removedSource && !r.acted(h) {
+			d.checkJump(key, then.priceAs(h).Sub(h.dividend.amount), h.price.value)
 		}
 		if h.price.source == aggregate.Stated && h.price.date == r.day {
 			d.checkStated(key, s.of(h.security), r.rules.Methods)
 		}
 		if r.day == d.view.onOrBefore(min(d.today, d.view.lastDay)) {
 			d.checkRates(r, h)
-		}
-	}
-}
-
-func (d *doubts) checkExDates(r *run) {
-	for _, c := range r.opening.changes {
-		e, isAction := c.Event.(*events.Action)
-		if h := &r.holdings[c.Security.Number()]; isAction && e.Kind != events.Rename && h.member && h.price.date != r.day && r.adjustsPrices() {
-			symbol := c.Security.Symbol(r.day)
-			d.note("ex-date", doubtKey{r.day, symbol}, fmt.Sprintf("%s on %s (%s)", symbol, r.day, e.Kind))
 		}
 	}
 }
@@ -121,22 +116,18 @@ func (r *run) acted(h *holding) bool {
 }
 
 func (d *doubts) checkJump(key doubtKey, from, to decimal.Decimal) {
-	if !from.IsPositive() || !to.IsPositive() {
-		return
-	}
-	times := num.Div(decimal.Max(from, to), decimal.Min(from, to))
-	if times.LessThan(jumpLimit) {
+	if !apart(from, to, jumpLimit) {
 		return
 	}
 	// A price that comes straight back was no split, and its return is no second doubt.
 	last, jumped := d.jumps[landing{key.subject, plain(brief(from))}]
-	if jumped && last.date < key.date && decimal.Max(last.from, to).LessThan(decimal.Min(last.from, to).Mul(jumpLimit)) {
+	if jumped && last.date < key.date && !apart(last.from, to, jumpLimit) {
 		d.found["jump"][doubtKey{last.date, key.subject}] = fmt.Sprintf("%s from %s to %s on %s, and back with its next price (a wrong price?)",
 			key.subject, plain(brief(last.from)), plain(brief(from)), last.date)
 		return
 	}
 	d.jumps[landing{key.subject, plain(brief(to))}] = jump{key.date, from}
-	guess := "an unrecorded split, or a wrong price?"
+	guess, times := "an unrecorded split, or a wrong price?", num.Div(decimal.Max(from, to), decimal.Min(from, to))
 	for _, power := range []int32{1, 2, 3} {
 		if near := times.Shift(-power); near.Mul(mismatchLimit).GreaterThan(num.One) && near.LessThan(mismatchLimit) {
 			guess = "a slipped digit, or an unrecorded split?"

@@ -4,6 +4,7 @@ import (
 	"context"
 	"sort"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/oklog/ulid/v2"
@@ -52,6 +53,9 @@ func (v *View) Locate(moment string) (int64, error) {
 		}
 		return v.headers[end-1].Last(), nil
 	}
+	if moment == "now" {
+		return v.Position(), nil
+	}
 	if moment == "0" { // before the first event
 		return 0, nil
 	}
@@ -84,12 +88,15 @@ func (v *View) Find(event string) (int64, error) {
 }
 
 func (v *View) parseMoment(text string) (time.Time, bool) {
-	if day, err := time.ParseInLocation(time.DateOnly, text, v.zone()); err == nil {
-		return day.AddDate(0, 0, 1).Add(-time.Nanosecond), true
-	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02T15:04:05", time.DateTime, "2006-01-02T15:04", "2006-01-02 15:04"} {
-		if t, err := time.ParseInLocation(layout, text, v.zone()); err == nil {
-			return t, true
+	text = strings.Replace(text, "T", " ", 1)
+	for _, date := range []string{time.DateOnly, "2.1.2006"} {
+		if day, err := time.ParseInLocation(date, text, v.zone()); err == nil {
+			return day.AddDate(0, 0, 1).Add(-time.Nanosecond), true
+		}
+		for _, clock := range []string{" 15:04:05Z07:00", " 15:04Z07:00", " 15:04:05", " 15:04"} {
+			if t, err := time.ParseInLocation(date+clock, text, v.zone()); err == nil {
+				return t, true
+			}
 		}
 	}
 	return time.Time{}, false

@@ -41,7 +41,7 @@ func (r *run) findPrice(h *holding, s *session) (found finding, listing *aggrega
 			}
 			continue
 		}
-		for _, listing := range bySymbol(h.security.Abroad(), r.day) {
+		for _, listing := range bySymbol(r.listingsAbroad(h), r.day) {
 			if found, ok := s.of(listing).find(r.rules.Methods, aggregate.Stated, aggregate.Last); ok {
 				found.source = aggregate.Foreign
 				return found, listing, ""

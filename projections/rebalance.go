@@ -109,10 +109,10 @@ func (r *run) weighedPrices(references []reference) ([]decimal.Decimal, error) {
 		price, err := h.heldPrice(r.day)
 		if err == nil && references != nil {
 			then := references[number]
-			if err = then.fault; !then.priced {
-				err = fmt.Errorf("%s has no price by the reference date, %s", h.security.Symbol(r.day), r.weighing.reference)
-			} else {
+			if err = then.fault; then.priced {
 				price = num.Scale(then.price, h.scale, then.scale)
+			} else if !r.rules.Listed && r.weighsPrices() { // a new listing joins by itself, at the price that it has
+				err = fmt.Errorf("%s has no price by the reference date, %s", h.security.Symbol(r.day), r.weighing.reference)
 			}
 		}
 		if err == nil && takesBonds(r.rules) {
@@ -126,6 +126,11 @@ func (r *run) weighedPrices(references []reference) ([]decimal.Decimal, error) {
 		prices[i] = price
 	}
 	return prices, nil
+}
+
+// weighsPrices reports whether any quantity or factor depends on the prices that are weighed.
+func (r *run) weighsPrices() bool {
+	return !r.weighing.limit.IsZero() || r.rules.IssuerCapMargin != "" || r.rules.FactorIsWeight || r.rules.Weighting == aggregate.Banded
 }
 
 func (r *run) quantities(ctx context.Context, prices []decimal.Decimal) ([]decimal.Decimal, error) {

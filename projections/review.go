@@ -245,6 +245,7 @@ func (j *jury) proposedWeights(ctx context.Context, basket events.Basket, select
 		return j.run.view.Weigh(ctx, basket)
 	}
 	r := j.run.clone(j.run.view)
+	selected = slices.DeleteFunc(selected, func(number int) bool { return !r.stays(&r.holdings[number]) })
 	slices.Sort(selected)
 	r.setMembers(selected)
 	if err := r.rebalance(ctx, nil, r.day); err != nil {

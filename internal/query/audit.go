@@ -40,7 +40,7 @@ var restatements = Query{
 }
 
 var between = func() Param {
-	p := listParam("between", "two log positions, event ids or times, the earlier first", func(a *Args) *[]string { return &a.Between })
+	p := listParam("between", "two log positions, event ids or times, the earlier first; the second defaults to now", func(a *Args) *[]string { return &a.Between })
 	p.Required = true
 	return p
 }()
@@ -53,6 +53,9 @@ var diff = Query{
 	Index:   Required,
 	Params:  []Param{between},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
+		if len(a.Between) == 1 {
+			a.Between = append(a.Between, "now")
+		}
 		if len(a.Between) != 2 {
 			return report.Report{}, Invalid("between takes two moments of the log")
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -56,6 +57,7 @@ var constituents = Query{
 		return report.Report{
 			Title:  fmt.Sprintf("%s at the %s of %s", c.Index, moment, c.Date),
 			Facts:  append([]report.Fact{numberFact("cap", c.Cap)}, termFacts(c.Terms)...),
+			Notes:  legend(c),
 			Tables: []report.Table{orElse(report.List("constituents", "", c.Members, append(fields, minor(text("name", func(m member) string { return m.Name })))...), "It has no members.")},
 		}, nil
 	},
@@ -71,6 +73,22 @@ func bondFields(c projections.Composition) []report.Field[member] {
 		maybe("coupon", func(m member) decimal.NullDecimal { return m.Coupon }),
 		maybe("yield", func(m member) decimal.NullDecimal { return m.Yield }),
 	}
+}
+
+// legend says what the rulebook's own names stand for.
+func legend(c projections.Composition) []string {
+	terms := c.Terms
+	if len(c.Members) > 0 {
+		terms = slices.Concat(terms, c.Members[0].Terms)
+	}
+	var meanings []string
+	for _, term := range terms {
+		meanings = append(meanings, term.Name+" is "+term.Meaning)
+	}
+	if meanings == nil {
+		return nil
+	}
+	return []string{"In the rulebook's terms, " + strings.Join(meanings, "; ") + "."}
 }
 
 // termFields are the members' figures under the rulebook's own names.

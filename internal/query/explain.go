@@ -57,10 +57,10 @@ func Explanation(view *projections.View, e projections.Explanation) report.Repor
 				text("article", func(r projections.Reading) string { return r.Article }),
 				text("reading", func(r projections.Reading) string { return r.Text })),
 		},
-		Formulas: formulas(e),
+		Formulas: formulas(e), Notes: legend(e.Composition),
 	}
 	if earlier := len(e.Divisors) - shownDivisors; earlier > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("`divisors %s` has the %d earlier divisor changes too.", e.Index, earlier))
+		r.Notes = append(r.Notes, fmt.Sprintf("The divisor history of %s has the %d earlier changes too.", e.Index, earlier))
 	}
 	if digits := len(strings.Replace(Figure(d.Level), ".", "", 1)); digits > spreadsheetDigits {
 		r.Notes = append(r.Notes, fmt.Sprintf("A spreadsheet keeps %d digits and this level has %d, so the workbook's formulas give it rounded.", spreadsheetDigits, digits))

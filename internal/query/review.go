@@ -30,6 +30,9 @@ var review = Query{
 		if err != nil {
 			return report.Report{}, err
 		}
+		if result.Turnover.Valid {
+			result.Notes = append(result.Notes, "The basket's turnover is the part of its weight that would change hands.")
+		}
 		return report.Report{
 			Title:  fmt.Sprintf("The review of %s on %s", result.Index, result.Date),
 			Facts:  []report.Fact{dateFact("window_from", result.From), dateFact("window_to", result.To), numberFact("turnover", result.Turnover)},

@@ -40,17 +40,30 @@ type Figure uint8
 
 // The figures that rulebooks have names for.
 const (
-	Divisor            Figure = iota
-	DivisorAtBase             // divisor × base value
-	BaseCapitalisation        // the first divisor × base value
-	Continuity                // first divisor / divisor
+	Divisor Figure = iota
+	DivisorAtBase
+	BaseCapitalisation
+	Continuity
 
 	Factor
-	FloatFactor // free float × factor
+	FloatFactor
 	FloatScore
 	Liquidity
 	LiquidityScore
 )
+
+// Meaning says what a figure is in the engine's own words, and where the rulebook has it.
+func (f Figure) Meaning(a Articles) string {
+	meaning := [...]string{
+		Divisor: "the divisor", DivisorAtBase: "divisor × base value", BaseCapitalisation: "first divisor × base value", Continuity: "first divisor / divisor",
+		Factor: "the factor", FloatFactor: "free float × factor",
+		FloatScore: "the free-float score", Liquidity: "the liquidity coefficient", LiquidityScore: "the liquidity score",
+	}[f]
+	if f.OfMember() {
+		return meaning + " (" + a.Factor + ")"
+	}
+	return meaning + " (" + a.Divisor + ")"
+}
 
 // OfMember reports whether each member has its own such figure.
 func (f Figure) OfMember() bool { return f >= Factor }
