@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
@@ -127,6 +128,12 @@ func (a *app) statusCommand(kind events.DecisionKind, summary, dateName, example
 		dateFlag(cmd, &c.Date, dateName, "the first day on which it holds")
 		if needFlags(cmd, dateName); kind == events.Terminate {
 			cmd.Flags().StringVar(&c.Successor, "successor", "", "the index that takes its place")
+			cmd.Flags().SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName { // as suspend and resume have it
+				if name == "date" {
+					name = dateName
+				}
+				return pflag.NormalizedName(name)
+			})
 		}
 	}, func(args []string) (commands.Command, error) {
 		c.Index = args[0]

@@ -29,6 +29,9 @@ func dateFlag(cmd *cobra.Command, into *events.Date, name, help string) {
 
 func numberFlag(cmd *cobra.Command, into *events.Number, name, help string) {
 	cmd.Flags().Var(value{"number", func(text string) (err error) {
+		if whole, places, _ := strings.Cut(text, ","); whole == "0" || len(places) != 3 { // 1,234 could be either
+			text = strings.Replace(text, ",", ".", 1)
+		}
 		if *into, err = events.ParseNumber(text); err != nil && strings.ContainsAny(text, ", ") {
 			return fmt.Errorf("%w; write it with a decimal point and no grouping, as 1234.5", err)
 		}

@@ -73,7 +73,7 @@ func TestMistakesInTheWords(t *testing.T) {
 		{"exclude --trade 5 --minutes 1 --reason Wrong price", 2, `"price" was not expected`},
 		{"exclude --trade 5,99 --reason Wrong --minutes 1", 1, "no trade 99"},
 		{"exclude --trade 5 --reason Wrong --minutes 1 -o " + d.path("nowhere/report.csv"), 1, "cannot be written"},
-		{"adjust SHARES --date 2024-06-05 --factor 1,5 --reason Wrong --minutes 1", 2, "decimal point"},
+		{"adjust SHARES --date 2024-06-05 --factor 1,500 --reason Wrong --minutes 1", 2, "decimal point"},
 		{"adjust SHARES --date 2024-06-05 --reason Wrong --minutes 1", 2, "either --divisor or --factor"},
 		{"pack SHARES --from 2024-06-04 --key k -o p", 2, "for one --date, or for a period"},
 		{"reconcile SHARES theirs.csv --measure close", 2, "--measure is one of"},

@@ -128,3 +128,17 @@ func TestTemplateToPack(t *testing.T) {
 	// 970 million / 952,500.
 	assert.Regexp(t, `2024-06-07 +level +1012.07 +1018.37 +1018.37`, d.must("verify", d.path("example.pack"), "--key", d.path("exchange.pub")))
 }
+
+func TestTheTemplatesLeftoverRowsAreNamedAsSuch(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.must("template", "-o", d.path("market.xlsx"))
+	filled := d.workbook("market.xlsx")
+	require.NoError(t, filled.SetCellStr("securities", "A3", "OURS")) // in place of BETA
+	require.NoError(t, filled.Save())
+	refusal := d.fails("import", d.path("market.xlsx"))
+	for _, place := range []string{"actions row 2", "baskets row 3", "prices row 7", "shares row 3", "trades row 3"} {
+		assert.Contains(t, refusal, "sheet "+place+", symbol: BETA is one of the template's examples")
+	}
+	assert.NotContains(t, refusal, "ALFA")
+}

@@ -210,6 +210,11 @@ func (p *plan) describe() (how string, notes []string) {
 	} else if len(ignored) > 1 {
 		notes = append(notes, "ignored the columns "+quoteAll(ignored))
 	}
+	if p.kind.daily && slices.ContainsFunc(ignored, func(name string) bool {
+		return slices.Contains([]string{"currency", "ccy", "валюта"}, squash(name))
+	}) {
+		notes = append(notes, "each price is taken in its security's own currency, as the securities table has it")
+	}
 	if p.coarse.Load() {
 		notes = append(notes, "time: some have no seconds; if a spreadsheet dropped them, import the original file instead")
 	}

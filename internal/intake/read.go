@@ -75,6 +75,7 @@ type job struct {
 	done     bool
 	outcomes map[int]*outcome // by sheet
 	zone     *time.Location   // of the market in it
+	examples *leftovers       // nil unless it was made from the template
 }
 
 // An outcome is what became of one source. Its reading has no Source if there is nothing to say.
@@ -105,6 +106,9 @@ func gather(jobs []*job) (readings []Reading, faults []commands.Fault) {
 			if faults = append(faults, out.faults...); out.reading.Source != "" {
 				readings = append(readings, out.reading)
 			}
+		}
+		if j.examples != nil && j.done {
+			faults = append(faults, j.examples.faults()...)
 		}
 	}
 	return readings, faults
@@ -179,6 +183,7 @@ func (s *session) readSheet(ctx context.Context, j *job, file *table.File, sheet
 		return &outcome{reading: Reading{Source: source, How: "passed over: " + why}}, nil
 	}
 	if strings.EqualFold(sheet.Name, instructionsSheet) {
+		j.examples = &leftovers{suspects: map[string][]commands.Fault{}}
 		return &outcome{}, nil
 	} else if sheet.Hidden {
 		return passOver("it is hidden")
@@ -202,7 +207,9 @@ func (s *session) readSheet(ctx context.Context, j *job, file *table.File, sheet
 
 	p := newPlan(ctx, source, sheet, m, s.Zone)
 	out, err := p.run(ctx, func(rows []commands.Row) error {
-		s.noteMarket(j, rows)
+		if s.noteMarket(j, rows); j.examples != nil {
+			j.examples.observe(source, rows)
+		}
 		return s.sink.Add(source, rows)
 	})
 	if err != nil || len(out.faults) > 0 {

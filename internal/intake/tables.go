@@ -72,7 +72,7 @@ func tables() []*kind {
 		{name: "trades", aliases: "deals сделки", build: (*record).trade, daily: true, columns: []column{
 			tradeID.or("id"), when, date, code, price,
 			{field: fQuantity, form: counts, required: true, usual: "qty количество колво количествошт колвошт", fallback: "size | volume vol"},
-			listed(fMethod, "trademethod метод методторгов", "continuous opening_auction closing_auction block negotiated placement repo"),
+			listed(fMethod, "trademethod tradingmode метод методторгов режимторгов режимсделки", "continuous opening_auction closing_auction block negotiated placement repo"),
 			{field: fBuyer, usual: "buyerid покупатель"}, {field: fSeller, usual: "sellerid продавец"},
 		}},
 		{name: "orders", aliases: "заявки", build: (*record).order, daily: true, columns: []column{

@@ -21,12 +21,16 @@ indices: one row an index. Add a column for any parameter, and divide a list wit
 shares: free_float is a fraction (0.35) or a percent (35%).
 trades, orders: the time is the market's own, unless it has an offset.
 actions: the date is the ex-date. A ratio is new:old, in a cell formatted as text.
+rates: the market's currency for one unit of another, such as USD.
 baskets: the rows of one date and index are the whole basket from that day.
 bonds: the coupon is in percent a year, empty for a discount bond, or floating. Bonds' prices are clean, in percent of face.
 To load it: indexledger import THIS-FILE.xlsx`
 
+const exampleMonday, exampleFriday = "2024-06-03", "2024-06-07"
+
 // examples returns a table's invented rows as lines of comma-separated cells, the first being their
 // header. Together the tables are one week of a market that imports and calculates as it stands.
+// Rows that name no symbol do no harm if they are left in: XTS is the currency code kept for tests.
 func examples(kind string) string {
 	return map[string]string{
 		"market":  "name,currency,timezone\nInvented Exchange,KZT,Asia/Almaty",
@@ -59,8 +63,8 @@ func examples(kind string) string {
 			2024-06-07,BETA,246
 			2024-06-07,GAMA,407.5`,
 		"actions":  "date,symbol,type,ratio,amount\n2024-06-05,BETA,dividend,,5\n2024-06-06,ALFA,split,2:1,",
-		"rates":    "date,currency,rate,units\n2024-06-03,USD,447.5,1",
-		"calendar": "date,status\n2024-07-08,closed",
+		"rates":    "date,currency,rate,units\n2024-06-03,XTS,447.5,1",
+		"calendar": "date,status\n2024-01-01,closed",
 		"baskets":  "date,index,symbol\n2024-06-03,EXAMPLE,ALFA\n2024-06-03,EXAMPLE,BETA\n2024-06-03,EXAMPLE,GAMA",
 		"bonds":    "symbol,face,maturity,coupon,frequency,issue_date,day_count\nGOV29,1000,2029-03-15,12.5,2,2024-03-15,30E/360",
 		"facts":    "date,symbol,fact,value\n2024-06-03,ALFA,market_maker,yes",

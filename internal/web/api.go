@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"maps"
 	"net/http"
 	"net/url"
@@ -116,6 +117,9 @@ func addJSON[Body any](a *api, op *huma.Operation, need access, serve func(*call
 		if c := a.begin(ctx, need); c != nil {
 			// A form's type is what curl sends unless it is told otherwise.
 			c.r.Header.Set("Content-Type", "application/json")
+			if c.r.ContentLength == 0 { // so that what is missing is named, if anything is
+				c.r.Body = io.NopCloser(strings.NewReader("{}"))
+			}
 			next(huma.WithValue(ctx, callKey{}, c))
 		}
 	}}
