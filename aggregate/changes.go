@@ -79,13 +79,6 @@ func (m *Market) foldChanges() {
 	}
 }
 
-// Alike reports whether two actions of one security are the same but for dates so close that one is
-// more likely the other, moved.
-func Alike(a, b *events.Action) bool {
-	const closeDays = 20 // well under the month between the most frequent dividends
-	return a.Kind == b.Kind && a.Ratio == b.Ratio && a.Amount == b.Amount && a.NewSymbol == b.NewSymbol && max(a.Date-b.Date, b.Date-a.Date) <= closeDays
-}
-
 // afterAction returns the most shares that there can be after an action. Whether rights are taken up
 // depends on a price, which is not known here.
 func afterAction(count decimal.Decimal, e *events.Action) decimal.Decimal {

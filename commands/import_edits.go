@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/suggest"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -32,7 +32,7 @@ func movedFrom(p *plan, f fact) (events.Record, bool) {
 	now, isAction := f.event.(*events.Action)
 	at := slices.IndexFunc(p.dropped, func(r events.Record) bool {
 		was, ok := r.Event.(*events.Action)
-		return isAction && ok && was.Symbol == now.Symbol && aggregate.Alike(was, now) && p.view.Provenance(r.Position).Source == f.source.name
+		return isAction && ok && was.Symbol == now.Symbol && suggest.Moved(was, now) && p.view.Provenance(r.Position).Source == f.source.name
 	})
 	if at < 0 {
 		return events.Record{}, false

@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/suggest"
 )
 
 // countLimit is how many times a count or a free float must grow or shrink to look like a slip of units.
@@ -62,7 +63,7 @@ func (r *run) doubtAction(h, then *holding, c aggregate.Change, note func(kind, 
 	}
 	if i := slices.IndexFunc(r.view.market.Changes()[:r.changes], func(earlier aggregate.Change) bool {
 		a, ok := earlier.Event.(*events.Action)
-		return ok && earlier.Security == c.Security && a.Date < e.Date && aggregate.Alike(a, e)
+		return ok && earlier.Security == c.Security && a.Date < e.Date && suggest.Moved(a, e)
 	}); i >= 0 {
 		note("repeated-action", "a %s, events %d and %d", e.Kind, r.view.market.Changes()[i].Position, c.Position)
 	}
