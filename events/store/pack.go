@@ -20,13 +20,11 @@ const (
 	headersPart    = "headers.txt"
 )
 
-func bodyPart(h Header) string { return fmt.Sprintf("bodies/%012d-%s.txt", h.First, h.Type) }
-
 // The limits of a pack. Together with those on a note and a body, they bound the memory of a reader.
 const (
 	maxReportBytes    = 64 << 20
-	maxHeadersBytes   = 256 << 20
-	maxPackedBatches  = 1_000_000
+	maxHeadersBytes   = 1280 << 20
+	maxPackedBatches  = 5_000_000
 	maxDirectoryBytes = 128 << 20 // the zip file's list of its parts
 )
 
@@ -70,12 +68,12 @@ func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report [
 	out.add(checkpointPart, latest, string(signedCheckpoint))
 	out.add(manifestPart, latest, string(signedManifest))
 	out.add(headersPart, latest, list.String())
-	for _, h := range headers {
-		if out.err == nil && s.needs(h) {
-			var body string
-			body, out.err = l.Body(ctx, h)
-			out.add(bodyPart(h), h.Recorded, body)
+	for _, b := range s.bundles(headers) {
+		bodies := make([]string, len(b))
+		for i := 0; i < len(b) && out.err == nil; i++ {
+			bodies[i], out.err = l.Body(ctx, b[i])
 		}
+		out.add(b.name(), b[0].Recorded, strings.Join(bodies, ""))
 	}
 	if out.err != nil {
 		return out.err

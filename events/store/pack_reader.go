@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 )
 
 var (
@@ -18,6 +19,7 @@ var (
 
 // A pack is the storage of a log that was read from a zip file.
 type pack struct {
+	unbundler
 	file  io.Closer
 	parts map[string]*zip.File
 
@@ -71,6 +73,7 @@ func readPack(ctx context.Context, r io.ReaderAt, size int64) (*pack, error) {
 	if err := p.checkReport(); err != nil {
 		return nil, partError(reportPart, err)
 	}
+	p.bundles, p.read = p.manifest.bundles(p.headers), p.readBodies
 	return p, p.checkContents()
 }
 
@@ -200,15 +203,11 @@ func (p *pack) checkReport() error {
 // checkContents wants every body that the scope needs, and nothing that no signature covers.
 func (p *pack) checkContents() error {
 	wanted := map[string]bool{reportPart: true, checkpointPart: true, manifestPart: true, headersPart: true}
-	for i, h := range p.headers {
-		if !p.manifest.needs(h) {
-			continue
+	for _, b := range p.bundles {
+		if p.parts[b.name()] == nil {
+			return batchError(int64(slices.Index(p.headers, b[0])+1), b[0], partError(b.name(), errMissing))
 		}
-		name := bodyPart(h)
-		if p.parts[name] == nil {
-			return batchError(int64(i+1), h, partError(name, errMissing))
-		}
-		wanted[name] = true
+		wanted[b.name()] = true
 	}
 	for name := range p.parts {
 		if !wanted[name] {
@@ -243,11 +242,15 @@ func (p *pack) body(ctx context.Context, h Header) ([]byte, error) {
 	default:
 		return nil, fmt.Errorf("%w, as it bears on no figure", errLeftOut)
 	}
-	body, err := p.readPart(bodyPart(h), maxBodyBytes)
+	return p.unbundler.body(h)
+}
+
+func (p *pack) readBodies(name string) ([]byte, error) {
+	part, err := p.readPart(name, maxBodyBytes)
 	if err != nil {
-		return nil, partError(bodyPart(h), err)
+		return nil, partError(name, err)
 	}
-	return body, nil
+	return part, nil
 }
 
 func (*pack) digest(context.Context, Header) ([]byte, error) { return nil, nil }
@@ -262,7 +265,5 @@ func (p *pack) audit(ctx context.Context) error {
 	}
 	return nil
 }
-
-func (*pack) forget() {}
 
 func (p *pack) close() error { return p.file.Close() }

@@ -3,6 +3,7 @@ package store
 import (
 	"archive/zip"
 	"bytes"
+	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -136,6 +137,35 @@ func TestAlteredPacks(t *testing.T) {
 	}
 }
 
+func TestAFeedsBatchesShareParts(t *testing.T) {
+	private, _ := keys(t)
+	l := open(t, inFile(t), Create)
+	var feed []Batch
+	for i := range 700 {
+		feed = append(feed, trades(monday, fmt.Sprint("a", i), fmt.Sprint("b", i)))
+	}
+	write(t, l, append(feed, trades(monday+1, "later"), trades(monday, "late"))...)
+	const first, second = "bodies/000000000001-trade.txt", "bodies/000000001025-trade.txt"
+	parts := unzipped(t, packed(t, l, 1402, private))
+	assert.Equal(t, []string{first, second, "bodies/000000001402-trade.txt"}, slices.Sorted(maps.Keys(parts))[:3])
+
+	p := open(t, saved(t, zipped(t, parts)), ReadOnly)
+	assert.Equal(t, verified(t, l), verified(t, p))
+	for i, h := range headersOf(t, p)[:len(feed)] {
+		require.Equal(t, string(feed[i].Body), must(p.Body(t.Context(), h)))
+	}
+
+	for want, altered := range map[string]string{
+		"positions 1399 to 1400": parts[second] + "one more line\n",
+		"positions 1025 to 1026": parts[second][strings.IndexByte(parts[second], '\n')+1:],
+	} {
+		tampered := maps.Clone(parts)
+		tampered[second] = altered
+		_, err := open(t, saved(t, zipped(t, tampered)), ReadOnly).Verify(t.Context(), nil)
+		assert.ErrorContains(t, err, want)
+	}
+}
+
 func FuzzPack(f *testing.F) {
 	private, _ := keys(f)
 	file := packed(f, filled(f, inFile(f)), 8, private)
@@ -158,7 +188,7 @@ func FuzzPack(f *testing.F) {
 			return
 		}
 		c, err := (&Log{storage: p}).Verify(t.Context(), func(h Header, body string, _ []byte) error {
-			assert.Equal(t, parts[bodyPart(h)], body)
+			assert.Equal(t, parts[bundle{h}.name()], body)
 			return nil
 		})
 		if err == nil {
