@@ -78,13 +78,15 @@ func describe(event events.Event) string {
 	case *events.Verdict:
 		return "Proposal " + strconv.FormatInt(e.Proposal, 10) + " " + string(e.Outcome) + " by " + e.Member
 	case *events.Publication:
+		level := e.Level.Decimal()
+		shown := grouped(level.StringFixed(max(2, -level.Exponent())))
 		switch {
 		case e.Level == "":
 			return e.Index + " withdrawn (" + e.Reason + ")"
 		case e.Reason != "":
-			return e.Index + " published at " + grouped(string(e.Level)) + " (" + e.Reason + ")"
+			return e.Index + " published at " + shown + " (" + e.Reason + ")"
 		}
-		return e.Index + " published at " + grouped(string(e.Level))
+		return e.Index + " published at " + shown
 	}
 	return sentence(projections.Summary(event))
 }
