@@ -1,7 +1,9 @@
 package projections
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -12,7 +14,8 @@ import (
 )
 
 // derivation puts the figures that the loop reached into their formulas. Before is the previous close.
-func (r *run) derivation(d Day, before figures, articles rulebook.Articles) []Step {
+func (r *run) derivation(d Day, before figures, book *rulebook.Rulebook) []Step {
+	articles := book.Articles
 	sources := make([]string, len(r.rules.Price))
 	for i, source := range r.rules.Price {
 		sources[i] = string(source)
@@ -23,7 +26,7 @@ func (r *run) derivation(d Day, before figures, articles rulebook.Articles) []St
 	}
 	switch r.rules.Formula {
 	case aggregate.ByDivisor:
-		return append(append(steps, r.factorStep(articles)), r.divisorSteps(d, before, articles)...)
+		return append(append(steps, r.quantityStep(articles.Value), r.factorStep(articles)), r.divisorSteps(d, before, book)...)
 	case aggregate.BondChain:
 		return append(append(steps, r.factorStep(articles)), r.chainSteps(d, articles)...)
 	}
@@ -54,8 +57,13 @@ func (r *run) factorStep(articles rulebook.Articles) Step {
 		how = fmt.Sprintf("as pinned by event %d", w.basket.Position)
 	case w.equal:
 		how = "equal weights, as too few members cannot meet the cap of " + percent(w.limit)
+	case w.limit.IsPositive() && r.rules.CapStep != "":
+		how = fmt.Sprintf("lowered by %s at a time until each weight is within %s, or else capped exactly", r.rules.CapStep, percent(w.limit))
 	case w.limit.IsPositive():
 		how = "the largest that keep each weight within " + percent(w.limit)
+	}
+	if w.issuerLimit.IsPositive() && !w.pinned {
+		how = "those that keep each issuer within " + percent(w.issuerLimit) + ", then multiplied by " + how
 	}
 	if r.rules.FactorIsWeight && !w.pinned {
 		how += "; then the weight itself"
@@ -63,25 +71,77 @@ func (r *run) factorStep(articles rulebook.Articles) Step {
 	return Step{Name: "factor", Formula: how, Figures: fmt.Sprintf("set on %s at the prices of %s", w.date, w.reference), Article: articles.Factor}
 }
 
-func (r *run) divisorSteps(d Day, before figures, articles rulebook.Articles) []Step {
-	divisor := Step{Name: "divisor", Formula: "unchanged today", Result: plain(d.Divisor.Decimal), Article: articles.Divisor}
-	switch changes := r.opening.steps; {
+// divisorChangeSteps has a step for each change at the day's open, which a committee's adjustment may follow.
+func (r *run) divisorChangeSteps(d Day, article string) []Step {
+	step := Step{Name: "divisor", Formula: "unchanged today", Result: plain(d.Divisor.Decimal), Article: article}
+	switch {
 	case r.day == r.base && r.rules.Divisor != "":
-		divisor.Formula = "taken over, as defined"
+		step.Formula = "taken over, as defined"
 	case r.day == r.base:
-		divisor.Formula, divisor.Figures = "value / base value", filled("%s / %s", r.value, r.rules.BaseValue.Decimal())
-	case len(changes) > 0:
-		c := changes[0]
-		divisor.Formula, divisor.Figures = "divisor × value at the open / value at the last close", filled("%s × %s / %s", c.Before, c.ValueAfter, c.ValueBefore)
-		if adjusted := r.index.Adjustments[:r.adjustments]; len(adjusted) > 0 && adjusted[len(adjusted)-1].Event.Date > r.previous {
-			divisor.Formula += ", then as the committee adjusted it"
+		step.Formula, step.Figures = "value / base value", filled("%s / %s", r.value, r.rules.BaseValue.Decimal())
+	}
+	if r.day == r.base || len(r.opening.steps) == 0 {
+		return []Step{step}
+	}
+	var steps []Step
+	for _, c := range r.opening.steps {
+		step.Formula, step.Figures = "divisor × value at the open / value at the last close", filled("%s × %s / %s", c.Before, c.ValueAfter, c.ValueBefore)
+		for _, a := range r.index.Adjustments {
+			switch {
+			case len(c.Causes) != 1 || c.Causes[0].Position != a.Position:
+			case a.Event.Factor != "":
+				step.Formula, step.Figures = "divisor × the committee's factor", filled("%s × %s", c.Before, a.Event.Factor.Decimal())
+			default:
+				step.Formula, step.Figures = "as the committee set it", ""
+			}
 		}
+		step.Result = plain(c.After)
+		steps = append(steps, step)
 	}
-	steps := []Step{
-		{"value", "Σ price × quantity × factor over " + counted(len(r.members), "member"), "", plain(d.Value.Decimal), articles.Value},
-		divisor,
-		{"level", "value / divisor", filled("%s / %s", r.value, r.divisor), plain(d.Level), articles.Level},
+	return steps
+}
+
+// ownLevelStep gives the level once more, if the rulebook's formula is not value / divisor.
+func (r *run) ownLevelStep(d Day, book *rulebook.Rulebook) []Step {
+	names := map[rulebook.Figure]string{}
+	for _, term := range book.Terms {
+		names[term.Figure] = term.Name
 	}
+	step, base := Step{Name: "level", Result: plain(d.Level), Article: book.Articles.Level}, r.rules.BaseValue.Decimal()
+	of := func(f rulebook.Figure) decimal.Decimal { return r.figure(f, nil).Decimal }
+	switch {
+	case names[rulebook.DivisorAtBase] != "":
+		step.Formula = "or, value / " + names[rulebook.DivisorAtBase] + " × base value"
+		step.Figures = filled("%s / %s × %s", r.value, of(rulebook.DivisorAtBase), base)
+	case names[rulebook.Continuity] != "":
+		step.Formula = "or, value / " + names[rulebook.BaseCapitalisation] + " × " + names[rulebook.Continuity] + " × base value"
+		step.Figures = filled("%s / %s × %s × %s", r.value, of(rulebook.BaseCapitalisation), of(rulebook.Continuity), base)
+	default:
+		return nil
+	}
+	return []Step{step}
+}
+
+var quantityFormulas = map[aggregate.Weighting]string{
+	aggregate.ByFreeFloat: "shares × free float", aggregate.Banded: "shares × free-float score × liquidity score", aggregate.ByPrice: "1",
+}
+
+func (r *run) quantityStep(article string) Step {
+	step := Step{Name: "quantity", Formula: cmp.Or(quantityFormulas[r.rules.Weighting], "shares"), Article: article}
+	if r.rules.ShareChanges != aggregate.AtOnce && r.rules.Weighting != aggregate.ByPrice {
+		step.Figures = fmt.Sprintf("as on %s, apart from splits and rights", r.weighing.date)
+	}
+	return step
+}
+
+func (r *run) divisorSteps(d Day, before figures, book *rulebook.Rulebook) []Step {
+	articles := book.Articles
+	steps := slices.Concat(
+		[]Step{{"value", "Σ price × quantity × factor over " + counted(len(r.members), "member"), "", plain(d.Value.Decimal), articles.Value}},
+		r.divisorChangeSteps(d, articles.Divisor),
+		[]Step{{"level", "value / divisor", filled("%s / %s", r.value, r.divisor), plain(d.Level), articles.Level}},
+		r.ownLevelStep(d, book),
+	)
 	if r.day == r.base {
 		return steps
 	}
@@ -128,7 +188,13 @@ func (r *run) chainSteps(d Day, articles rulebook.Articles) []Step {
 		steps = append(steps, total)
 	}
 	if d.Yield.Valid {
-		steps = append(steps, Step{"yield", "Σ yield × bond's value / Σ bond's value", filled("%s / %s", c.yieldAbove, c.yieldBelow), plain(d.Yield.Decimal), articles.Yield})
+		above, below := "value", "value"
+		if r.rules.CouponReturn {
+			if above, below = "(value + accrued)", "(value + accrued)"; r.rules.YieldCountsCoupon {
+				above = "(value + accrued + coupon)"
+			}
+		}
+		steps = append(steps, Step{"yield", "Σ yield × " + above + " / Σ " + below + " over the bonds that have one", filled("%s / %s", c.yieldAbove, c.yieldBelow), plain(d.Yield.Decimal), articles.Yield})
 	}
 	return steps
 }

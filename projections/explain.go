@@ -94,7 +94,7 @@ func (v *View) Explain(ctx context.Context, index string, day events.Date) (Expl
 	if e.Composition, err = r.composition(); err != nil {
 		return e, err
 	}
-	e.Steps = r.derivation(e.Day, before, book.Articles)
+	e.Steps = r.derivation(e.Day, before, book)
 	if r.chain.cleanBefore.IsPositive() {
 		e.PreviousLevel, e.PreviousValue = some(readable(r.chain.previousLevel)), some(money(r.chain.cleanBefore))
 	}

@@ -33,6 +33,7 @@ func (r *run) origin(ctx context.Context, h *holding) (Origin, error) {
 		o.FloatEvent = h.registerPosition
 	}
 	if r.rules.Formula == aggregate.FaceTotal {
+		o.Price = "face " + r.faceInWords(h)
 		return o, nil
 	}
 	p := &h.price
@@ -42,7 +43,7 @@ func (r *run) origin(ctx context.Context, h *holding) (Origin, error) {
 	}
 	parts := []string{text}
 	if listing := p.listing.Listing(p.date); p.rate.Date != 0 {
-		parts = append(parts, fmt.Sprintf("× %s, the %s rate of %s (event %d)", plain(readable(p.rate.Value)), listing.Currency, p.rate.Date, p.rate.Position))
+		parts = append(parts, rateInWords(listing.Currency, p.rate))
 	}
 	if ratio := p.listing.Listing(p.date).Ratio; ratio != "1" {
 		parts = append(parts, fmt.Sprintf("÷ %s shares a unit", ratio))
@@ -57,11 +58,35 @@ func (r *run) origin(ctx context.Context, h *holding) (Origin, error) {
 		}
 		parts = append(parts, fmt.Sprintf("adjusted for the %s (event %d)", Summary(entry.Event), position))
 	}
+	if terms := h.security.Terms(r.day); terms != nil && r.faceInWords(h) != string(terms.Face) {
+		parts = append(parts, "face "+r.faceInWords(h))
+	}
 	if !h.frozen.IsZero() {
 		parts = append(parts, "its count is frozen until its next price")
 	}
 	o.Price, o.PriceEvent = strings.Join(parts, "; "), r.view.Provenance(p.position)
 	return o, nil
+}
+
+// faceInWords follows [run.face], which has already found every input.
+func (r *run) faceInWords(h *holding) string {
+	terms := h.security.Terms(r.day)
+	text := string(terms.Face)
+	for _, currency := range []string{h.security.Listing(r.day).Currency, terms.IndexedTo} {
+		if rate, err := r.view.market.Rate(currency, r.day); err == nil && rate.Date != 0 {
+			text += " " + rateInWords(currency, rate)
+		}
+	}
+	if ratios := h.security.Facts(events.IndexRatio, r.day); terms.IndexedTo == events.CPI && len(ratios) > 0 {
+		text += fmt.Sprintf(" × %s, its index ratio (event %d)", ratios[len(ratios)-1].Event.Value, ratios[len(ratios)-1].Position)
+	} else if terms.IndexedTo != "" {
+		text += fmt.Sprintf(" ÷ %s, the rate at placement", terms.IndexRate)
+	}
+	return text
+}
+
+func rateInWords(currency string, rate aggregate.Rate) string {
+	return fmt.Sprintf("× %s, the %s rate of %s (event %d)", plain(readable(rate.Value)), currency, rate.Date, rate.Position)
 }
 
 func (r *run) findingInWords(ctx context.Context, p *heldPrice) (string, error) {

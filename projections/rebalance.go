@@ -20,6 +20,7 @@ type weighing struct {
 	pinned          bool
 	prices          []decimal.Decimal // the members', as weighed; nil if nothing needed them
 	limit           decimal.Decimal   // the cap on a member's weight; zero if none
+	issuerLimit     decimal.Decimal   // on an issuer's
 	equal           bool              // whether there were too few members to meet it
 }
 
@@ -201,7 +202,8 @@ func (r *run) factors(prices, quantities []decimal.Decimal) ([]decimal.Decimal, 
 			issuers[i] = r.holdings[number].security.Listing(r.day).Issuer
 		}
 		distinct := len(slices.Compact(slices.Sorted(slices.Values(issuers))))
-		apply(capping.Grouped(values, issuers, marginLimit(distinct, rules.IssuerCapMargin)))
+		r.weighing.issuerLimit = marginLimit(distinct, rules.IssuerCapMargin)
+		apply(capping.Grouped(values, issuers, r.weighing.issuerLimit))
 	}
 	switch limit := r.weighing.limit; {
 	case limit.IsZero():

@@ -69,11 +69,15 @@ func Explanation(view *projections.View, e projections.Explanation) report.Repor
 }
 
 func memberTable(e projections.Explanation) report.Table {
+	shares := maybe("shares", func(m member) decimal.NullDecimal { return m.Shares })
+	freeFloat := maybe("free_float", func(m member) decimal.NullDecimal { return m.FreeFloat })
+	if e.Rules.Weighting == aggregate.ByPrice || e.Formula != aggregate.ByDivisor { // the quantity says it all
+		shares, freeFloat = minor(shares), minor(freeFloat)
+	}
 	fields := []report.Field[member]{
 		text("symbol", func(m member) string { return m.Symbol }),
 		maybe("price", func(m member) decimal.NullDecimal { return m.Price }),
-		minor(maybe("shares", func(m member) decimal.NullDecimal { return m.Shares })),
-		minor(maybe("free_float", func(m member) decimal.NullDecimal { return m.FreeFloat })),
+		shares, freeFloat,
 		number("quantity", func(m member) decimal.Decimal { return m.Quantity }),
 		number("factor", func(m member) decimal.Decimal { return m.Factor }),
 		number("value", func(m member) decimal.Decimal { return m.Value }),
@@ -83,7 +87,8 @@ func memberTable(e projections.Explanation) report.Table {
 	if fields = append(fields, bondFields(e.Composition)...); e.PreviousValue.Valid {
 		fields = append(fields,
 			maybe("previous_price", func(m member) decimal.NullDecimal { return m.PreviousPrice }),
-			maybe("previous_face", func(m member) decimal.NullDecimal { return m.PreviousFace }))
+			maybe("previous_face", func(m member) decimal.NullDecimal { return m.PreviousFace }),
+			maybe("previous_accrued", func(m member) decimal.NullDecimal { return m.PreviousAccrued }))
 	}
 	fields = append(fields, termFields(e.Composition)...)
 	fields = append(fields, minor(text("price_source", func(m member) string { return m.PriceSource })),
