@@ -201,6 +201,9 @@ func (s *sentry) reportGrounds() {
 	for _, kind := range slices.Sorted(maps.Keys(groups)) {
 		g := groups[kind]
 		urgency, due, article := AlertDue, events.Date(0), g.article
+		if kind == "weight" && s.watch.Weight.Optional {
+			urgency = AlertCheck
+		}
 		if days := s.watch.GroundDays; days > 0 {
 			if due, article = s.view.TradingDay(g.since, days), article+"; "+s.watch.GroundArticle; s.today > due {
 				urgency = AlertOverdue

@@ -115,7 +115,7 @@ func TestAHeavyWeight(t *testing.T) {
 
 func TestABondAboveItsMaximum(t *testing.T) {
 	// Four bonds have a maximum of 30%: 1,286 of 4,286 is above it, and 1,285 of 4,285 is not.
-	for count, want := range map[string]string{"1285": "", "1286": "due"} {
+	for count, want := range map[string]string{"1285": "", "1286": "check"} {
 		l := bondBasket("2024-01-26").add("shares", "2024-01-05,A", count).ledger(t)
 		alertIs(t, l, "2024-01-24", "weight", "")
 		alertIs(t, l, "2024-01-25", "weight", want)

@@ -49,6 +49,17 @@ func TestDeadlinesFollowTheCalendar(t *testing.T) {
 	alertIs(t, l, "2024-02-16", "schedule", "coming 2024-03-02") // ten trading days ahead
 }
 
+func TestAMissedDutyStaysInSight(t *testing.T) {
+	l := alertMarket("kase", "2024-04-02").amend("2024-02-19", "", "cap = 0.2").ledger(t)
+	alertIs(t, l, "2024-03-18", "notice", "overdue 2024-02-16")
+	alertIs(t, l, "2024-03-19", "notice", "")
+	alertIs(t, l, "2024-03-29", "schedule KASE Art. 4.1.4", "overdue 2024-01-15") // April's turn is open, but not yet near
+	alertIs(t, l, "2024-04-01", "schedule KASE Art. 4.1.4", "coming 2024-04-15")
+
+	alertDecide(l, events.NoChange, "2024-01-22") // a late answer to the review
+	alertIs(t, l, "2024-02-01", "schedule", "due 2024-02-01")
+}
+
 func TestAPostponedReview(t *testing.T) {
 	l := alertMarket("bax", "2024-03-01").ledger(t)
 	l.Must(commands.Decide{

@@ -76,7 +76,7 @@ func (v *View) newJury(x *aggregate.Index, date events.Date) *jury {
 	if j.review.Months == 0 {
 		return j
 	}
-	// The review's own month is complete if no trading day is left in it.
+	// A month is whole from its last trading day on.
 	end := firstOfMonth(date)
 	if next := end.AddMonths(1); v.TradingDay(date, 1) >= next {
 		end = next

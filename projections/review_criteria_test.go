@@ -21,6 +21,7 @@ func TestAIXReviewAtEachThreshold(t *testing.T) {
 		"PREFERRED": {want: "no: ordinary share", listing: "preferred"},
 		"FOREIGNER": {want: "no: Kazakhstani", fact: "resident,no"},
 		"LOCAL":     {want: "yes", fact: "resident,no"},
+		"WOUNDUP":   {want: "no: liquidation", fact: "liquidation,yes"},
 		"BANKRUPT":  {want: "no: bankruptcy", fact: "bankrupt,yes"},
 		"SUSPENDED": {want: "no: status", listing: ",,,,suspended"},
 		"BOTH":      {want: "no: free float, turnover", count: "400000000", turnover: "1"},
@@ -127,12 +128,13 @@ func TestBakuReviewAtEachThreshold(t *testing.T) {
 		"MAIN":      {bax: "yes", bamix: "no: segment", segment: "main"},
 		"SMALL":     {bax: "no: segment", bamix: "yes", segment: "alternative"},
 		"FOREIGNER": {bax: "no: resident", bamix: "no: resident", fact: "resident,no"},
+		"WOUNDUP":   {bax: "no: liquidation", bamix: "no: liquidation", fact: "liquidation,yes"},
 		"BANKRUPT":  {bax: "no: bankruptcy", bamix: "no: bankruptcy", fact: "bankrupt,yes"},
 		"UNPLACED":  {bax: "no: fully placed", bamix: "no: fully placed", fact: "fully_placed,no"},
 		"NOCOUNT":   {bax: "unknown: liquidity", bamix: "unknown: liquidity"},
 		"VALUE":     {bax: "yes", bamix: "no: liquidity", trade: "49996,1"},            // and 4 of 1
 		"LESSVALUE": {bax: "no: liquidity", bamix: "no: liquidity", trade: "49995,1"},  // and 4 of 1
-		"FEWTRADES": {bax: "no: liquidity", bamix: "no: liquidity", trade: "897599,1"}, // and 3 of 1
+		"FEWTRADES": {bax: "no: liquidity", bamix: "no: liquidity", trade: "897399,1"}, // and 3 of 1
 	}
 	for _, preset := range []string{"bax", "bamix"} {
 		f, want := reviewMarket(preset, "2024-09-02"), map[string]string{}

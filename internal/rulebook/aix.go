@@ -11,7 +11,7 @@ var aix = Rulebook{
 	Readings: []Reading{
 		{Article: "AIX 3.2", Text: "A free-float band includes its upper edge, and a liquidity band its lower edge.", Parameter: "weighting", Value: "banded"},
 		{Article: "AIX 4", Text: "Dividends are earned on the shares that the index holds on the ex-date, not on all the company's."},
-		{Article: "AIX 1.4", Text: "A day without a foreign price counts as that venue's holiday, and the home price serves."},
+		{Article: "AIX 1.4", Text: "If no foreign price came, that exchange is taken to have been closed, and the home price serves."},
 		{Article: "AIX 2.1", Text: "Every individual above 5% is taken to be a strategic holder.", Parameter: "float_rule", Value: "aix"},
 		{Article: "AIX 3.1", Text: "A rights issue adjusts the divisor between rebalances, so that it does not move the level."},
 	},
@@ -22,6 +22,7 @@ var aix = Rulebook{
 		need("turnover", "AIX 2.1", atLeast(MeanTurnover, "100000000")),
 		need("Kazakhstani", "AIX 2.1", fact(events.Resident, events.Yes)).or(fact(events.LocalBusiness, events.Yes)),
 		need("bankruptcy", "AIX 2.2", fact(events.Bankrupt, events.No)),
+		need("liquidation", "AIX 2.2", fact(events.Liquidation, events.No)),
 		need("status", "AIX 2.2", is(Status, string(events.Listed))),
 	}},
 	Watch: Watch{

@@ -10,6 +10,7 @@ var baxReview = Review{Months: 6, Selection: MostTradedOfIssuer, Article: "Baku 
 	need("resident", "Baku 5.1.1", fact(events.Resident, events.Yes)),
 	need("seasoned", "Baku 5.1.2", atLeast(DaysSinceFirstTrade, "15")),
 	need("bankruptcy", "Baku 5.1.3", fact(events.Bankrupt, events.No)),
+	need("liquidation", "Baku 5.1.3", fact(events.Liquidation, events.No)),
 	need("segment", "Baku 5.1.4", is(Segment, "main", "standard")),
 	need("fully placed", "Baku 5.1.5", fact(events.FullyPlaced, events.Yes)),
 	need("liquidity", "Baku 5.1.7", atLeast(QuantityTraded, "0.2")).
@@ -21,6 +22,7 @@ var bamixReview = Review{Months: 6, Selection: MostTradedOfIssuer, Article: "Bak
 	need("resident", "Baku 10.1.1", fact(events.Resident, events.Yes)),
 	need("seasoned", "Baku 10.1.2", atLeast(DaysSinceFirstTrade, "15")),
 	need("bankruptcy", "Baku 10.1.3", fact(events.Bankrupt, events.No)),
+	need("liquidation", "Baku 10.1.3", fact(events.Liquidation, events.No)),
 	need("segment", "Baku 10.1.4", is(Segment, "standard", "alternative")),
 	need("fully placed", "Baku 10.1.5", fact(events.FullyPlaced, events.Yes)),
 	need("liquidity", "Baku 10.1.6", atLeast(QuantityTraded, "0.1")).or(fact(events.MarketMaker, events.Yes)),
@@ -34,7 +36,7 @@ func baku(review *Review) *Rulebook {
 		},
 		Terms: []Term{{"base_capitalisation", BaseCapitalisation}, {"CF", Continuity}, {"WF", Factor}},
 		Readings: []Reading{
-			{Article: "Baku 6.3", Text: "WF is a capping factor. As printed it is the weight itself, which would let one share carry half of an index limited to 20%.", Parameter: "factor_is_weight"},
+			{Article: "Baku 6.3", Text: "WF is a capping factor. Taken literally it would apply each weight twice, and defeat the limit of 20%.", Parameter: "factor_is_weight"},
 			{Article: "Baku 6.3", Text: "WF is the weight itself, as printed, so a share's real weight can pass the limit.", Parameter: "factor_is_weight", Value: "true"},
 			{Article: "Baku 6.5", Text: "\"Reduced by 1%\" takes one step off the factor at a time.", Parameter: "cap_step", Value: "*"},
 			{Article: "Baku 7.3", Text: "WF is fixed between reviews.", Parameter: "share_changes", Value: "at_rebalance"},

@@ -10,7 +10,6 @@ const kaseTitle = "KASE, Methodology for calculation of indexes and indicators o
 
 // kaseWatch adds what the methodology asks of every figure.
 func kaseWatch(w Watch) Watch {
-	w.Announcement = "KASE Art. 4.1.5"
 	w.AmendmentNotice = Notice{3, "KASE Art. 14.3"}
 	w.Restatement = "KASE Art. 16.1"
 	w.Transition = "KASE Art. 15.1"
@@ -53,17 +52,21 @@ var kase = Rulebook{
 	}},
 	Watch: kaseWatch(Watch{
 		Deadlines: []Deadline{
-			{What: "the quarterly review", Article: "KASE Art. 4.1.4", Months: quarterStarts, Before: 16, LeadDays: 21, LagDays: 28},
 			{
-				What: "the quarterly recapping", Article: "KASE Art. 4.16", TradingDay: 1, LeadDays: 14, LagDays: 14,
+				What: "the quarterly review, to hold from the third trading day of the next month", Article: "KASE Art. 4.1.4",
+				Months: quarterStarts, Before: 16, LeadDays: 21, LagDays: 28,
+			},
+			{
+				What: "the quarterly recapping", Article: "KASE Art. 4.16", TradingDay: 1, LeadDays: 14, LagDays: 14, Compulsory: true,
 				Months: []time.Month{time.February, time.May, time.August, time.November},
 			},
 		},
-		Weight:     WeightLimit{Article: "KASE Art. 4.16.2", Above: "0.2", Days: 15},
-		FloatMove:  Threshold{"0.1", "KASE Art. 4.16.1"},
-		Rating:     Threshold{"CCC+", "KASE Art. 4.6"},
-		Suspension: "KASE Art. 4.6",
-		TooFew:     "KASE Art. 4.1.1",
+		Weight:       WeightLimit{Article: "KASE Art. 4.16.2", Above: "0.2", Days: 15},
+		FloatMove:    Threshold{"0.1", "KASE Art. 4.16.1"},
+		Rating:       Threshold{"CCC+", "KASE Art. 4.6"},
+		Suspension:   "KASE Art. 4.6",
+		TooFew:       "KASE Art. 4.1.1",
+		Announcement: "KASE Art. 4.1.4-5",
 	}),
 }
 
@@ -106,7 +109,7 @@ var kaseGovernment = Rulebook{
 	},
 	Names: Names{Level: "KZGB_CP{term}", TotalReturn: "KZGB_DP{term}", Yield: "KZGB_Y{term}"},
 	Readings: []Reading{
-		{Article: "KASE Art. 6.3", Text: "KZGB_Y has the coupon paid above the line only, as printed, so it spikes on coupon days.", Parameter: "yield_counts_coupon", Value: "true"},
+		{Article: "KASE Art. 6.3", Text: "The printed formula adds a paid coupon to KZGB_Y's numerator alone, so the yield jumps on that day.", Parameter: "yield_counts_coupon", Value: "true"},
 		yieldFormula,
 	},
 	Watch: kaseWatch(Watch{}),
@@ -124,7 +127,7 @@ func kaseCorporate(series, segment string) *Rulebook {
 		Readings: []Reading{
 			{Article: "KASE Art. 11.4", Text: "A bond is weighed at price × count, as in Art. 12.3; Art. 11.4 leaves the count out."},
 			{Article: "KASE Art. 12-13", Text: "Issuers are capped before bonds, and once.", Parameter: "issuer_cap_margin", Value: "*"},
-			{Article: "KASE Art. 10", Text: "Both days of a link use today's counts and factors, which does the correction factor's work."},
+			{Article: "KASE Art. 10", Text: "The previous day is revalued with the present counts and factors, so K is not applied again."},
 			yieldFormula,
 		},
 		Review: &Review{Article: "KASE Art. 8.1", Criteria: []Criterion{
@@ -142,9 +145,10 @@ func kaseCorporate(series, segment string) *Rulebook {
 				What: "the quarterly review", Article: "KASE Art. 8.2", Before: 1, LeadDays: 28, LagDays: 7,
 				Months: []time.Month{time.March, time.June, time.September, time.December},
 			}},
-			Weight:     WeightLimit{Article: "KASE Art. 11.6", Days: 15},
-			Suspension: "KASE Art. 8.4",
-			TooFew:     "KASE Art. 8.1.5",
+			Weight:       WeightLimit{Article: "KASE Art. 11.6", Days: 15, Optional: true},
+			Suspension:   "KASE Art. 8.4",
+			TooFew:       "KASE Art. 8.1.5",
+			Announcement: "KASE Art. 8.2",
 		}),
 	}
 }

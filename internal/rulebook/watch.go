@@ -44,10 +44,11 @@ type Deadline struct {
 	// It falls on that trading day of the month, or else on the last trading day before that day of it.
 	TradingDay, Before int
 
-	LeadDays int  // how many days earlier a rebalance or a decision may meet it
-	LagDays  int  // how many days later a basket that was decided in time may take effect
-	InForce  bool // the rebalance must have taken effect by then, not merely have been decided
-	Weights  bool // it is the check on which an uncapped WeightLimit is judged
+	LeadDays   int  // how many days earlier a rebalance or a decision may meet it
+	LagDays    int  // how many days later a basket that was decided in time may take effect
+	InForce    bool // the rebalance must have taken effect by then, not merely have been decided
+	Compulsory bool // an earlier no-change answers some other deadline, and does not waive this
+	Weights    bool // it is the check on which an uncapped WeightLimit is judged
 }
 
 // A WeightLimit is a weight that calls for new factors.
@@ -55,6 +56,7 @@ type WeightLimit struct {
 	Article  string
 	Above    events.Number // empty for the cap of the last rebalance
 	Days     int           // consecutive trading days
+	Optional bool          // the rulebook allows new factors, and does not ask for them
 	Uncapped bool          // judged on weights without their factors, at a Deadline's check
 }
 
