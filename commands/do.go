@@ -27,6 +27,10 @@ type Request struct {
 	// Its Fingerprint, a hash of what is asked, must be the same too.
 	Key, Fingerprint string
 
+	// Confirm, if not nil, sees exactly what is about to be recorded, and its error stops the write.
+	// A dry run beforehand cannot promise as much, since the log may move in between.
+	Confirm func(Receipt) error
+
 	// Progress, if not nil, is told how much of a long write is done. It is called concurrently.
 	Progress func(done, total int64)
 }
@@ -67,8 +71,8 @@ func (l *Ledger) Do(ctx context.Context, r Request, c Command) (Receipt, error) 
 			writer.Close()
 		}
 	}()
-	// The first attempt is prepared without the lock, so that a long import holds nobody up. If the log
-	// moved meanwhile, the second is prepared under the lock, so that a busy feed cannot starve it.
+	// The first attempt is prepared without the store's lock, so that a long import need not hold up other
+	// processes. If the log moved meanwhile, the second is prepared under it, so that a busy feed cannot starve it.
 	for {
 		receipt, err := l.attempt(ctx, r, c, &writer)
 		if !errors.Is(err, store.ErrMoved) {
@@ -96,6 +100,11 @@ func (l *Ledger) attempt(ctx context.Context, r Request, c Command, writer **sto
 	}
 	if r.DryRun || p.receipt.First == 0 {
 		return p.receipt, nil
+	}
+	if r.Confirm != nil {
+		if err := r.Confirm(p.receipt); err != nil {
+			return Receipt{}, err
+		}
 	}
 	if *writer == nil {
 		log, err := l.create(ctx)

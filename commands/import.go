@@ -84,6 +84,9 @@ func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 	case twin != 0 && !contested && c.Correction == "":
 		count.Skipped, count.StayVoid = count.Skipped+1, count.StayVoid+1
 		return nil
+	case predatesPublication(market, f.event) && (c.Correction == "" || c.FactsOnly):
+		return new(f.fault("date", "the ledger has published that day itself, and this row would pass for an earlier edition; "+
+			"if there truly was one, import it at the command line with --correct --reason"))
 	case c.FactsOnly && decides(market, f.event, contested):
 		return new(f.fault("", "this is a decision of the committee, which needs a second member here; propose it, or import it at the command line"))
 	case contested && c.Correction == "":
@@ -98,6 +101,18 @@ func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 	}
 	p.facts = append(p.facts, f)
 	return nil
+}
+
+// predatesPublication reports whether an imported value would take the place of the ledger's own as the first published.
+func predatesPublication(market *aggregate.Market, event events.Event) bool {
+	e, ok := event.(*events.Publication)
+	if !ok {
+		return false
+	}
+	x, err := market.Index(e.Index)
+	return err == nil && slices.ContainsFunc(x.Publications, func(p aggregate.Entry[*events.Publication]) bool {
+		return p.Event.Date == e.Date && p.Event.Basis != 0
+	})
 }
 
 // decides reports whether an event changes an index that is already set up.

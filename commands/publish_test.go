@@ -1,6 +1,7 @@
 package commands_test
 
 import (
+	"errors"
 	"fmt"
 	"testing"
 
@@ -124,4 +125,50 @@ func TestValuesFromBeforeTheLedgerAreComparedButNotVouchedFor(t *testing.T) {
 	assert.Equal(t, []string{"2024-01-09 1051 1050 due 0"}, restatements(t, l))
 	assert.Equal(t, "990 1000 1051 1100", levels(t, l, projections.FirstEdition))
 	assert.Equal(t, projections.Audit{Unvouched: 3}, verify(t, l))
+}
+
+func TestAnImportCannotPassForTheFirstEdition(t *testing.T) {
+	l := ledgertest.New(t, market())
+	l.Must(commands.Publish{})
+	_, err := l.TryImport(ledgertest.Files{"published.csv": "date,index,level\n2024-01-09,X,999\n"}, "")
+	require.ErrorContains(t, err, "published.csv row 2, date: the ledger has published that day itself")
+	assert.Equal(t, "1000 1050 1100", levels(t, l, projections.FirstEdition))
+}
+
+func TestConfirmSeesEachAttempt(t *testing.T) {
+	l := ledgertest.New(t, market())
+	other, errChanged := ledgertest.At(t, l.Location), errors.New("not what was read")
+	var seen []string
+	_, err := l.Do(t.Context(), commands.Request{Actor: "tester", Confirm: func(r commands.Receipt) error {
+		if seen = append(seen, r.Bulletin[0].Days[2].Level.String()); len(seen) > 1 {
+			return errChanged
+		}
+		other.Import(ledgertest.Files{"late.csv": tradeHeader + "6,2024-01-10 13:00:00,A,130,1\n"})
+		return nil
+	}}, commands.Publish{})
+	require.ErrorIs(t, err, errChanged)
+	assert.Equal(t, []string{"1100", "1150"}, seen)
+	assert.Zero(t, verify(t, l).Publications)
+}
+
+func TestPartsAddUpAcrossADayThatWasGone(t *testing.T) {
+	l := ledgertest.New(t, market())
+	from := l.Now().Position()
+	l.Must(commands.Correct{Events: []string{fmt.Sprint(from - 1), fmt.Sprint(from)}, Reason: "Not ours"}) // both trades of the 10th
+	l.Import(ledgertest.Files{"trades.csv": tradeHeader + "6,2024-01-11 12:00:00,A,130,1\n"})
+	differences, err := l.Now().Diff(t.Context(), "X", from, l.Now().Position())
+	require.NoError(t, err)
+	d := differences[0]
+	require.Len(t, d.Parts, 2)
+	assert.Equal(t, []string{"-50", "-50"}, []string{d.Points.Decimal.String(), d.Parts[0].Points.Decimal.Add(d.Parts[1].Points.Decimal).String()})
+}
+
+func TestALaterWithholdingIsTheCauseOfAnEarlierNetReturn(t *testing.T) {
+	l := ledgertest.New(t, market())
+	amendment := l.Import(ledgertest.Files{"tax.toml": "[[index]]\nid = \"X\"\neffective = 2024-06-03\nwithholding = 0.1\nreason = \"Tax\"\nminutes = \"No. 2\"\n"})
+	l.Must(commands.Publish{})
+	correction := l.Must(commands.Correct{Events: []string{fmt.Sprint(amendment.First)}, Reason: "Repealed"})
+	stale, err := l.Now().Restatements(t.Context())
+	require.NoError(t, err)
+	assert.Equal(t, correction.First, stale[0].Causes[0].Position)
 }

@@ -77,7 +77,7 @@ type Price struct {
 	Date     Date
 	Symbol   string
 	Close    Number
-	Turnover Number // in the listing's currency; counts on a day for which the symbol has no trades
+	Turnover Number // in the listing's currency; ignored if the day has the trades themselves
 	Yield    Number // percent a year
 }
 

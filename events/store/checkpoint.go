@@ -91,14 +91,8 @@ func claimedText(signed []byte) (string, error) {
 	return "", errNotNote
 }
 
-// Sign returns the log's present checkpoint as a signed note.
-func (l *Log) Sign(ctx context.Context, privateKey string) ([]byte, error) {
-	v, err := l.read(ctx, view{}, true)
-	if err != nil {
-		return nil, err
-	}
-	return sign(v.checkpoint().text(), privateKey)
-}
+// Sign returns the checkpoint as a signed note. Take it from [Log.Verify], so that nothing is vouched for unseen.
+func (c Checkpoint) Sign(privateKey string) ([]byte, error) { return sign(c.text(), privateKey) }
 
 // OpenCheckpoint returns the checkpoint in a note, if the key has signed it.
 func OpenCheckpoint(signed []byte, publicKey string) (c Checkpoint, err error) {

@@ -8,7 +8,7 @@
 //
 // To read, [Open] a log, choose among its [Log.Headers], and fetch each [Log.Body]. To write, fill a
 // [Draft], take the [Log.Lock], and [Writer.Append] it, naming the position that the events were
-// checked against. To prove, [Log.Verify] rereads everything, [Log.Sign] vouches for the root,
+// checked against. To prove, [Log.Verify] rereads everything, [Checkpoint.Sign] vouches for the root,
 // [Log.Extends] holds the log to an earlier [Checkpoint], and [Log.Pack] cuts out what a regulator
 // needs.
 //

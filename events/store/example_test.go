@@ -37,7 +37,7 @@ func ExampleLog_Extends() {
 	orFatal(0, err)
 
 	record(0, &events.Market{Name: "Invented", Currency: "KZT", Timezone: "Asia/Almaty"})
-	signed := orFatal(ledger.Sign(ctx, private))
+	signed := orFatal(orFatal(ledger.Verify(ctx, nil)).Sign(private))
 	record(1, &events.Security{Symbol: "ALTN"})
 
 	kept := orFatal(store.OpenCheckpoint(signed, public))

@@ -54,7 +54,7 @@ func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report [
 			maxReportBytes>>20, maxPackedBatches, maxHeadersBytes>>20)
 	}
 	c := checkpointOf(headers)
-	signedCheckpoint, err := sign(c.text(), privateKey)
+	signedCheckpoint, err := c.Sign(privateKey)
 	if err != nil {
 		return err
 	}

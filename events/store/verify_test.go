@@ -65,7 +65,7 @@ func (s suite) checkpoints(t *testing.T) {
 	private, public := keys(t)
 	location := s.fresh(t)
 	l := filled(t, location)
-	signed, err := l.Sign(t.Context(), private+"\n")
+	signed, err := verified(t, l).Sign(private + "\n")
 	require.NoError(t, err)
 	c, err := OpenCheckpoint(signed, public+"\n")
 	require.NoError(t, err)
@@ -92,7 +92,7 @@ func TestKeysAndSignatures(t *testing.T) {
 	private, public := keys(t)
 	_, stranger := keys(t)
 	l := filled(t, inFile(t))
-	signed, err := l.Sign(t.Context(), private)
+	signed, err := verified(t, l).Sign(private)
 	require.NoError(t, err)
 
 	for _, c := range []struct {
@@ -110,7 +110,7 @@ func TestKeysAndSignatures(t *testing.T) {
 		require.ErrorContains(t, err, c.want)
 		assert.NotContains(t, err.Error(), private)
 	}
-	_, err = l.Sign(t.Context(), public)
+	_, err = verified(t, l).Sign(public)
 	require.ErrorContains(t, err, "not a private key")
 	for _, name := range []string{"", "two words", "a+b", "a\x01"} {
 		_, _, err := GenerateKey(name)

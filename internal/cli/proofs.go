@@ -42,7 +42,7 @@ func (a *app) verifyCommand() *cobra.Command {
 		example: "indexledger verify\nindexledger verify --checkpoint 2023.checkpoint --key exchange.pub\nindexledger verify kase.pack --key exchange.pub",
 		run: func(ctx context.Context, args []string) error {
 			if len(args) > 0 {
-				if _, err := os.Stat(args[0]); errors.Is(err, fs.ErrNotExist) && !strings.Contains(args[0], "://") {
+				if _, err := os.Stat(args[0]); errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(args[0], ":=") { // never repeat a password
 					return fmt.Errorf("%s: %w", args[0], fs.ErrNotExist)
 				}
 				a.ledgerFlag = args[0]
@@ -99,8 +99,8 @@ func (a *app) checkpointCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.withVerified(ctx, commands.Trust{}, func(log *store.Log, _ commands.Verification) error {
-				signed, err := log.Sign(ctx, key)
+			return a.withVerified(ctx, commands.Trust{}, func(_ *store.Log, v commands.Verification) error {
+				signed, err := v.Sign(key)
 				if err != nil {
 					return err
 				}

@@ -104,14 +104,12 @@ func (v *visit) publishAsSeen() (commands.Receipt, error) {
 	if err != nil {
 		return commands.Receipt{}, err
 	}
-	trial := v.request()
-	trial.DryRun = true
-	receipt, err := v.Ledger.Do(v.ctx, trial, c)
-	if err != nil || receipt.Repeated {
-		return receipt, err
+	request := v.request()
+	request.Confirm = func(r commands.Receipt) error {
+		if figuresIn(r) != v.Field("seen") {
+			return problem{http.StatusConflict, "The figures are no longer those of the draft that you saw, so nothing was published. Read the draft again."}
+		}
+		return nil
 	}
-	if figuresIn(receipt) != v.Field("seen") {
-		return receipt, problem{http.StatusConflict, "The figures are no longer those of the draft that you saw, so nothing was published. Read the draft again."}
-	}
-	return v.Ledger.Do(v.ctx, v.request(), c)
+	return v.Ledger.Do(v.ctx, request, c)
 }
