@@ -162,7 +162,7 @@ func (s *sentry) running() bool { return s.run.started && s.failure == nil && !s
 // decided reports whether something that takes effect on a date was known today. At the end of the
 // data everything in the log is; on an earlier day, only what is dated or was decided by then.
 func (s *sentry) decided(effective events.Date, r events.Resolution) bool {
-	return effective <= s.today || s.today >= s.view.lastDay || r.Decided != 0 && r.Decided <= s.today
+	return effective <= s.today || s.today >= s.view.today || r.Decided != 0 && r.Decided <= s.today
 }
 
 // decisions returns those of a kind, as far as they were known today.

@@ -13,10 +13,10 @@ import (
 // An occasion is one turn of a deadline. A rebalance or a decision dated from opens to before closes meets it.
 type occasion struct{ due, opens, closes events.Date }
 
-// occasion returns the turn that is in hand today.
-func (s *sentry) occasion(d rulebook.Deadline) occasion {
+// occasion returns the turn that is in hand on a day.
+func (s *sentry) occasion(d rulebook.Deadline, day events.Date) occasion {
 	var turns []occasion
-	for month := firstOfMonth(s.today).AddMonths(-13); len(turns) < 2 || turns[len(turns)-1].opens <= s.today; month = month.AddMonths(1) {
+	for month := firstOfMonth(day).AddMonths(-13); len(turns) < 2 || turns[len(turns)-1].opens <= day; month = month.AddMonths(1) {
 		if !slices.Contains(d.Months, month.Time().Month()) {
 			continue
 		}
@@ -31,13 +31,26 @@ func (s *sentry) occasion(d rulebook.Deadline) occasion {
 	return current
 }
 
-// open returns when a deadline's present turn is due, and false if it was met or is still far off.
+// open returns when a deadline is due, and false if it was met or is still far off. A turn that was
+// missed stays in sight until the next one is.
 func (s *sentry) open(d rulebook.Deadline) (events.Date, bool) {
-	turn := s.occasion(d)
+	turn := s.occasion(d, s.today)
+	due, unmet := s.unmet(d, turn)
+	if unmet && due == turn.due && !s.near(due) {
+		due, unmet = s.unmet(d, s.occasion(d, turn.opens-1))
+	}
+	return due, unmet && s.near(due)
+}
+
+// unmet returns a turn's deadline after any postponement, and whether it still waits for the committee.
+func (s *sentry) unmet(d rulebook.Deadline, turn occasion) (events.Date, bool) {
 	within := func(date events.Date) bool { return date >= turn.opens && date < turn.closes }
 	if turn.due <= s.bound() || s.ended(turn.due) {
 		return 0, false
 	}
+	met := slices.ContainsFunc(s.decisions(events.NoChange), func(decision aggregate.Entry[*events.Decision]) bool {
+		return within(decision.Event.Date) && (!d.Compulsory || decision.Event.Date >= turn.due)
+	})
 	for _, decision := range s.decisions(events.Postpone) {
 		if e := decision.Event; within(e.Date) {
 			if turn.due = e.Until; e.Until == 0 {
@@ -45,13 +58,12 @@ func (s *sentry) open(d rulebook.Deadline) (events.Date, bool) {
 			}
 		}
 	}
-	met := slices.ContainsFunc(s.decisions(events.NoChange), func(d aggregate.Entry[*events.Decision]) bool { return within(d.Event.Date) })
 	for _, basket := range s.index.Baskets {
 		e := basket.Event
 		inTime := e.Date <= max(turn.due+events.Date(d.LagDays), s.today)
 		met = met || within(e.Date) && (inTime || !d.InForce && s.decided(e.Date, e.Resolution))
 	}
-	return turn.due, !met && s.near(turn.due)
+	return turn.due, !met
 }
 
 // bound returns the day after which the index has been under today's rulebook.
@@ -100,7 +112,7 @@ func (s *sentry) reportRestatements(ctx context.Context) error {
 		return err
 	}
 	stale, _ := s.view.stale(s.index, h, s.today)
-	stale = slices.DeleteFunc(stale, func(r Restatement) bool { return !r.Open() || r.Date > s.today && s.today < s.view.lastDay })
+	stale = slices.DeleteFunc(stale, func(r Restatement) bool { return !r.Open() || r.Date > s.today && s.today < s.view.today })
 	if len(stale) > 0 {
 		first, days := stale[0], slices.CompactFunc(stale, func(a, b Restatement) bool { return a.Date == b.Date })
 		urgency := AlertDue
@@ -188,14 +200,13 @@ func (s *sentry) reportNotices() {
 
 // ordinary reports whether a basket of that date is a scheduled revision.
 func (s *sentry) ordinary(date events.Date) bool {
-	then := *s
-	then.today = date
-	return slices.ContainsFunc(s.watch.Deadlines, func(d rulebook.Deadline) bool { return date <= then.occasion(d).due })
+	return slices.ContainsFunc(s.watch.Deadlines, func(d rulebook.Deadline) bool { return date <= s.occasion(d, date).due })
 }
 
-// reportNotice watches a change that must be announced by a day, until it has taken effect.
+// reportNotice watches a change that must be announced by a day, until it has taken effect. If it
+// never was, it stays in sight for a while longer; but not for good, or imported history would.
 func (s *sentry) reportNotice(d decree, due events.Date, article string) {
-	if s.today > s.view.onOrAfter(d.effective) || !s.near(due) {
+	if s.today > s.view.TradingDay(d.effective, recentDays) || !s.near(due) {
 		return
 	}
 	announced := s.announced(d)
@@ -206,7 +217,7 @@ func (s *sentry) reportNotice(d decree, due events.Date, article string) {
 	switch {
 	case announced == 0:
 		s.raise(s.urgencyOf(due), "notice", due, article, "the %s must be announced in advance; then decide announce", d.what)
-	case announced > due:
+	case announced > due && s.today <= s.view.onOrAfter(d.effective):
 		s.raise(AlertCheck, "notice", due, article, "short notice: the %s was announced only on %s", d.what, announced)
 	}
 }

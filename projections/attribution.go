@@ -32,7 +32,24 @@ func (v *View) writes(after int64) []write {
 		w := &writes[len(writes)-1]
 		w.last, w.headers, w.earliest = h.Last(), append(w.headers, h), min(w.earliest, h.Date)
 	}
+	for _, r := range v.records[sort.Search(len(v.records), func(i int) bool { return v.records[i].Position > after }):] {
+		if definesMeasures(r.Event) {
+			writes[sort.Search(len(writes), func(i int) bool { return writes[i].last >= r.Position })].earliest = 0
+		}
+	}
 	return writes
+}
+
+// definesMeasures reports whether an event can give an index a net return, or take it away. That holds
+// for all its days, whatever the event's date.
+func definesMeasures(event events.Event) bool {
+	switch e := event.(type) {
+	case *events.Index:
+		return slices.ContainsFunc(e.Parameters, func(p events.Parameter) bool { return p.Name == "withholding" && p.Value != "0" })
+	case *events.Correction:
+		return e.Of == events.TypeIndex
+	}
+	return false
 }
 
 // A step is one write with what it moved in one index.
@@ -123,7 +140,7 @@ func (v *View) blame(w write, day events.Date, concerns func(events.Event) bool)
 		if r.Position > w.last {
 			break
 		}
-		if r.Event.Day() <= day && r.Event.Type().BearsOnFigures() && concerns(r.Event) {
+		if (r.Event.Day() <= day || definesMeasures(r.Event)) && r.Event.Type().BearsOnFigures() && concerns(r.Event) {
 			name(r.Position, Summary(r.Event))
 		}
 	}

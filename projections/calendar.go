@@ -13,8 +13,8 @@ import (
 
 const endOfTime events.Date = math.MaxInt32
 
-// Trading reports whether the market trades on a day: one that the calendar marks open, or one that
-// it does not list and that is a weekday or has a home trade or stated price.
+// Trading reports whether the market trades on a day. The calendar has the last word. Where it is silent,
+// weekdays trade, and so does a weekend day with a home trade or stated price.
 func (v *View) Trading(day events.Date) bool {
 	if trading, settled := v.scheduled(day); settled {
 		return trading
@@ -32,16 +32,17 @@ func (v *View) scheduled(day events.Date) (trading, settled bool) {
 	return weekday, weekday
 }
 
-// LastDay returns the last trading day with any trade, order or stated price, or zero.
+// LastDay returns the latest trading day that has daily data, or zero.
 func (v *View) LastDay() events.Date { return v.lastDay }
 
 // HasData reports whether a day has any trade, order or stated price that stands.
-func (v *View) HasData(day events.Date) bool {
-	for _, h := range v.batches(day) {
-		for position := h.First; position <= h.Last(); position++ {
-			if v.market.VoidedBy(position) == 0 {
-				return true
-			}
+func (v *View) HasData(day events.Date) bool { return slices.ContainsFunc(v.batches(day), v.stands) }
+
+// stands reports whether a batch has an event that is not voided.
+func (v *View) stands(h *store.Header) bool {
+	for position := h.First; position <= h.Last(); position++ {
+		if v.market.VoidedBy(position) == 0 {
+			return true
 		}
 	}
 	return false
@@ -92,7 +93,7 @@ func (v *View) findTradingDays(ctx context.Context, from events.Date) error {
 		d.trading = s.home
 	}
 	// A pack's series reaches its horizon if the log goes on beyond it, even when that day has no data.
-	if v.horizon != 0 && slices.ContainsFunc(v.headers, func(h *store.Header) bool { return h.Type.Daily() && h.Date > v.horizon }) {
+	if v.today = v.latestBeyondHorizon(); v.today != 0 {
 		v.lastDay = v.onOrBefore(v.horizon)
 	}
 	for i := len(v.days) - 1; i >= 0 && v.lastDay == 0; i-- {
@@ -100,7 +101,22 @@ func (v *View) findTradingDays(ctx context.Context, from events.Date) error {
 			v.lastDay = d.date
 		}
 	}
+	v.today = max(v.today, v.lastDay)
 	return nil
+}
+
+// latestBeyondHorizon returns the last day of the data that a pack leaves out, or zero. Its headers and
+// corrections tell that much.
+func (v *View) latestBeyondHorizon() (latest events.Date) {
+	if v.horizon == 0 {
+		return 0
+	}
+	for _, h := range v.headers {
+		if h.Type.Daily() && h.Date > max(v.horizon, latest) && v.market.Calendar(h.Date) != events.Closed && v.stands(h) {
+			latest = h.Date
+		}
+	}
+	return latest
 }
 
 // span returns the first and last days on which an index has a level. The last is before the first if it has none.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/num"
 	"github.com/indexledger/indexledger/internal/rulebook"
 )
@@ -43,8 +44,8 @@ type Constituent struct {
 
 	IssuerValue decimal.Decimal // of all the issuer's members (KASE Art. 3.4)
 
-	Face, Accrued, Coupon, Yield decimal.NullDecimal // of a bond: three in money a bond, the last in percent
-	PreviousPrice, PreviousFace  decimal.NullDecimal // of a bond, on the other side of the day's link
+	Face, Accrued, Coupon, Yield                 decimal.NullDecimal // of a bond: three in money a bond, the last in percent
+	PreviousPrice, PreviousFace, PreviousAccrued decimal.NullDecimal // of a bond, on the other side of the day's link
 
 	Terms []Term
 }
@@ -67,7 +68,13 @@ func (v *View) Constituents(ctx context.Context, index string, day events.Date, 
 		return Composition{}, err
 	}
 	if nextOpen {
-		if day = v.TradingDay(day, 1); x.Terminated() != 0 && day >= x.Terminated() {
+		next := v.TradingDay(day, 1)
+		if v.horizon != 0 && slices.ContainsFunc(v.headers, func(h *store.Header) bool {
+			return h.Type.Daily() && h.Date > max(day, v.horizon) && h.Date < next && v.market.Calendar(h.Date) == ""
+		}) {
+			return Composition{}, notFound("the market may have traded on the weekend after %s, which this pack does not cover; ask for a later one", day)
+		}
+		if day = next; x.Terminated() != 0 && day >= x.Terminated() {
 			return Composition{}, notFound("%s has no next open: it ends on %s", x.ID, x.Terminated())
 		}
 	}
@@ -155,6 +162,9 @@ func (r *run) constituent(h *holding) Constituent {
 		}
 		if b.before.date == r.previous && r.day > r.base {
 			c.PreviousPrice, c.PreviousFace = some(money(b.before.price)), some(money(b.before.face))
+			if r.rules.CouponReturn {
+				c.PreviousAccrued = some(money(num.Settle(b.before.accrued.Mul(b.before.face).Shift(-2))))
+			}
 		}
 		if b.today.date == r.day {
 			c.Coupon, c.Yield = inMoney(b.coupon), decimal.NullDecimal{Decimal: b.yield.Decimal.Round(fractionPlaces), Valid: b.yield.Valid}

@@ -49,14 +49,15 @@ func (v *View) Diff(ctx context.Context, index string, from, to int64) ([]Differ
 	effect := effectOf(index, before, after)
 	var differences []Difference
 	if n := len(effect.Moves); n > 0 {
-		writes := slices.DeleteFunc(later.writes(earlier.Position()), func(w write) bool { return w.earliest > effect.Moves[n-1].Date })
-		steps, err := later.steps(ctx, index, joinFeeds(writes))
+		writes := later.writes(earlier.Position())
+		reaching := slices.DeleteFunc(slices.Clone(writes), func(w write) bool { return w.earliest > effect.Moves[n-1].Date })
+		differences, err = later.attribute(ctx, index, effect.Moves, reaching)
+		// A day that left the series can be brought back by the data of a later one.
+		if err == nil && len(reaching) < len(writes) && slices.ContainsFunc(differences, Difference.interrupted) {
+			differences, err = later.attribute(ctx, index, effect.Moves, writes)
+		}
 		if err != nil {
 			return nil, err
-		}
-		parts := later.partsOf(index, steps)
-		for _, move := range effect.Moves {
-			differences = append(differences, Difference{move, parts[figureKey{move.Date, move.Measure}]})
 		}
 	}
 	for _, d := range effect.Added {
@@ -64,6 +65,26 @@ func (v *View) Diff(ctx context.Context, index string, from, to int64) ([]Differ
 	}
 	slices.SortStableFunc(differences, func(a, b Difference) int { return cmp.Compare(a.Date, b.Date) })
 	return differences, nil
+}
+
+func (v *View) attribute(ctx context.Context, index string, moves []Move, writes []write) ([]Difference, error) {
+	steps, err := v.steps(ctx, index, joinFeeds(writes))
+	parts, differences := v.partsOf(index, steps), make([]Difference, len(moves))
+	for i, move := range moves {
+		differences[i] = Difference{move, parts[figureKey{move.Date, move.Measure}]}
+		// A figure that comes back is measured from where it was last seen, so that the parts still add up.
+		last := move.Before
+		for j, part := range differences[i].Parts {
+			if part.After.Valid {
+				differences[i].Parts[j].Move, last = newMove(index, move.Date, move.Measure, last, part.After), part.After
+			}
+		}
+	}
+	return differences, err
+}
+
+func (d Difference) interrupted() bool {
+	return d.After.Valid && slices.ContainsFunc(d.Parts, func(p Part) bool { return !p.After.Valid })
 }
 
 type figureKey struct {

@@ -1,7 +1,7 @@
 // Package projections replays the log to give every figure: levels, divisors, weights, ticks, reviews
 // and alerts.
 //
-// A question has two dates: which day, and as known when. A [View] fixes the second. It is the log up
+// An answer is for a market day, and for a moment of the log. A [View] fixes the moment. It is the log up
 // to one position, it never changes, and each of its answers is a pure function of the events up to
 // there. Get the latest from a ledger (see package commands), and an earlier one with [View.At].
 //

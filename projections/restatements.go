@@ -46,7 +46,7 @@ func (v *View) Restatements(ctx context.Context, indices ...string) ([]Restateme
 	}
 	var all []Restatement
 	for i, x := range found {
-		stale, since := v.stale(x, histories[i], v.lastDay)
+		stale, since := v.stale(x, histories[i], v.today)
 		if err := v.findCauses(ctx, x, stale, since); err != nil {
 			return nil, err
 		}

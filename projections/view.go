@@ -29,6 +29,7 @@ type View struct {
 	market  *aggregate.Market
 	days    []dataDay // in date order
 	lastDay events.Date
+	today   events.Date // the same, unless a pack leaves later days out
 
 	memo *memo
 }

@@ -23,10 +23,10 @@ const (
 //
 //	clean + accrued = Σ payment / (1 + y/frequency)^(frequency × t)
 //
-// where t is τ(period) − τ(period start, day) to the next payment, plus τ of each period after it.
+// where t adds up, under the day count, the rest of the running period and each whole one before the payment.
 // As a fraction, y is within 1e-12 (or 1e-12 of itself, if above 1), and the same on every processor.
 //
-// A discount bond's yield is simple, as Kazakh auctions quote it: (100/clean − 1) / τ(day, maturity).
+// Kazakh auctions quote a discount bond without compounding: (100/clean − 1) / τ(day, maturity).
 func (s *Schedule) Yield(day events.Date, clean decimal.Decimal) (percent decimal.Decimal, ok bool) {
 	if s.terms.Discount {
 		return s.simpleYield(day, clean)
