@@ -22,7 +22,7 @@ shares: free_float is a fraction (0.35) or a percent (35%).
 trades, orders: the time is the market's own, unless it has an offset.
 actions: the date is the ex-date. A ratio is new:old, in a cell formatted as text.
 rates: the market's currency for one unit of another, such as USD.
-baskets: the rows of one date and index are the whole basket from that day.
+baskets: list every member for each date on which the basket changes.
 bonds: the coupon is in percent a year, empty for a discount bond, or floating. Bonds' prices are clean, in percent of face.
 To load it: indexledger import THIS-FILE.xlsx`
 
