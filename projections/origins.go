@@ -71,18 +71,19 @@ func (r *run) origin(ctx context.Context, h *holding) (Origin, error) {
 // faceInWords follows [run.face], which has already found every input.
 func (r *run) faceInWords(h *holding) string {
 	terms := h.security.Terms(r.day)
-	text := string(terms.Face)
+	parts := []string{string(terms.Face)}
 	for _, currency := range []string{h.security.Listing(r.day).Currency, terms.IndexedTo} {
 		if rate, err := r.view.market.Rate(currency, r.day); err == nil && rate.Date != 0 {
-			text += " " + rateInWords(currency, rate)
+			parts = append(parts, rateInWords(currency, rate))
 		}
 	}
 	if ratios := h.security.Facts(events.IndexRatio, r.day); terms.IndexedTo == events.CPI && len(ratios) > 0 {
-		text += fmt.Sprintf(" × %s, its index ratio (event %d)", ratios[len(ratios)-1].Event.Value, ratios[len(ratios)-1].Position)
+		latest := ratios[len(ratios)-1]
+		parts = append(parts, fmt.Sprintf("× %s, its index ratio (event %d)", latest.Event.Value, latest.Position))
 	} else if terms.IndexedTo != "" {
-		text += fmt.Sprintf(" ÷ %s, the rate at placement", terms.IndexRate)
+		parts = append(parts, fmt.Sprintf("÷ %s, the rate at placement", terms.IndexRate))
 	}
-	return text
+	return strings.Join(parts, " ")
 }
 
 func rateInWords(currency string, rate aggregate.Rate) string {
