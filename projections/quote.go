@@ -15,7 +15,7 @@ import (
 type quote struct {
 	tallies  []digest.Tally // one for each method; Last.Offset is the trade's position in the log
 	stated   statedPrice
-	bid, ask order
+	bid, ask *order // the best; nil if there is none
 	omitted  []omission
 }
 
@@ -26,7 +26,7 @@ type statedPrice struct {
 }
 
 type order struct {
-	position int64 // zero if there is none
+	position int64
 	price    decimal.Decimal
 	rank     digest.Last // settles ties, so that the order of imports does not
 }
@@ -84,7 +84,7 @@ func (q *quote) find(methods []events.Method, sources ...aggregate.Source) (find
 				f.price, f.position = num.Div(t.value, t.quantity), last.Offset
 			}
 		case aggregate.Mid:
-			if q.bid.position != 0 && q.ask.position != 0 {
+			if q.bid != nil && q.ask != nil {
 				f.price, f.position = q.bid.price.Add(q.ask.price).Mul(half), q.bid.position
 			}
 		case aggregate.Foreign:

@@ -162,12 +162,12 @@ func (l *loader) addOrder(position int64, e *events.Order) error {
 	if err != nil {
 		return err
 	}
-	offered := order{position, e.Price.Decimal(), digest.Last{Time: e.Time.UnixNano(), ID: e.ID}}
+	offered := &order{position, e.Price.Decimal(), digest.Last{Time: e.Time.UnixNano(), ID: e.ID}}
 	best, better := &q.bid, 1
 	if e.Side == events.Sell {
 		best, better = &q.ask, -1
 	}
-	if c := offered.price.Cmp(best.price); best.position == 0 || c == better || c == 0 && offered.rank.After(&best.rank) {
+	if was := *best; was == nil || offered.price.Cmp(was.price) == better || offered.price.Equal(was.price) && offered.rank.After(&was.rank) {
 		*best = offered
 	}
 	return nil

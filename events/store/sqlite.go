@@ -102,10 +102,11 @@ func openSQLite(ctx context.Context, path string, mode Mode, writable bool) (*da
 }
 
 func connectSQLite(ctx context.Context, path string, mode Mode, options string) (*database, error) {
+	// Few pages are read twice, so a cache of 256 KiB does; a larger one only costs fresh memory.
 	uri := url.URL{
 		Scheme:   "file",
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: fmt.Sprintf("%s&_sync=FULL&_busy_timeout=%d&_stmt_cache_size=16", options, patience.Milliseconds()),
+		RawQuery: fmt.Sprintf("%s&_sync=FULL&_busy_timeout=%d&_stmt_cache_size=16&_cache_size=-256", options, patience.Milliseconds()),
 	}
 	pool, err := sqlitePool(uri.String())
 	if err != nil {

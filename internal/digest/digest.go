@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"github.com/shopspring/decimal"
 
@@ -131,9 +132,10 @@ func (d *Digest) Bytes() []byte {
 	return text
 }
 
-// Parse reads the stored form.
+// Parse reads the stored form, and keeps its memory, which the caller must not change afterwards.
 func Parse(stored []byte) (*Digest, error) {
-	first, rest, _ := strings.Cut(string(stored), "\n")
+	text := unsafe.String(unsafe.SliceData(stored), len(stored)) //nolint:gosec // a copy would be a sixth of all that a replay allocates
+	first, rest, _ := strings.Cut(text, "\n")
 	head := strings.SplitN(first, "\t", 4)
 	if len(head) != 4 || head[0] != version {
 		return nil, ErrVersion
