@@ -44,7 +44,7 @@ linters:
       analyze-types: true
       forbid:
         - pattern: ^decimal\.Decimal\.(Div|Pow)$
-          msg: its precision is a global; use internal/num
+          msg: its precision is a global; use internal/base/num
         - pattern: ^time\.(Now|Since)$
           msg: the core has no clock
     # Imports run one way: events, store, aggregate, projections, commands, then the doors.
@@ -66,9 +66,9 @@ linters:
           list-mode: lax
           allow:
             - github.com/indexledger/indexledger/events$
-            - github.com/indexledger/indexledger/internal/num
-            - github.com/indexledger/indexledger/internal/rulebook
-            - github.com/indexledger/indexledger/internal/suggest
+            - github.com/indexledger/indexledger/internal/base/num
+            - github.com/indexledger/indexledger/internal/base/rulebook
+            - github.com/indexledger/indexledger/internal/base/suggest
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: the aggregate knows only events }
             - { pkg: os, desc: the aggregate does no I/O }
@@ -80,10 +80,10 @@ linters:
             - github.com/indexledger/indexledger/events
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections/internal
-            - github.com/indexledger/indexledger/internal/digest
-            - github.com/indexledger/indexledger/internal/num
-            - github.com/indexledger/indexledger/internal/rulebook
-            - github.com/indexledger/indexledger/internal/suggest
+            - github.com/indexledger/indexledger/internal/base/digest
+            - github.com/indexledger/indexledger/internal/base/num
+            - github.com/indexledger/indexledger/internal/base/rulebook
+            - github.com/indexledger/indexledger/internal/base/suggest
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: projections know neither commands nor doors }
             - { pkg: database/sql, desc: projections read through an interface }
@@ -95,9 +95,9 @@ linters:
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections$
             - github.com/indexledger/indexledger/commands/internal
-            - github.com/indexledger/indexledger/internal/digest
-            - github.com/indexledger/indexledger/internal/num
-            - github.com/indexledger/indexledger/internal/suggest
+            - github.com/indexledger/indexledger/internal/base/digest
+            - github.com/indexledger/indexledger/internal/base/num
+            - github.com/indexledger/indexledger/internal/base/suggest
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: commands know no door }
   exclusions:

@@ -7,8 +7,8 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/num"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // A Change is an event that takes effect on a security at an open: an action, a share count, a

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/suggest"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // An Index is an index with everything that was decided about it. Each list is in date order, and

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // A parameter is one key of an index in market.toml.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/suggest"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // A Preset is a rulebook's index, as parameters for the one engine.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/num"
-	"github.com/indexledger/indexledger/internal/suggest"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // A reader checks a parameter's values, of which there is at least one, and puts them in the rules.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/suggest"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // settings are parameters as text, by name. A name without values is unset on purpose.

@@ -14,7 +14,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/digest"
+	"github.com/indexledger/indexledger/internal/base/digest"
 )
 
 // A day is the work on one pile.

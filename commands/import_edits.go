@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/suggest"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 	"github.com/indexledger/indexledger/projections"
 )
 

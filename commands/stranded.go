@@ -10,7 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/digest"
+	"github.com/indexledger/indexledger/internal/base/digest"
 )
 
 // strandedData finds recorded trades and prices that the write's facts would leave without a security,

@@ -13,7 +13,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/digest"
+	"github.com/indexledger/indexledger/internal/base/digest"
 	"github.com/indexledger/indexledger/projections"
 )
 

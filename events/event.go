@@ -84,6 +84,9 @@ var blanks = map[Type]func() Event{
 	TypeRevocation:    func() Event { return new(Revocation) },
 }
 
+// laterFormats has the format of each type that format 1 lacks.
+var laterFormats = map[Type]int{}
+
 // Types returns every type of event, in alphabetical order.
 func Types() []Type { return slices.Sorted(maps.Keys(blanks)) }
 
@@ -100,6 +103,10 @@ func New(t Type) (Event, error) {
 // prices. There are millions of them, so they are stored by market date, and their lines leave the
 // date to the batch.
 func (t Type) Daily() bool { return t == TypeTrade || t == TypeOrder || t == TypePrice }
+
+// Format returns the version of the stored format that first had this type. A batch's header names it,
+// so an older program refuses, by name, a ledger that it could only misread.
+func (t Type) Format() int { return max(1, laterFormats[t]) }
 
 // BearsOnFigures reports whether events of this type can change what an index's figures are, or which
 // of them are shown. The others record who may do what, and what was said.

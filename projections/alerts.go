@@ -11,7 +11,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // An Alert is something that a rulebook asks someone to act on, or data that looks wrong. Nothing

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/num"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // A ground is something about a member for which the rulebook asks for an extraordinary review.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/indexledger/indexledger/internal/ledgertest"
+	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 )
 
 // amendShares gives A 600 free shares and B and C 200 each, all at 10 on 2 January.

@@ -6,7 +6,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/bond"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/ledgertest"
+	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/projections"
 )
 

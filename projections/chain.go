@@ -7,7 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // A chain is a bond index's figures. Each day multiplies them by a link (KASE Art. 6.3, 8.8):

@@ -9,8 +9,8 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/aggregate"
-	"github.com/indexledger/indexledger/internal/num"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // derivation puts the figures that the loop reached into their formulas. Before is the previous close.

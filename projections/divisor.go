@@ -9,7 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/aggregate"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // openDivisor brings members, quantities and factors up to date, and then changes the divisor once,

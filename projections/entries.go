@@ -8,7 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/suggest"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // An Entry is an event as the log has it.

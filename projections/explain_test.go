@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/indexledger/indexledger/commands"
-	"github.com/indexledger/indexledger/internal/ledgertest"
-	"github.com/indexledger/indexledger/internal/testenv"
+	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
+	"github.com/indexledger/indexledger/internal/testsupport/testenv"
 	"github.com/indexledger/indexledger/projections"
 )
 

@@ -4,7 +4,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // The calculation carries 40 digits. These functions cut a figure down for reading, and none of

@@ -7,7 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // A holding is what one index knows of one security, member or not. Each index has its own, because

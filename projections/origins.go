@@ -9,7 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // trackOmissions keeps, for each security, what was left out on the day of its held price and since.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/digest"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // A quote is one listing's day: all that a price or a turnover can be made from.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/rulebook"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // A Restatement is a published figure that the log no longer gives. The move is from the one to the other.

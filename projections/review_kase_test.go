@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/indexledger/indexledger/internal/ledgertest"
+	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 )
 
 // A reviewMonth is how a share traded, at a price of 100. Days beyond the month's mean all of them.

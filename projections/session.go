@@ -10,7 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/digest"
+	"github.com/indexledger/indexledger/internal/base/digest"
 )
 
 // A session is one day's data as one index sees it, after exclusions and corrections. It does not

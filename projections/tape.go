@@ -9,7 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/digest"
+	"github.com/indexledger/indexledger/internal/base/digest"
 )
 
 // A tape is some of a day's trades in their order: by time, then by id. They stay lines until they are

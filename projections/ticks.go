@@ -10,8 +10,8 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/digest"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // A Tick is an index's level just after a trade (KASE Art. 2.3; MSE 3.1.3).

@@ -4,7 +4,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/aggregate"
-	"github.com/indexledger/indexledger/internal/num"
+	"github.com/indexledger/indexledger/internal/base/num"
 )
 
 // closeTotal adds up the market (KASE Art. 3.3, 5.3-4, 7.3). Nothing is chained, so its members are

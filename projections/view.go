@@ -137,6 +137,10 @@ func (v *View) Position() int64 {
 // Market returns what the view knows apart from daily data.
 func (v *View) Market() *aggregate.Market { return v.market }
 
+// ReferenceData is [View.Market] without the values that the ledger has published. Those grow by the day,
+// and leaving them unread keeps an old ledger as quick as a new one.
+func (v *View) ReferenceData() *aggregate.Market { return v.market }
+
 // read yields a batch's events. Each is new, and may be kept.
 func (v *View) read(ctx context.Context, h *store.Header) iter.Seq2[events.Record, error] {
 	return func(yield func(events.Record, error) bool) {

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/indexledger/indexledger/internal/testenv"
+	"github.com/indexledger/indexledger/internal/testsupport/testenv"
 )
 
 func exported(t *testing.T, l *Log) string {

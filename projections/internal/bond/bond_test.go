@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/testenv"
+	"github.com/indexledger/indexledger/internal/testsupport/testenv"
 )
 
 var (

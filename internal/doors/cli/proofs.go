@@ -1,0 +1,181 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/answering/report"
+)
+
+// withVerified opens the ledger and verifies it. Nothing is signed that does not verify.
+func (a *app) withVerified(ctx context.Context, trust commands.Trust, use func(*store.Log, commands.Verification) error) error {
+	return a.withLedger(ctx, store.ReadOnly, func(ledger *commands.Ledger) error {
+		bar := a.progress("verifying", false)
+		v, err := ledger.Verify(ctx, trust, bar.set)
+		if bar.stop(); err != nil {
+			return fmt.Errorf("verification failed: %w", err)
+		}
+		return use(ledger.Log(), v)
+	})
+}
+
+func (a *app) verifyCommand() *cobra.Command {
+	var out output
+	var keyPath, checkpointPath string
+	cmd := a.command(spec{
+		use: "verify [PACK]", summary: "Rehash the log, and recompute every published value from raw events", args: cobra.MaximumNArgs(1),
+		detail: "By itself that shows a log to be whole and consistent. With a checkpoint that you kept, it also proves that\n" +
+			"history was only appended to. For a pack, --key proves who made it.",
+		example: "indexledger verify\nindexledger verify --checkpoint 2023.checkpoint --key exchange.pub\nindexledger verify kase.pack --key exchange.pub",
+		run: func(ctx context.Context, args []string) error {
+			if len(args) > 0 {
+				if _, err := os.Stat(args[0]); errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(args[0], ":=") { // never repeat a password
+					return fmt.Errorf("%s: %w", args[0], fs.ErrNotExist)
+				}
+				a.ledgerFlag = args[0]
+			}
+			trust, err := readTrust(keyPath, checkpointPath)
+			if err != nil {
+				return err
+			}
+			return a.withVerified(ctx, trust, func(_ *store.Log, v commands.Verification) error {
+				if keyPath != "" && checkpointPath == "" && v.Pack.Index == "" {
+					return usage("a ledger is not signed, so --key checks nothing without --checkpoint")
+				}
+				return a.deliver(out, func() (report.Report, error) {
+					r := query.Verification(v)
+					if v.Pack.Index == "" {
+						return r, nil
+					}
+					values, err := query.PackedValues(ctx, v.View, v.Pack)
+					r.Tables = append(r.Tables, values)
+					return r, err
+				})
+			})
+		},
+	})
+	cmd.Flags().StringVar(&checkpointPath, "checkpoint", "", "a signed checkpoint `file` that the log must extend")
+	cmd.Flags().StringVar(&keyPath, "key", "", "the exchange's public key, `NAME.pub`")
+	out.flags(cmd)
+	return cmd
+}
+
+func readTrust(keyPath, checkpointPath string) (trust commands.Trust, err error) {
+	if checkpointPath != "" && keyPath == "" {
+		return trust, usage("--checkpoint needs --key, the public key that it was signed with")
+	}
+	if keyPath != "" {
+		if trust.PublicKey, err = readPublicKey(keyPath); err != nil {
+			return trust, err
+		}
+	}
+	if checkpointPath != "" {
+		trust.Checkpoint, err = readSmall(checkpointPath)
+	}
+	return trust, err
+}
+
+func (a *app) checkpointCommand() *cobra.Command {
+	var keyPath, path string
+	cmd := a.command(spec{
+		use: "checkpoint", summary: "Verify the log, and sign its size and root",
+		detail:  "Whoever keeps the checkpoint can later prove that this history was only appended to.",
+		example: "indexledger checkpoint --key exchange.key -o 2024.checkpoint",
+		run: func(ctx context.Context, _ []string) error {
+			key, err := readPrivateKey(keyPath)
+			if err != nil {
+				return err
+			}
+			return a.withVerified(ctx, commands.Trust{}, func(_ *store.Log, v commands.Verification) error {
+				signed, err := v.Sign(key)
+				if err != nil {
+					return err
+				}
+				err = a.writeTo(path, func(w io.Writer) error {
+					_, err := w.Write(signed)
+					return err
+				})
+				if err == nil && path != "" {
+					fmt.Fprintf(a.stderr, "Wrote %s. Give it to whoever may want to check this history later.\n", path)
+				}
+				return err
+			})
+		},
+	})
+	cmd.Flags().StringVar(&keyPath, "key", "", "the private key, `NAME.key`")
+	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
+	needFlags(cmd, "key")
+	return cmd
+}
+
+func (a *app) packCommand() *cobra.Command {
+	var keyPath, path string
+	var date events.Date
+	var scope store.Scope
+	cmd := a.command(spec{
+		use: "pack INDEX", summary: "Write one signed file from which a regulator recomputes a date offline", args: cobra.ExactArgs(1),
+		detail: "It holds a checkpoint, a readable report, every event but the daily data of later days, and the proof that\n" +
+			"nothing is missing. A level rests on all earlier days, so their trades are in it, with their firms.",
+		example: "indexledger pack KASE --date 2024-03-28 --key exchange.key -o kase.pack\nindexledger verify kase.pack --key exchange.pub",
+		run: func(ctx context.Context, args []string) error {
+			if (date != 0) == (scope.From != 0) || (scope.From != 0) != (scope.To != 0) || scope.From > scope.To {
+				return usage("a pack is for one --date, or for a period --from one day --to a later one")
+			}
+			key, err := readPrivateKey(keyPath)
+			if err != nil {
+				return err
+			}
+			scope.Index, scope.From, scope.To = args[0], cmp.Or(date, scope.From), cmp.Or(date, scope.To)
+			return a.withVerified(ctx, commands.Trust{}, func(log *store.Log, v commands.Verification) error {
+				r, err := query.PackReport(ctx, query.Source{View: v.View, Log: log}, scope)
+				if err != nil {
+					return err
+				}
+				var page bytes.Buffer
+				if err := report.Write(&page, report.HTML, r); err != nil {
+					return err
+				}
+				err = a.writeTo(path, func(w io.Writer) error { return log.Pack(ctx, w, v.Position, scope, page.Bytes(), key) })
+				if err == nil {
+					fmt.Fprintf(a.stderr, "Wrote %s, as known at position %d. It is a zip file, with report.html inside.\n", path, v.Position)
+				}
+				return err
+			})
+		},
+	})
+	dateFlag(cmd, &date, "date", "the day that is asked for")
+	dateFlag(cmd, &scope.From, "from", "the first day of a period, instead")
+	dateFlag(cmd, &scope.To, "to", "its last day")
+	cmd.Flags().StringVar(&keyPath, "key", "", "the private key, `NAME.key`")
+	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
+	needFlags(cmd, "key", "output")
+	return cmd
+}
+
+// readSmall reads a key or a checkpoint, and not whatever else was named by mistake.
+func readSmall(path string) ([]byte, error) {
+	const most = 64 << 10
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, most+1))
+	if len(data) > most {
+		return nil, fmt.Errorf("%s is too large to be a key or a checkpoint", path)
+	}
+	return append([]byte{}, data...), err
+}

@@ -1,0 +1,83 @@
+package web
+
+import (
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections"
+)
+
+// An access says who may use a route.
+type access struct {
+	roles  []events.Role
+	writes bool
+}
+
+var (
+	readers    = access{roles: []events.Role{events.Reader, events.Operator, events.Committee}}
+	operators  = access{roles: []events.Role{events.Operator}, writes: true}
+	committee  = access{roles: []events.Role{events.Committee}, writes: true}
+	publishers = access{roles: []events.Role{events.Operator, events.Committee}, writes: true}
+)
+
+func (a access) String() string {
+	names := make([]string, len(a.roles))
+	for i, role := range a.roles {
+		names[i] = string(role)
+	}
+	return strings.Join(names, " or ")
+}
+
+// open reports whether a visitor may read without a token. Beyond loopback nobody ever may, so a
+// server whose last token is revoked is shut, not open.
+func (s *Server) open(view *projections.View) bool {
+	return s.loopback && len(view.ReferenceData().Tokens()) == 0
+}
+
+// checkHost keeps a web page from reading an open server through a name of its own that it has pointed
+// at loopback. Once there are tokens such a page has none, and a proxy may pass on any name.
+func (s *Server) checkHost(r *http.Request) error {
+	if !s.loopback || isLocal(r.Host) {
+		return nil
+	}
+	view, err := s.config.Ledger.View(r.Context())
+	if err == nil && s.open(view) {
+		return problem(http.StatusForbidden, "the ledger has no tokens, so this server answers only to localhost and to loopback addresses")
+	}
+	return err
+}
+
+func isLocal(host string) bool {
+	name := (&url.URL{Host: host}).Hostname()
+	return strings.EqualFold(name, "localhost") || net.ParseIP(name).IsLoopback()
+}
+
+// admit returns the holder of a request's token, who is nobody on an open server.
+func (s *Server) admit(r *http.Request, view *projections.View, need access) (holder string, err error) {
+	credentials := r.Header.Get("Authorization")
+	if credentials == "" && s.open(view) && isLocal(r.Host) {
+		if need.writes {
+			return "", problem(http.StatusForbidden, "the ledger has no tokens, so this server is read-only; make one with `indexledger token add`")
+		}
+		return "", nil
+	}
+	scheme, secret, _ := strings.Cut(credentials, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return "", problem(http.StatusUnauthorized, "send a token, in the header Authorization: Bearer TOKEN")
+	}
+	token, known := commands.Authenticate(view, strings.TrimSpace(secret))
+	switch {
+	case !known:
+		return "", problem(http.StatusUnauthorized, "that token is unknown, or was revoked")
+	case !slices.Contains(need.roles, token.Role):
+		return token.Holder, problem(http.StatusForbidden, "this needs the role %s, and %s has the role %s", need, token.Holder, token.Role)
+	case need.writes && s.config.ReadOnly:
+		return token.Holder, problem(http.StatusForbidden, "this server has its ledger open for reading only")
+	}
+	return token.Holder, nil
+}

@@ -1,0 +1,95 @@
+package web_test
+
+import (
+	"fmt"
+	"log/slog"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/indexledger/indexledger/internal/doors/feed"
+	"github.com/indexledger/indexledger/internal/doors/feed/feedtest"
+	"github.com/indexledger/indexledger/internal/doors/web"
+	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
+	"github.com/indexledger/indexledger/internal/testsupport/testenv"
+)
+
+// onEachStore gives a benchmark the whole way on loopback: a broker, the feed, a ledger on disk, the
+// relay, and a client of the stream.
+func onEachStore(b *testing.B, run func(b *testing.B, broker *feedtest.Broker, ticks *stream)) {
+	b.Helper()
+	for _, name := range []string{"sqlite", "postgres"} {
+		b.Run(name, func(b *testing.B) {
+			ledger := ledgertest.New(b)
+			if name == "postgres" {
+				ledger = ledgertest.At(b, testenv.Postgres(b))
+			}
+			ledger.Import(feedtest.Market())
+			broker := feedtest.NewBroker(b)
+			connection, err := feed.Dial(b.Context(), broker.URL, "indexledger", slog.Default())
+			require.NoError(b, err)
+			b.Cleanup(connection.Close)
+			ticks := serve(b, ledger, web.Config{Broker: connection}).follow("", "?index=SUM")
+			ticks.must()
+			run(b, broker, ticks)
+		})
+	}
+}
+
+func send(b *testing.B, broker *feedtest.Broker, t feedtest.Trade) {
+	b.Helper()
+	_, err := broker.PublishAsync("indexledger.trades", []byte(t.JSON()), jetstream.WithStallWait(time.Minute))
+	assert.NoError(b, err)
+}
+
+// BenchmarkFeedThroughput sends a trade a message as fast as the broker takes them, and stops the clock
+// at the last tick. Run it with -benchtime=300000x.
+func BenchmarkFeedThroughput(b *testing.B) {
+	onEachStore(b, func(b *testing.B, broker *feedtest.Broker, ticks *stream) {
+		b.Helper()
+		trades := feedtest.Trades(b.N)
+		b.ResetTimer()
+		go func() {
+			for _, t := range trades {
+				send(b, broker, t)
+			}
+		}()
+		for seen := 0; seen < b.N; {
+			seen += len(ticks.must().Ticks)
+		}
+		b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "trades/s")
+	})
+}
+
+// BenchmarkTradeToTick sends 1,000 trades a second. A trade's clock starts when it is due, so a sender
+// that is held up counts against the figure. Run it with -benchtime=10000x.
+func BenchmarkTradeToTick(b *testing.B) {
+	onEachStore(b, func(b *testing.B, broker *feedtest.Broker, ticks *stream) {
+		b.Helper()
+		trades, began := feedtest.Trades(b.N), time.Now()
+		due := func(id int) time.Time { return began.Add(time.Duration(id) * time.Millisecond) }
+		go func() {
+			for _, t := range trades {
+				time.Sleep(time.Until(due(t.ID)))
+				send(b, broker, t)
+			}
+		}()
+		var delays []time.Duration
+		for len(delays) < b.N {
+			for _, tick := range ticks.must().Ticks {
+				id, err := strconv.Atoi(tick.TradeID)
+				require.NoError(b, err)
+				delays = append(delays, time.Since(due(id)))
+			}
+		}
+		slices.Sort(delays)
+		for _, percent := range []int{50, 99, 100} {
+			b.ReportMetric(delays[(b.N-1)*percent/100].Seconds()*1000, fmt.Sprintf("p%d-ms", percent))
+		}
+	})
+}

@@ -1,0 +1,78 @@
+package console
+
+import (
+	"io"
+	"mime"
+	"net/http"
+	"strings"
+
+	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/reading/intake"
+)
+
+var mediaTypes = map[report.Format]string{
+	report.CSV:  "text/csv; charset=utf-8",
+	report.JSON: "application/json",
+	report.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+// download answers any of the questions that the command line does, with the same bytes.
+func (v *visit) download() error {
+	q, ok := query.Named(v.r.PathValue("query"))
+	if !ok || v.Ledger.Log() == nil {
+		return problem{http.StatusNotFound, "There is no such download."}
+	}
+	format := report.Format(v.Field("format"))
+	if mediaTypes[format] == "" {
+		return query.Invalid("ask for a download with format=csv, format=xlsx or format=json")
+	}
+	args := query.Args{Index: v.Field("index")}
+	for _, p := range q.Params {
+		if value := v.Field(strings.ReplaceAll(p.Name, "-", "_")); value != "" {
+			if err := p.Set(&args, value); err != nil {
+				return query.Invalid(p.Name + ": " + err.Error())
+			}
+		}
+	}
+	r, err := q.Run(v.ctx, v.source(), args)
+	if err != nil {
+		return err
+	}
+	parts := []string{args.Index, q.Name, args.Date.String(), args.AsPublished}
+	if v.Past {
+		parts = append(parts, "known at", v.Field(knownAt))
+	}
+	name := strings.Join(strings.Fields(strings.Join(parts, " ")), "-")
+	return v.send(name, format, func(w io.Writer) error { return report.Write(w, format, r) })
+}
+
+func (v *visit) workbook() error { return v.send("market", report.XLSX, intake.Template) }
+
+// send streams a file. If it fails part of the way, the connection is cut, so that the browser does
+// not keep half a file as if it were whole.
+func (v *visit) send(name string, format report.Format, fill func(io.Writer) error) error {
+	header := v.w.Header()
+	header.Set("Content-Type", mediaTypes[format])
+	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + "." + string(format)}))
+	out := &watchedWriter{Writer: v.w}
+	err := fill(out)
+	if err != nil && out.started {
+		v.Logger.WarnContext(v.ctx, "a download was cut short", "path", v.r.URL.Path, "error", err)
+		panic(http.ErrAbortHandler)
+	}
+	if err != nil {
+		header.Del("Content-Disposition")
+	}
+	return err
+}
+
+type watchedWriter struct {
+	io.Writer
+	started bool
+}
+
+func (w *watchedWriter) Write(p []byte) (int, error) {
+	w.started = true
+	return w.Writer.Write(p)
+}

@@ -1,0 +1,116 @@
+package console
+
+import (
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/reading/intake"
+)
+
+type importPage struct {
+	*visit
+	Bar       *bar
+	Receipt   *sheet
+	Previewed string // the fingerprint of a preview's files and options, if it would record anything
+	Done      bool
+}
+
+// Kinds returns what a file can be read as.
+func (importPage) Kinds() []string { return intake.Kinds() }
+
+func (v *visit) importForm() error {
+	return v.render("import", importPage{visit: v, Bar: v.barTo(mayImport)})
+}
+
+// importFiles previews an upload or, if these very files were previewed, records it. The browser sends
+// them both times, so the server keeps nothing in between, and several servers can share a ledger.
+func (v *visit) importFiles() error {
+	page := &importPage{visit: v}
+	if err := v.note(page.carryOut()); err != nil {
+		return err
+	}
+	return v.render("import", page)
+}
+
+func (p *importPage) carryOut() error {
+	options, err := p.options()
+	if err != nil {
+		return err
+	}
+	inputs, err := p.inputs()
+	if err != nil {
+		return err
+	}
+	rows := &sealedIntake{}
+	defer rows.Close()
+	readings, err := intake.Read(p.ctx, inputs, options, rows)
+	if err != nil {
+		return err
+	}
+	slices.Sort(rows.seals)
+	for _, name := range []string{"as", "decimal", "date_order", "encoding", "map"} {
+		rows.seals = append(rows.seals, p.Field(name))
+	}
+	offered := fingerprint(rows.seals...)
+	request := p.request(offered)
+	request.DryRun = p.Field("record") != offered
+	receipt, err := p.Ledger.Do(p.ctx, request, commands.Import{Rows: &rows.Intake, FactsOnly: true})
+	if err != nil {
+		return err
+	}
+	if p.Done = !request.DryRun; request.DryRun && receipt.First != 0 {
+		p.Previewed = offered
+	}
+	if p.Receipt, err = p.sheetOf(query.Receipt(receipt, readings...)); err == nil && request.DryRun && p.Field("record") != "" {
+		p.Receipt.Notes = append(p.Receipt.Notes, "The files or the options changed after the last preview, so this is a new one.")
+	}
+	return err
+}
+
+func (p *importPage) options() (intake.Options, error) {
+	o := intake.Options{
+		As: p.Field("as"), Decimal: p.Field("decimal"), DateOrder: p.Field("date_order"), Encoding: p.Field("encoding"),
+		Map: map[string]string{}, Zone: p.view.ReferenceData().Zone(),
+	}
+	for _, pair := range query.SplitList(p.Field("map")) {
+		ours, theirs, _ := strings.Cut(pair, "=")
+		o.Map[strings.TrimSpace(ours)] = strings.TrimSpace(theirs)
+	}
+	if err := o.Validate(); err != nil {
+		return o, query.Invalid(err.Error())
+	}
+	return o, nil
+}
+
+func (p *importPage) inputs() ([]intake.Input, error) {
+	if p.r.MultipartForm == nil || len(p.r.MultipartForm.File["files"]) == 0 {
+		return nil, problem{http.StatusBadRequest, "Choose one or more files first."}
+	}
+	var inputs []intake.Input
+	for _, f := range p.r.MultipartForm.File["files"] {
+		if slices.ContainsFunc(inputs, func(in intake.Input) bool { return in.Name == f.Filename }) {
+			return nil, problem{http.StatusBadRequest, "Two files are named " + f.Filename + ", and the log could not tell them apart. Rename one."}
+		}
+		inputs = append(inputs, intake.Input{Name: f.Filename, Size: f.Size, Open: func() (io.ReadCloser, error) { return f.Open() }})
+	}
+	return inputs, nil
+}
+
+// A sealedIntake also remembers the name and the hash of each source.
+type sealedIntake struct {
+	commands.Intake
+	mu    sync.Mutex
+	seals []string
+}
+
+func (in *sealedIntake) Seal(source, sha256 string) {
+	in.Intake.Seal(source, sha256)
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.seals = append(in.seals, sha256+source)
+}

@@ -1,0 +1,176 @@
+package console
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/answering/report"
+)
+
+// A table is one of a report's, set for a page.
+type table struct {
+	Name, Title, Empty string
+	Columns            []column
+	Rows               [][]cell
+	More               int64 // rows that the page has no room for
+}
+
+type column struct{ Name, Label, Class string }
+
+type cell struct {
+	Text, Class, Href string
+	Pad               string // unseen digits that bring the decimal points of a column into line
+	Under             string // a second line
+}
+
+// A sheet is a report, set for a page.
+type sheet struct {
+	Title  string
+	Facts  []fact
+	Tables []table
+	Notes  []string
+}
+
+type fact struct {
+	Label string
+	cell
+}
+
+// mostRows is how long a table may be on a page. Downloads have every row.
+const mostRows = 500
+
+// sheetOf leaves out what the report marks as minor, and what is empty and has nothing to say about it.
+func (v *visit) sheetOf(r report.Report) (*sheet, error) {
+	s := &sheet{Title: r.Title, Notes: r.Notes}
+	for _, f := range r.Facts {
+		if f.Value != "" && !slices.Contains(r.Minor, f.Name) {
+			s.Facts = append(s.Facts, fact{label(f.Name), v.cellOf(report.Column{Name: f.Name, Kind: f.Kind}, f.Value)})
+		}
+	}
+	for _, source := range r.Tables {
+		t, err := v.tableOf(source)
+		if err != nil {
+			return nil, err
+		}
+		if len(t.Rows) > 0 || t.Empty != "" {
+			s.Tables = append(s.Tables, t)
+		}
+	}
+	return s, nil
+}
+
+// Table returns the table with that name, or nil.
+func (s *sheet) Table(name string) *table {
+	if i := slices.IndexFunc(s.Tables, func(t table) bool { return t.Name == name }); i >= 0 {
+		return &s.Tables[i]
+	}
+	return nil
+}
+
+// ask returns the answer to one of the questions that every door offers.
+func (v *visit) ask(name string, a query.Args) (*sheet, error) {
+	q, _ := query.Named(name)
+	r, err := q.Run(v.ctx, v.source(), a)
+	if err != nil {
+		return nil, err
+	}
+	return v.sheetOf(r)
+}
+
+func (v *visit) tableOf(source report.Table) (table, error) {
+	t := table{Name: source.Name, Title: source.Title, Empty: source.Empty}
+	if source.Rows == nil {
+		return t, nil
+	}
+	var rows [][]string
+	for row, err := range source.Rows {
+		switch {
+		case err != nil:
+			return t, err
+		case len(rows) == mostRows:
+			t.More++
+		default:
+			rows = append(rows, slices.Clone(row))
+		}
+	}
+	t.Rows = make([][]cell, len(rows))
+	for i, c := range source.Columns {
+		if slices.Contains(source.Minor, c.Name) || !slices.ContainsFunc(rows, func(row []string) bool { return row[i] != "" }) {
+			continue
+		}
+		for n, row := range rows {
+			t.Rows[n] = append(t.Rows[n], v.cellOf(c, row[i]))
+		}
+		t.Columns = append(t.Columns, column{c.Name, label(c.Name), classOf(c)})
+		if classOf(c) == "num" {
+			t.align(len(t.Columns) - 1)
+		}
+	}
+	return t, nil
+}
+
+func classOf(c report.Column) string {
+	switch {
+	case c.Kind == report.Date, c.Name == "symbol", c.Name == "index", c.Name == "article":
+		return "key"
+	case c.Kind == report.Text:
+		return "text"
+	}
+	return "num"
+}
+
+func (v *visit) cellOf(c report.Column, value string) cell {
+	out := cell{Text: value, Class: classOf(c)}
+	position, err := strconv.ParseInt(value, 10, 64)
+	switch {
+	case value == "":
+	case strings.HasSuffix(c.Name, "event") && err == nil:
+		out.Href = v.EventLink(position)
+	case c.Name == "measure", c.Name == "step":
+		out.Text = label(value)
+	case c.Kind == report.Signed:
+		out.Text, out.Class = signed(value), "num "+direction(value)
+	case out.Class != "num":
+	case c.Name == "weight", c.Name == "current_weight":
+		fraction, _ := decimal.NewFromString(value) // a report's number is a plain decimal
+		out.Text = percent(fraction)
+	default:
+		out.Text = grouped(value)
+	}
+	return out
+}
+
+// align pads a column's figures to the same number of places, without showing a digit that is not there.
+func (t *table) align(column int) {
+	tail := func(text string) int {
+		if point := strings.IndexByte(text, '.'); point >= 0 {
+			return len(text) - point
+		}
+		return 0
+	}
+	longest := 0
+	for _, row := range t.Rows {
+		longest = max(longest, tail(row[column].Text))
+	}
+	for _, row := range t.Rows {
+		if c := &row[column]; c.Text != "" && longest > 0 {
+			c.Pad = ("." + strings.Repeat("0", longest-1))[tail(c.Text):]
+		}
+	}
+}
+
+// each visits the cells of a column, if the table has it.
+func (t *table) each(name string, visit func(row int, c *cell)) {
+	if t == nil {
+		return
+	}
+	if i := slices.IndexFunc(t.Columns, func(c column) bool { return c.Name == name }); i >= 0 {
+		for n, row := range t.Rows {
+			visit(n, &row[i])
+		}
+	}
+}
