@@ -12,20 +12,20 @@ import (
 	"github.com/indexledger/indexledger/projections"
 )
 
-// An access says who may use a route.
-type access struct {
+// A permission says which roles may use a route.
+type permission struct {
 	roles  []events.Role
 	writes bool
 }
 
 var (
-	readers    = access{roles: []events.Role{events.Reader, events.Operator, events.Committee}}
-	operators  = access{roles: []events.Role{events.Operator}, writes: true}
-	committee  = access{roles: []events.Role{events.Committee}, writes: true}
-	publishers = access{roles: []events.Role{events.Operator, events.Committee}, writes: true}
+	readers    = permission{roles: []events.Role{events.Reader, events.Operator, events.Committee}}
+	operators  = permission{roles: []events.Role{events.Operator}, writes: true}
+	committee  = permission{roles: []events.Role{events.Committee}, writes: true}
+	publishers = permission{roles: []events.Role{events.Operator, events.Committee}, writes: true}
 )
 
-func (a access) String() string {
+func (a permission) String() string {
 	names := make([]string, len(a.roles))
 	for i, role := range a.roles {
 		names[i] = string(role)
@@ -33,14 +33,14 @@ func (a access) String() string {
 	return strings.Join(names, " or ")
 }
 
-// open reports whether a visitor may read without a token. Beyond loopback nobody ever may, so a
-// server whose last token is revoked is shut, not open.
+// open reports whether a client may read without a token. That is never so beyond loopback, so
+// revoking the last token locks everyone out instead of letting everyone in.
 func (s *Server) open(view *projections.View) bool {
 	return s.loopback && len(view.ReferenceData().Tokens()) == 0
 }
 
-// checkHost keeps a web page from reading an open server through a name of its own that it has pointed
-// at loopback. Once there are tokens such a page has none, and a proxy may pass on any name.
+// checkHost guards a server without tokens against DNS rebinding. With tokens it is not needed, since
+// a foreign page has none, and a proxy may then pass on any Host.
 func (s *Server) checkHost(r *http.Request) error {
 	if !s.loopback || isLocal(r.Host) {
 		return nil
@@ -57,8 +57,8 @@ func isLocal(host string) bool {
 	return strings.EqualFold(name, "localhost") || net.ParseIP(name).IsLoopback()
 }
 
-// admit returns the holder of a request's token, who is nobody on an open server.
-func (s *Server) admit(r *http.Request, view *projections.View, need access) (holder string, err error) {
+// authorize checks a request's token and returns its holder, which is empty on a server without tokens.
+func (s *Server) authorize(r *http.Request, view *projections.View, need permission) (holder string, err error) {
 	credentials := r.Header.Get("Authorization")
 	if credentials == "" && s.open(view) && isLocal(r.Host) {
 		if need.writes {

@@ -23,14 +23,14 @@ import (
 
 const root = "/api/v1"
 
-// An api is the routes for programs.
+// An api is the HTTP API: its routes and their OpenAPI description.
 type api struct {
 	*Server
 	huma huma.API
 	mux  *http.ServeMux
 
-	streams   chan struct{} // holds a token for each that is open
-	verifying chan struct{} // holds one while the log is being verified
+	streams   chan struct{} // a semaphore that bounds the open streams
+	verifying chan struct{} // a semaphore that lets one verification run at a time
 }
 
 func newAPI(s *Server, metrics prometheus.Gatherer) *api {
@@ -54,7 +54,7 @@ func newAPI(s *Server, metrics prometheus.Gatherer) *api {
 
 func (a *api) health(w http.ResponseWriter, r *http.Request) {
 	if _, err := a.config.Ledger.View(r.Context()); err != nil {
-		exchangeOf(r).cause = err
+		responseOf(r).cause = err
 		fail(w, r, problem(http.StatusServiceUnavailable, "the ledger cannot be read"))
 	} else if err := a.feed.Healthy(); err != nil {
 		fail(w, r, problem(http.StatusServiceUnavailable, "%v", err))
@@ -76,7 +76,7 @@ func (a *api) unknown(w http.ResponseWriter, r *http.Request) {
 	fail(w, r, problem(http.StatusNotFound, "there is no such route; /openapi.json lists them"))
 }
 
-// A call is a request that has been admitted.
+// A call is an authorized API request.
 type call struct {
 	w      http.ResponseWriter
 	r      *http.Request
@@ -99,7 +99,7 @@ func (c *call) writeJSON(body any) error {
 }
 
 // add makes a route that reads its own body, if it has one.
-func (a *api) add(op *huma.Operation, need access, serve func(*call) error) {
+func (a *api) add(op *huma.Operation, need permission, serve func(*call) error) {
 	a.describe(op, need)
 	a.huma.OpenAPI().AddOperation(op)
 	a.huma.Adapter().Handle(op, func(ctx huma.Context) {
@@ -110,8 +110,8 @@ func (a *api) add(op *huma.Operation, need access, serve func(*call) error) {
 }
 
 // addJSON makes a route whose body huma checks against its type. The body is not read until the
-// request is admitted.
-func addJSON[Body any](a *api, op *huma.Operation, need access, serve func(*call, Body) error) {
+// request is authorized.
+func addJSON[Body any](a *api, op *huma.Operation, need permission, serve func(*call, Body) error) {
 	a.describe(op, need)
 	op.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
 		if c := a.begin(ctx, need); c != nil {
@@ -129,16 +129,16 @@ func addJSON[Body any](a *api, op *huma.Operation, need access, serve func(*call
 	})
 }
 
-// begin admits a request, or answers it and returns nil. Tokens are looked up in the log as it is now,
+// begin authorizes a request, or answers it and returns nil. Tokens are looked up in the log as it is now,
 // so that a revocation holds at once.
-func (a *api) begin(ctx huma.Context, need access) *call {
+func (a *api) begin(ctx huma.Context, need permission) *call {
 	r, w := humago.Unwrap(ctx)
 	w.Header().Set("Cache-Control", "no-store")
 	c := &call{w: w, r: r}
 	var err error
 	if c.view, err = a.config.Ledger.View(r.Context()); err == nil {
-		c.actor, err = a.admit(r, c.view, need)
-		exchangeOf(r).actor = c.actor
+		c.actor, err = a.authorize(r, c.view, need)
+		responseOf(r).actor = c.actor
 	}
 	if err == nil {
 		c.params, err = parametersOf(r, ctx.Operation())
@@ -149,8 +149,8 @@ func (a *api) begin(ctx huma.Context, need access) *call {
 	return c
 }
 
-// parametersOf refuses any that the route does not have. Passed over, a misspelt known_at would give a
-// wrong figure, and a misspelt dry_run a write.
+// parametersOf parses the query, and refuses a parameter that the route does not have. If ignored,
+// a misspelt known_at would give a wrong figure, and a misspelt dry_run a write.
 func parametersOf(r *http.Request, op *huma.Operation) (url.Values, error) {
 	given, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {

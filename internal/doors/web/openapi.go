@@ -10,8 +10,8 @@ import (
 	"github.com/indexledger/indexledger/internal/answering/report"
 )
 
-// describe adds to an operation what all have in common. One that names no answer gives a report.
-func (a *api) describe(op *huma.Operation, need access) {
+// describe adds the path prefix, security and errors to an operation. Its response defaults to a report.
+func (a *api) describe(op *huma.Operation, need permission) {
 	op.Path = root + op.Path
 	op.Security = []map[string][]string{{"token": {}}}
 	op.Description = strings.TrimSpace(op.Description + "\n\nIt needs the role " + need.String() + ".")

@@ -21,10 +21,10 @@ const (
 // A page is the rows that are wanted of each of a report's tables. The zero page is all of them.
 type page struct {
 	offset, limit int64
-	cursor        string // the parameter that continues from a row's position, in a question that has one
+	cursor        string // the parameter that continues from a row's position, in a query that has one
 }
 
-// hasCursor reports whether a question pages by position. Its limit is then a parameter of its own.
+// hasCursor reports whether a query pages by position. Its limit is then a parameter of its own.
 func hasCursor(q query.Query) bool {
 	return slices.ContainsFunc(q.Params, func(p query.Param) bool { return p.Name == "after" })
 }

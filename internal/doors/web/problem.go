@@ -24,7 +24,7 @@ func problem(status int, format string, args ...any) *huma.ErrorModel {
 	return &huma.ErrorModel{Status: status, Title: http.StatusText(status), Detail: fmt.Sprintf(format, args...)}
 }
 
-// problemOf returns what a client is told of an error, or nil if it is the server's own affair.
+// problemOf returns what a client is told of an error, or nil for an internal error.
 func problemOf(err error) *huma.ErrorModel {
 	if p, ok := errors.AsType[*huma.ErrorModel](err); ok {
 		return p
@@ -64,7 +64,7 @@ func problemOfRefusal(refusal *commands.Refusal) *huma.ErrorModel {
 // fail answers with a problem. If an answer has begun, it breaks the connection instead, so that half
 // a table cannot pass for a whole one.
 func fail(w http.ResponseWriter, r *http.Request, err error) {
-	e, p := exchangeOf(r), problemOf(err)
+	e, p := responseOf(r), problemOf(err)
 	if p == nil {
 		if p = problem(http.StatusInternalServerError, failedText); r.Context().Err() == nil {
 			e.cause = err

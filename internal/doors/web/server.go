@@ -84,7 +84,7 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 	}
 	s.closing, s.endStreams = context.WithCancel(context.WithoutCancel(ctx))
 	pages := console.New(console.Config{Ledger: c.Ledger, Logger: c.Logger, ReadOnly: c.ReadOnly, Open: s.open})
-	s.handler = newFront(s, newAPI(s, registry), pages, registry)
+	s.handler = newMiddleware(s, newAPI(s, registry), pages, registry)
 	return s, nil
 }
 

@@ -61,7 +61,7 @@ func (a *api) stream(c *call) error {
 	defer context.AfterFunc(a.closing, cancel)()
 	err = a.feed.Follow(ctx, after, func(u feed.Update) error {
 		// A revocation moves the log, so it ends a stream before anything more is sent.
-		if _, err := a.admit(c.r, u.View, readers); err != nil {
+		if _, err := a.authorize(c.r, u.View, readers); err != nil {
 			return err
 		}
 		for notice := range u.Notices(index) {

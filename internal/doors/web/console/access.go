@@ -21,70 +21,70 @@ const (
 	uploadInMemory = 8 << 20 // the rest waits on disk
 )
 
-// A power is something that only some roles may do.
-type power struct {
+// A permission lists the roles that may do something, and the message for everyone else.
+type permission struct {
 	roles []events.Role
 	text  string
 }
 
 var (
-	mayDecide  = power{[]events.Role{events.Committee}, "Only a member of the committee can propose, approve or reject a decision."}
-	mayPublish = power{[]events.Role{events.Committee, events.Operator}, "Only an operator or a member of the committee can publish."}
-	mayImport  = power{[]events.Role{events.Operator}, "Only an operator can import."}
+	mayDecide  = permission{[]events.Role{events.Committee}, "Only a member of the committee can propose, approve or reject a decision."}
+	mayPublish = permission{[]events.Role{events.Committee, events.Operator}, "Only an operator or a member of the committee can publish."}
+	mayImport  = permission{[]events.Role{events.Operator}, "Only an operator can import."}
 )
 
-// A bar says why the visitor cannot do something, and where to go about it.
-type bar struct{ Text, Action, Href string }
+// A denial says why the user cannot do something, and links to the remedy.
+type denial struct{ Text, Action, Href string }
 
-// barTo returns nil if the visitor has the power here and now.
-func (v *visit) barTo(p power) *bar {
+// deny returns why the user lacks a permission, or nil if they have it.
+func (rq *request) deny(p permission) *denial {
 	switch {
-	case v.ReadOnly:
-		return &bar{Text: "This copy of the ledger is read-only. Changes are made on the exchange's own."}
-	case v.Past:
-		return &bar{"Nothing can be previewed or recorded while the console shows an earlier moment.", "Return to the present", v.Present()}
-	case !slices.Contains(p.roles, v.Token.Role):
-		return &bar{p.text, "Sign in as one", v.SignInLink()}
+	case rq.ReadOnly:
+		return &denial{Text: "This copy of the ledger is read-only. Changes are made on the exchange's own."}
+	case rq.Past:
+		return &denial{"Nothing can be previewed or recorded while the console shows an earlier moment.", "Return to the present", rq.Present()}
+	case !slices.Contains(p.roles, rq.Token.Role):
+		return &denial{p.text, "Sign in as one", rq.SignInLink()}
 	}
 	return nil
 }
 
-// read admits those who may read, and takes the page to the chosen moment.
-func read(page func(*visit) error) func(*visit) error {
-	return func(v *visit) error {
-		if !v.Admitted {
-			return v.redirect(v.SignInLink())
+// read wraps a page with the check that the user may read, and applies the known_at parameter.
+func read(page func(*request) error) func(*request) error {
+	return func(rq *request) error {
+		if !rq.MayRead {
+			return rq.redirect(rq.SignInLink())
 		}
-		if err := v.travel(); err != nil {
+		if err := rq.applyKnownAt(); err != nil {
 			return err
 		}
-		return page(v)
+		return page(rq)
 	}
 }
 
-// write admits a form only from a visitor with the power, and only if the console gave it to them.
-func write(p power, limit int64, page func(*visit) error) func(*visit) error {
-	return func(v *visit) error {
-		if b := v.barTo(p); b != nil {
+// write wraps a form's handler with the permission check and the CSRF check.
+func write(p permission, limit int64, page func(*request) error) func(*request) error {
+	return func(rq *request) error {
+		if b := rq.deny(p); b != nil {
 			return problem{http.StatusForbidden, b.Text}
 		}
-		err := v.readForm(limit, v.secret)
-		if form := v.r.MultipartForm; form != nil {
+		err := rq.readForm(limit, rq.secret)
+		if form := rq.r.MultipartForm; form != nil {
 			defer form.RemoveAll() //nolint:errcheck // temporary files; the answer stands either way
 		}
 		if err != nil {
 			return err
 		}
-		return page(v)
+		return page(rq)
 	}
 }
 
 // readForm reads the request's body, and checks its form token against a secret that another site cannot know.
-func (v *visit) readForm(limit int64, secret string) error {
-	v.r.Body, v.r.Form = http.MaxBytesReader(v.w, v.r.Body, limit), nil
-	err := v.r.ParseForm()
+func (rq *request) readForm(limit int64, secret string) error {
+	rq.r.Body, rq.r.Form = http.MaxBytesReader(rq.w, rq.r.Body, limit), nil
+	err := rq.r.ParseForm()
 	if err == nil {
-		err = v.r.ParseMultipartForm(uploadInMemory)
+		err = rq.r.ParseMultipartForm(uploadInMemory)
 	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return problem{http.StatusRequestEntityTooLarge, fmt.Sprintf("That is more than the %s bytes that this form takes, so nothing was recorded. "+
@@ -93,7 +93,7 @@ func (v *visit) readForm(limit int64, secret string) error {
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return problem{http.StatusBadRequest, "The form did not arrive whole, so nothing was recorded. Send it again."}
 	}
-	if secret == "" || !hmac.Equal([]byte(v.r.PostForm.Get("form_token")), []byte(formToken(secret))) {
+	if secret == "" || !hmac.Equal([]byte(rq.r.PostForm.Get("form_token")), []byte(formToken(secret))) {
 		return problem{http.StatusForbidden, "That form is from an earlier sign-in or from another site, so nothing was done. Reload its page, and send it again."}
 	}
 	return nil
@@ -105,18 +105,18 @@ func formToken(secret string) string {
 	return hex.EncodeToString(mac.Sum(nil))
 }
 
-// FormToken returns what shows a form to be the console's own.
-func (v *visit) FormToken() string { return formToken(v.secret) }
+// FormToken returns the CSRF token of the session.
+func (rq *request) FormToken() string { return formToken(rq.secret) }
 
-// FormKey returns what tells one copy of a form from another.
-func (v *visit) FormKey() string { return rand.Text() }
+// FormKey returns a fresh idempotency key for a form.
+func (rq *request) FormKey() string { return rand.Text() }
 
-// request returns that of the posted form. Sent twice, it records once; changed and sent again, it is
-// a new request. More is whatever else the form carried, such as the hashes of its files.
-func (v *visit) request(more ...string) commands.Request {
-	r := commands.Request{Actor: v.Token.Holder}
-	if v.Field("form_key") != "" {
-		r.Fingerprint = fingerprint(append(more, v.r.URL.Path, v.r.Form.Encode())...)
+// writeRequest returns the posted form's write request. Its idempotency key covers the form's content, so a
+// double submit records once and an edited form records anew. More is other content, such as file hashes.
+func (rq *request) writeRequest(more ...string) commands.Request {
+	r := commands.Request{Actor: rq.Token.Holder}
+	if rq.Field("form_key") != "" {
+		r.Fingerprint = fingerprint(append(more, rq.r.URL.Path, rq.r.Form.Encode())...)
 		r.Key = "console-" + r.Fingerprint[:32]
 	}
 	return r
@@ -129,6 +129,6 @@ func fingerprint(parts ...string) string {
 
 // preview returns what a command would do now. Its actor's name is made up on the spot, so that
 // it is never taken for a proposer's.
-func (v *visit) preview(c commands.Command) (commands.Receipt, error) {
-	return v.Ledger.Do(v.ctx, commands.Request{Actor: "preview " + v.FormKey(), DryRun: true}, c)
+func (rq *request) preview(c commands.Command) (commands.Receipt, error) {
+	return rq.Ledger.Do(rq.ctx, commands.Request{Actor: "preview " + rq.FormKey(), DryRun: true}, c)
 }

@@ -16,7 +16,7 @@ import (
 
 func TestNothingIsShownWithoutAToken(t *testing.T) {
 	t.Parallel()
-	c := smallSite(t).visitor(t)
+	c := smallSite(t).anonymous(t)
 	for _, path := range []string{"/", "/live", "/indices/X", "/indices/X/day", "/log", "/events/1", "/committee", "/downloads/series?index=X&format=csv"} {
 		p := c.get(path)
 		assert.Regexp(t, "^/sign-in", p.path, path)
@@ -33,7 +33,7 @@ func TestSigningInLeadsBackButNeverAway(t *testing.T) {
 	for next, want := range map[string]string{
 		"/log?type=trade": "/log?type=trade", "//elsewhere.invalid": "/", `/\elsewhere.invalid`: "/", "https://elsewhere.invalid": "/",
 	} {
-		c := s.visitor(t)
+		c := s.anonymous(t)
 		form := c.get("/sign-in").form("token", s.secrets["auditor"], "next", next)
 		c.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 		assert.Equal(t, want, c.post("/sign-in", form).header.Get("Location"), next)
@@ -43,7 +43,7 @@ func TestSigningInLeadsBackButNeverAway(t *testing.T) {
 func TestTheCookieIsSecureOverTLSAndDiesWithItsToken(t *testing.T) {
 	t.Parallel()
 	s := smallSite(t)
-	c := s.visitor(t)
+	c := s.anonymous(t)
 	form := c.get("/sign-in").form("token", s.secrets["chair"])
 	c.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	cookie, err := http.ParseSetCookie(c.post("/sign-in", form, "X-Forwarded-Proto", "https").header.Get("Set-Cookie"))
@@ -88,7 +88,7 @@ func TestEachWriteNeedsItsRole(t *testing.T) {
 		{"/import", []string{"operator"}},
 	} {
 		s := smallSite(t, open)
-		assert.Equal(t, http.StatusForbidden, s.visitor(t).post(w.path, nil).status, "a visitor at %s", w.path)
+		assert.Equal(t, http.StatusForbidden, s.anonymous(t).post(w.path, nil).status, "a visitor at %s", w.path)
 		var admitted []string
 		for _, holder := range []string{"auditor", "chair", "operator"} {
 			if c := s.as(t, holder); c.post(w.path, c.get("/").form()).status != http.StatusForbidden {

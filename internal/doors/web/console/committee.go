@@ -12,16 +12,16 @@ import (
 )
 
 type committeePage struct {
-	*visit
+	*request
 	Alerts           []alert
-	Suspects         []trade
-	Doubted          bool // whether the suspects are of days that an alert names, and not just of the latest
+	Outliers         []trade
+	Alerted          bool // whether the outliers are of days that an alert names, and not just of the latest
 	Waiting, Settled []proposal
-	Restatements     []restated // the open ones
+	Restatements     []restatementGroup // the open ones
 	LastDay, NextDay events.Date
 }
 
-// A trade is one with the address of the decision that can be proposed about it.
+// A trade is a [projections.Trade] with a link to the preview of excluding or reinstating it.
 type trade struct {
 	projections.Trade
 	Href, Decide string
@@ -30,61 +30,61 @@ type trade struct {
 }
 
 const (
-	shownSuspects = 5
+	shownOutliers = 5
 	shownTrades   = 50
 )
 
 // farOff is the deviation, in percent, from which a trade is made to stand out.
 var farOff = decimal.NewFromInt(10)
 
-func (v *visit) committee() error {
-	page := committeePage{visit: v, LastDay: v.view.LastDay()}
+func (rq *request) committee() error {
+	page := committeePage{request: rq, LastDay: rq.view.LastDay()}
 	var err error
-	if page.Alerts, err = v.alerts(); err != nil {
+	if page.Alerts, err = rq.alerts(); err != nil {
 		return err
 	}
-	if page.Restatements, err = v.restatements(); err != nil {
+	if page.Restatements, err = rq.restatements(); err != nil {
 		return err
 	}
-	page.Restatements = slices.DeleteFunc(page.Restatements, func(r restated) bool { return !r.Open })
-	page.Waiting, page.Settled = v.proposals()
+	page.Restatements = slices.DeleteFunc(page.Restatements, func(r restatementGroup) bool { return !r.Open })
+	page.Waiting, page.Settled = rq.proposals()
 
 	var days []events.Date
 	for _, a := range page.Alerts {
 		days = append(days, a.TradesOf...)
 	}
-	if page.Doubted = len(days) > 0; page.LastDay != 0 {
-		if page.NextDay = v.view.TradingDay(page.LastDay, 1); !page.Doubted {
+	if page.Alerted = len(days) > 0; page.LastDay != 0 {
+		if page.NextDay = rq.view.TradingDay(page.LastDay, 1); !page.Alerted {
 			days = append(days, page.LastDay)
 		}
 	}
 	for _, day := range slices.Compact(slices.Sorted(slices.Values(days))) {
-		found, err := v.outliers(projections.TradeQuery{Date: day, Outliers: shownSuspects})
-		if err := v.note(err); err != nil {
+		found, err := rq.outliers(projections.TradeQuery{Date: day, Outliers: shownOutliers})
+		if err := rq.showProblem(err); err != nil {
 			return err
 		}
-		page.Suspects = append(page.Suspects, found...)
+		page.Outliers = append(page.Outliers, found...)
 	}
-	slices.SortStableFunc(page.Suspects, func(a, b trade) int { return b.Deviation.Abs().Cmp(a.Deviation.Abs()) })
-	page.Suspects = page.Suspects[:min(len(page.Suspects), shownSuspects)]
-	return v.render("committee", page)
+	slices.SortStableFunc(page.Outliers, func(a, b trade) int { return b.Deviation.Abs().Cmp(a.Deviation.Abs()) })
+	page.Outliers = page.Outliers[:min(len(page.Outliers), shownOutliers)]
+	return rq.render("committee", page)
 }
 
-func (v *visit) outliers(q projections.TradeQuery) ([]trade, error) {
-	found, err := v.view.Trades(v.ctx, q)
+func (rq *request) outliers(q projections.TradeQuery) ([]trade, error) {
+	found, err := rq.view.Trades(rq.ctx, q)
 	if err != nil {
 		return nil, err
 	}
 	var trades []trade
 	for t := range found {
-		trades = append(trades, v.tradeOf(t))
+		trades = append(trades, rq.tradeOf(t))
 	}
 	return trades, nil
 }
 
-func (v *visit) tradeOf(t projections.Trade) trade {
-	decide := v.RulingLink(events.Target{Date: t.Date, Symbol: t.Symbol, TradeID: t.ID}, t.ExcludedBy)
-	return trade{t, v.EventLink(t.Position), decide, decimal.NewNullDecimal(t.Deviation), t.Deviation.Abs().GreaterThanOrEqual(farOff)}
+func (rq *request) tradeOf(t projections.Trade) trade {
+	decide := rq.RulingLink(events.Target{Date: t.Date, Symbol: t.Symbol, TradeID: t.ID}, t.ExcludedBy)
+	return trade{t, rq.EventLink(t.Position), decide, decimal.NewNullDecimal(t.Deviation), t.Deviation.Abs().GreaterThanOrEqual(farOff)}
 }
 
 // Shown returns the price with at least two places, so that a column of them lines up.
@@ -94,26 +94,26 @@ func (t trade) Shown() string {
 }
 
 // RulingLink returns the address of the preview of excluding a trade or an order, or of reinstating an excluded one.
-func (v *visit) RulingLink(t events.Target, excludedBy int64) string {
+func (rq *request) RulingLink(t events.Target, excludedBy int64) string {
 	decision := "exclude"
 	if excludedBy != 0 {
 		decision = "reinstate"
 	}
-	return v.Link("/committee/propose", "decision", decision, "date", t.Date, "symbol", t.Symbol, "trade", t.TradeID, "order", t.OrderID)
+	return rq.Link("/committee/propose", "decision", decision, "date", t.Date, "symbol", t.Symbol, "trade", t.TradeID, "order", t.OrderID)
 }
 
 type tradesPage struct {
-	*visit
+	*request
 	Date   events.Date
 	Trades []trade
 }
 
-func (v *visit) trades() error {
-	page := &tradesPage{visit: v}
-	if err := v.note(page.fill()); err != nil {
+func (rq *request) trades() error {
+	page := &tradesPage{request: rq}
+	if err := rq.showProblem(page.fill()); err != nil {
 		return err
 	}
-	return v.render("trades", page)
+	return rq.render("trades", page)
 }
 
 func (p *tradesPage) fill() (err error) {
@@ -140,38 +140,38 @@ func (p *tradesPage) fill() (err error) {
 }
 
 type reviewPage struct {
-	*visit
+	*request
 	Index     string
 	Review    *projections.Review
 	Effective events.Date
 }
 
-func (v *visit) review() error {
-	x, err := v.view.Index(v.r.PathValue("index"))
+func (rq *request) review() error {
+	x, err := rq.view.Index(rq.r.PathValue("index"))
 	if err != nil {
 		return err
 	}
-	page := reviewPage{visit: v, Index: x.ID}
-	q, err := v.reviewQuery(x.ID)
+	page := reviewPage{request: rq, Index: x.ID}
+	q, err := rq.reviewQuery(x.ID)
 	if err == nil {
 		// The weights that are shown must be those that a proposal would pin, so there is always an effective date.
-		if last := v.view.LastDay(); q.Effective == 0 && last != 0 {
-			q.Effective = v.view.TradingDay(cmp.Or(q.Date, last), 1)
+		if last := rq.view.LastDay(); q.Effective == 0 && last != 0 {
+			q.Effective = rq.view.TradingDay(cmp.Or(q.Date, last), 1)
 		}
 		var review projections.Review
-		if review, err = v.view.Review(v.ctx, q); err == nil {
+		if review, err = rq.view.Review(rq.ctx, q); err == nil {
 			page.Review = &review
 		}
 	}
-	if err := v.note(err); err != nil {
+	if err := rq.showProblem(err); err != nil {
 		return err
 	}
 	page.Effective = q.Effective
-	return v.render("review", page)
+	return rq.render("review", page)
 }
 
-func (v *visit) reviewQuery(index string) (projections.ReviewQuery, error) {
-	q := projections.ReviewQuery{Index: index, Include: query.SplitList(v.Field("include")), Exclude: query.SplitList(v.Field("exclude"))}
-	err := v.readDates(map[string]*events.Date{"date": &q.Date, "effective": &q.Effective})
+func (rq *request) reviewQuery(index string) (projections.ReviewQuery, error) {
+	q := projections.ReviewQuery{Index: index, Include: query.SplitList(rq.Field("include")), Exclude: query.SplitList(rq.Field("exclude"))}
+	err := rq.readDates(map[string]*events.Date{"date": &q.Date, "effective": &q.Effective})
 	return q, err
 }

@@ -1,7 +1,7 @@
 // Package console is the web console: pages for people who would rather look than type.
 //
 // Pages are rendered on the server and only translate: every figure comes from a [projections.View],
-// and every write is a [commands.Command]. A page is a method of [visit] with a template of the same
+// and every write is a [commands.Command]. A page is a method of [request] with a template of the same
 // name. One small script adds hover, zoom and live levels, and every page works without it.
 package console
 
@@ -24,15 +24,15 @@ type Config struct {
 	Ledger   *commands.Ledger
 	Logger   *slog.Logger
 	ReadOnly bool // a pack, or a read-only copy
-	// Open reports whether a visitor may read without a token. Such a visitor can never write.
+	// Open reports whether a user may read without a token. Such a user can never write.
 	Open func(*projections.View) bool
 }
 
 //go:embed templates assets
 var files embed.FS
 
-// policy lets a page use the console's own stylesheet and script, and nothing else.
-const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+// contentSecurityPolicy lets a page use the console's own stylesheet and script, and nothing else.
+const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 type console struct {
@@ -46,45 +46,45 @@ func New(config Config) http.Handler {
 	c := &console{config, parseTemplates()}
 
 	mux := http.NewServeMux()
-	for pattern, page := range map[string]func(*visit) error{
-		"GET /{$}":                       (*visit).overview,
-		"GET /live":                      (*visit).live,
-		"GET /indices/{index}":           (*visit).index,
-		"GET /indices/{index}/day":       (*visit).day,
-		"GET /indices/{index}/review":    (*visit).review,
-		"GET /log":                       (*visit).log,
-		"GET /events/{event}":            (*visit).event,
-		"GET /downloads/{query}":         (*visit).download,
-		"GET /committee":                 (*visit).committee,
-		"GET /committee/trades":          (*visit).trades,
-		"GET /committee/propose":         (*visit).draft,
-		"POST /committee/propose":        write(mayDecide, maxFormBytes, (*visit).propose),
-		"GET /committee/proposals/{at}":  (*visit).proposal,
-		"POST /committee/proposals/{at}": write(mayDecide, maxFormBytes, (*visit).settle),
-		"GET /committee/publish":         (*visit).bulletin,
-		"POST /committee/publish":        write(mayPublish, maxFormBytes, (*visit).publish),
-		"GET /import":                    (*visit).importForm,
-		"POST /import":                   write(mayImport, maxUploadBytes, (*visit).importFiles),
-		"GET /import/market.xlsx":        (*visit).workbook,
-		"/":                              func(*visit) error { return problem{http.StatusNotFound, "There is no page at this address."} },
+	for pattern, page := range map[string]func(*request) error{
+		"GET /{$}":                       (*request).overview,
+		"GET /live":                      (*request).live,
+		"GET /indices/{index}":           (*request).index,
+		"GET /indices/{index}/day":       (*request).day,
+		"GET /indices/{index}/review":    (*request).review,
+		"GET /log":                       (*request).log,
+		"GET /events/{event}":            (*request).event,
+		"GET /downloads/{query}":         (*request).download,
+		"GET /committee":                 (*request).committee,
+		"GET /committee/trades":          (*request).trades,
+		"GET /committee/propose":         (*request).proposeForm,
+		"POST /committee/propose":        write(mayDecide, maxFormBytes, (*request).propose),
+		"GET /committee/proposals/{at}":  (*request).proposal,
+		"POST /committee/proposals/{at}": write(mayDecide, maxFormBytes, (*request).approveOrReject),
+		"GET /committee/publish":         (*request).publishForm,
+		"POST /committee/publish":        write(mayPublish, maxFormBytes, (*request).publish),
+		"GET /import":                    (*request).importForm,
+		"POST /import":                   write(mayImport, maxUploadBytes, (*request).importFiles),
+		"GET /import/market.xlsx":        (*request).workbook,
+		"/":                              func(*request) error { return problem{http.StatusNotFound, "There is no page at this address."} },
 	} {
 		mux.Handle(pattern, c.serve(read(page)))
 	}
-	mux.Handle("GET /sign-in", c.serve((*visit).signInForm))
-	mux.Handle("POST /sign-in", c.serve((*visit).signIn))
-	mux.Handle("POST /sign-out", c.serve((*visit).signOut))
+	mux.Handle("GET /sign-in", c.serve((*request).signInForm))
+	mux.Handle("POST /sign-in", c.serve((*request).signIn))
+	mux.Handle("POST /sign-out", c.serve((*request).signOut))
 	mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) {
 		http.ServeFileFS(w, r, files, "assets/"+r.PathValue("name")) //nolint:gosec // the embedded files are all public
 	})
 
 	protection := http.NewCrossOriginProtection()
-	protection.SetDenyHandler(c.serve(func(*visit) error {
+	protection.SetDenyHandler(c.serve(func(*request) error {
 		return problem{http.StatusForbidden, "That form was sent from another site, so nothing was done. Open the console itself, and try again."}
 	}))
 	protected := protection.Handler(mux)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()
-		h.Set("Content-Security-Policy", policy)
+		h.Set("Content-Security-Policy", contentSecurityPolicy)
 		h.Set("X-Content-Type-Options", "nosniff")
 		h.Set("Referrer-Policy", "same-origin")
 		h.Set("Cache-Control", "no-store")

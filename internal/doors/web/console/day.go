@@ -12,9 +12,9 @@ import (
 )
 
 type dayPage struct {
-	*visit
+	*request
 	projections.Explanation
-	Sheet          *sheet
+	Report         *reportView
 	Previous, Next events.Date // zero at the ends
 	FirstPublished *projections.Day
 	Chart          *chart.Drawing
@@ -22,33 +22,33 @@ type dayPage struct {
 	NoChart        string // why there is none
 }
 
-func (v *visit) day() error {
+func (rq *request) day() error {
 	var date events.Date
-	if err := v.readDates(map[string]*events.Date{"date": &date}); err != nil {
+	if err := rq.readDates(map[string]*events.Date{"date": &date}); err != nil {
 		return err
 	}
-	e, err := v.view.Explain(v.ctx, v.r.PathValue("index"), date)
+	e, err := rq.view.Explain(rq.ctx, rq.r.PathValue("index"), date)
 	if err != nil {
 		return err
 	}
-	page := &dayPage{visit: v, Explanation: e}
-	explained := query.Explanation(v.view, e)
-	if page.Sheet, err = v.sheetOf(explained); err != nil {
+	page := &dayPage{request: rq, Explanation: e}
+	explained := query.Explanation(rq.view, e)
+	if page.Report, err = rq.reportViewOf(explained); err != nil {
 		return err
 	}
-	members := page.Sheet.Table("members")
+	members := page.Report.Table("members")
 	members.each("symbol", func(row int, c *cell) { c.Under = e.Members[row].Name })
-	members.each("price", func(row int, c *cell) { c.Href = v.EventLink(e.Members[row].PriceEvent) })
-	members.each("quantity", func(row int, c *cell) { c.Href = v.EventLink(e.Origins[row].SharesEvent) })
+	members.each("price", func(row int, c *cell) { c.Href = rq.EventLink(e.Members[row].PriceEvent) })
+	members.each("quantity", func(row int, c *cell) { c.Href = rq.EventLink(e.Origins[row].SharesEvent) })
 
-	x, _ := v.view.Index(e.Index)
-	if previous := v.view.TradingDay(e.Date, -1); previous >= x.BaseDate() {
+	x, _ := rq.view.Index(e.Index)
+	if previous := rq.view.TradingDay(e.Date, -1); previous >= x.BaseDate() {
 		page.Previous = previous
 	}
-	if next := v.view.TradingDay(e.Date, 1); next <= v.view.LastDay() && (x.Terminated() == 0 || next < x.Terminated()) {
+	if next := rq.view.TradingDay(e.Date, 1); next <= rq.view.LastDay() && (x.Terminated() == 0 || next < x.Terminated()) {
 		page.Next = next
 	}
-	first, err := v.view.Series(v.ctx, projections.SeriesQuery{Index: e.Index, From: e.Date, To: e.Date, AsPublished: projections.FirstEdition})
+	first, err := rq.view.Series(rq.ctx, projections.SeriesQuery{Index: e.Index, From: e.Date, To: e.Date, AsPublished: projections.FirstEdition})
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (v *visit) day() error {
 		}
 		page.NoChart = err.Error()
 	}
-	return v.render("day", page)
+	return rq.render("day", page)
 }
 
 // drawTicks draws the day or, when zoomed, the part of it from one time of day to another.
@@ -108,8 +108,8 @@ func (p *dayPage) drawTicks() error {
 	return nil
 }
 
-func (v *visit) clock(field string, otherwise time.Duration) (time.Duration, error) {
-	text := v.Field(field)
+func (rq *request) clock(field string, otherwise time.Duration) (time.Duration, error) {
+	text := rq.Field(field)
 	if text == "" {
 		return otherwise, nil
 	}

@@ -14,51 +14,51 @@ import (
 var mediaTypes = map[report.Format]string{
 	report.CSV:  "text/csv; charset=utf-8",
 	report.JSON: "application/json",
-	report.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+	report.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.reportView",
 }
 
 // download answers any of the questions that the command line does, with the same bytes.
-func (v *visit) download() error {
-	q, ok := query.Named(v.r.PathValue("query"))
-	if !ok || v.Ledger.Log() == nil {
+func (rq *request) download() error {
+	q, ok := query.Named(rq.r.PathValue("query"))
+	if !ok || rq.Ledger.Log() == nil {
 		return problem{http.StatusNotFound, "There is no such download."}
 	}
-	format := report.Format(v.Field("format"))
+	format := report.Format(rq.Field("format"))
 	if mediaTypes[format] == "" {
 		return query.Invalid("ask for a download with format=csv, format=xlsx or format=json")
 	}
-	args := query.Args{Index: v.Field("index")}
+	args := query.Args{Index: rq.Field("index")}
 	for _, p := range q.Params {
-		if value := v.Field(strings.ReplaceAll(p.Name, "-", "_")); value != "" {
+		if value := rq.Field(strings.ReplaceAll(p.Name, "-", "_")); value != "" {
 			if err := p.Set(&args, value); err != nil {
 				return query.Invalid(p.Name + ": " + err.Error())
 			}
 		}
 	}
-	r, err := q.Run(v.ctx, v.source(), args)
+	r, err := q.Run(rq.ctx, rq.source(), args)
 	if err != nil {
 		return err
 	}
 	parts := []string{args.Index, q.Name, args.Date.String(), args.AsPublished}
-	if v.Past {
-		parts = append(parts, "known at", v.Field(knownAt))
+	if rq.Past {
+		parts = append(parts, "known at", rq.Field(knownAt))
 	}
 	name := strings.Join(strings.Fields(strings.Join(parts, " ")), "-")
-	return v.send(name, format, func(w io.Writer) error { return report.Write(w, format, r) })
+	return rq.send(name, format, func(w io.Writer) error { return report.Write(w, format, r) })
 }
 
-func (v *visit) workbook() error { return v.send("market", report.XLSX, intake.Template) }
+func (rq *request) workbook() error { return rq.send("market", report.XLSX, intake.Template) }
 
 // send streams a file. If it fails part of the way, the connection is cut, so that the browser does
 // not keep half a file as if it were whole.
-func (v *visit) send(name string, format report.Format, fill func(io.Writer) error) error {
-	header := v.w.Header()
+func (rq *request) send(name string, format report.Format, fill func(io.Writer) error) error {
+	header := rq.w.Header()
 	header.Set("Content-Type", mediaTypes[format])
 	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + "." + string(format)}))
-	out := &watchedWriter{Writer: v.w}
+	out := &watchedWriter{Writer: rq.w}
 	err := fill(out)
 	if err != nil && out.started {
-		v.Logger.WarnContext(v.ctx, "a download was cut short", "path", v.r.URL.Path, "error", err)
+		rq.Logger.WarnContext(rq.ctx, "a download was cut short", "path", rq.r.URL.Path, "error", err)
 		panic(http.ErrAbortHandler)
 	}
 	if err != nil {

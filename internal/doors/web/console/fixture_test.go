@@ -126,7 +126,7 @@ type page struct {
 	path, body string
 }
 
-func (s *site) visitor(t *testing.T) *client {
+func (s *site) anonymous(t *testing.T) *client {
 	t.Helper()
 	jar, err := cookiejar.New(nil)
 	require.NoError(t, err)
@@ -135,7 +135,7 @@ func (s *site) visitor(t *testing.T) *client {
 
 func (s *site) as(t *testing.T, holder string) *client {
 	t.Helper()
-	c := s.visitor(t)
+	c := s.anonymous(t)
 	require.Equal(t, "/", c.post("/sign-in", c.get("/sign-in").form("token", s.secrets[holder])).path)
 	return c
 }

@@ -13,9 +13,9 @@ import (
 )
 
 type importPage struct {
-	*visit
-	Bar       *bar
-	Receipt   *sheet
+	*request
+	Denied    *denial
+	Receipt   *reportView
 	Previewed string // the fingerprint of a preview's files and options, if it would record anything
 	Done      bool
 }
@@ -23,21 +23,21 @@ type importPage struct {
 // Kinds returns what a file can be read as.
 func (importPage) Kinds() []string { return intake.Kinds() }
 
-func (v *visit) importForm() error {
-	return v.render("import", importPage{visit: v, Bar: v.barTo(mayImport)})
+func (rq *request) importForm() error {
+	return rq.render("import", importPage{request: rq, Denied: rq.deny(mayImport)})
 }
 
 // importFiles previews an upload or, if these very files were previewed, records it. The browser sends
 // them both times, so the server keeps nothing in between, and several servers can share a ledger.
-func (v *visit) importFiles() error {
-	page := &importPage{visit: v}
-	if err := v.note(page.carryOut()); err != nil {
+func (rq *request) importFiles() error {
+	page := &importPage{request: rq}
+	if err := rq.showProblem(page.previewOrRecord()); err != nil {
 		return err
 	}
-	return v.render("import", page)
+	return rq.render("import", page)
 }
 
-func (p *importPage) carryOut() error {
+func (p *importPage) previewOrRecord() error {
 	options, err := p.options()
 	if err != nil {
 		return err
@@ -46,18 +46,18 @@ func (p *importPage) carryOut() error {
 	if err != nil {
 		return err
 	}
-	rows := &sealedIntake{}
+	rows := &hashedIntake{}
 	defer rows.Close()
 	readings, err := intake.Read(p.ctx, inputs, options, rows)
 	if err != nil {
 		return err
 	}
-	slices.Sort(rows.seals)
+	slices.Sort(rows.hashes)
 	for _, name := range []string{"as", "decimal", "date_order", "encoding", "map"} {
-		rows.seals = append(rows.seals, p.Field(name))
+		rows.hashes = append(rows.hashes, p.Field(name))
 	}
-	offered := fingerprint(rows.seals...)
-	request := p.request(offered)
+	offered := fingerprint(rows.hashes...)
+	request := p.writeRequest(offered)
 	request.DryRun = p.Field("record") != offered
 	receipt, err := p.Ledger.Do(p.ctx, request, commands.Import{Rows: &rows.Intake, FactsOnly: true})
 	if err != nil {
@@ -66,7 +66,7 @@ func (p *importPage) carryOut() error {
 	if p.Done = !request.DryRun; request.DryRun && receipt.First != 0 {
 		p.Previewed = offered
 	}
-	if p.Receipt, err = p.sheetOf(query.Receipt(receipt, readings...)); err == nil && request.DryRun && p.Field("record") != "" {
+	if p.Receipt, err = p.reportViewOf(query.Receipt(receipt, readings...)); err == nil && request.DryRun && p.Field("record") != "" {
 		p.Receipt.Notes = append(p.Receipt.Notes, "The files or the options changed after the last preview, so this is a new one.")
 	}
 	return err
@@ -101,16 +101,16 @@ func (p *importPage) inputs() ([]intake.Input, error) {
 	return inputs, nil
 }
 
-// A sealedIntake also remembers the name and the hash of each source.
-type sealedIntake struct {
+// A hashedIntake also remembers the name and the hash of each source.
+type hashedIntake struct {
 	commands.Intake
-	mu    sync.Mutex
-	seals []string
+	mu     sync.Mutex
+	hashes []string
 }
 
-func (in *sealedIntake) Seal(source, sha256 string) {
+func (in *hashedIntake) Seal(source, sha256 string) {
 	in.Intake.Seal(source, sha256)
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	in.seals = append(in.seals, sha256+source)
+	in.hashes = append(in.hashes, sha256+source)
 }

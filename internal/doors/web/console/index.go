@@ -16,19 +16,19 @@ import (
 )
 
 type indexPage struct {
-	*visit
+	*request
 	standing
 	Rules        *aggregate.Rules
 	From, To     events.Date // of the days shown
 	Periods      []period
 	Chart        *chart.Drawing
 	Closes       []projections.Day // the latest first
-	Happenings   []happening
-	Restatements []restated
+	Timeline     []timelineEvent
+	Restatements []restatementGroup
 	Members      projections.Composition
 	Weights      []weight
 	Divisors     *table
-	Settings     *sheet
+	Settings     *reportView
 }
 
 type period struct {
@@ -45,29 +45,29 @@ type weight struct {
 
 const shownCloses = 10
 
-func (v *visit) index() error {
-	x, err := v.view.Index(v.r.PathValue("index"))
+func (rq *request) index() error {
+	x, err := rq.view.Index(rq.r.PathValue("index"))
 	if err != nil {
 		return err
 	}
-	standings, err := v.view.Standings(v.ctx)
+	standings, err := rq.view.Standings(rq.ctx)
 	if err != nil {
 		return err
 	}
 	s := standings[slices.IndexFunc(standings, func(s projections.Standing) bool { return s.Index == x.ID })]
-	page := &indexPage{visit: v, standing: standing{Standing: s, State: v.stateOf(s)}, Rules: x.Rules(max(s.Latest.Date, x.BaseDate()))}
-	if page.Settings, err = v.ask("parameters", query.Args{Index: x.ID}); err != nil {
+	page := &indexPage{request: rq, standing: standing{Standing: s, State: rq.stateOf(s)}, Rules: x.Rules(max(s.Latest.Date, x.BaseDate()))}
+	if page.Settings, err = rq.ask("parameters", query.Args{Index: x.ID}); err != nil {
 		return err
 	}
-	if page.Restatements, err = v.restatements(x.ID); err != nil {
+	if page.Restatements, err = rq.restatements(x.ID); err != nil {
 		return err
 	}
 	if s.Latest.Date != 0 {
-		if err := v.note(page.fill(x)); err != nil {
+		if err := rq.showProblem(page.fill(x)); err != nil {
 			return err
 		}
 	}
-	return v.render("index", page)
+	return rq.render("index", page)
 }
 
 // fill adds all that depends on the chosen period. An index that fails on some day is shown up to it.
@@ -98,7 +98,7 @@ func (p *indexPage) fill(x *aggregate.Index) error {
 	}
 	days := series.Days
 	p.From, p.To = days[0].Date, days[len(days)-1].Date
-	p.Happenings = slices.DeleteFunc(p.happenings(x), func(h happening) bool { return h.Date < p.From || h.Date > p.To && p.To < last })
+	p.Timeline = slices.DeleteFunc(p.timeline(x), func(h timelineEvent) bool { return h.Date < p.From || h.Date > p.To && p.To < last })
 	p.Chart = p.chartOf(series, published.Days).Draw()
 	p.Closes = slices.Clone(days[max(0, len(days)-shownCloses):])
 	slices.Reverse(p.Closes)
@@ -164,7 +164,7 @@ func (p *indexPage) chartOf(series projections.Series, published []projections.D
 		}
 	}
 	addPublished(&c, days, published, p.Field("fit") == "")
-	for _, h := range p.Happenings {
+	for _, h := range p.Timeline {
 		if i, _ := placeOf(days, h.Date); i < len(days) {
 			c.Marks = append(c.Marks, chart.Mark{At: float64(i), Class: h.Kind, Text: h.Date.String() + ": " + h.Text, Href: p.EventLink(h.Position)})
 			c.Points[i].Notes = append(c.Points[i].Notes, h.Text)

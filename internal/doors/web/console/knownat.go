@@ -12,46 +12,46 @@ import (
 // knownAt is the parameter that takes the console back to a moment of the log.
 const knownAt = "known_at"
 
-// travel sets the visit's view to the moment that its address names.
-func (v *visit) travel() error {
-	moment := v.Field(knownAt)
+// applyKnownAt sets the request's view to the moment that its known_at parameter names.
+func (rq *request) applyKnownAt() error {
+	moment := rq.Field(knownAt)
 	if moment == "" {
 		return nil
 	}
-	then, err := v.source().KnownAt(v.ctx, moment)
+	then, err := rq.source().KnownAt(rq.ctx, moment)
 	if err == nil {
-		v.view, v.Past = then.View, true
+		rq.view, rq.Past = then.View, true
 	}
 	return err
 }
 
 // Known returns the last event that the page knows of.
-func (v *visit) Known() projections.Provenance { return v.view.Provenance(v.view.Position()) }
+func (rq *request) Known() projections.Provenance { return rq.view.Provenance(rq.view.Position()) }
 
 // Unseen returns how many events were recorded since.
-func (v *visit) Unseen() int64 { return v.latest.Position() - v.view.Position() }
+func (rq *request) Unseen() int64 { return rq.latest.Position() - rq.view.Position() }
 
-// Parameters returns those of the page's address, apart from the moment.
-func (v *visit) Parameters() url.Values {
-	values := v.r.URL.Query()
+// Parameters returns the page's query parameters, without known_at.
+func (rq *request) Parameters() url.Values {
+	values := rq.r.URL.Query()
 	values.Del(knownAt)
 	return values
 }
 
 // Present returns the address of this page as it is now.
-func (v *visit) Present() string { return address(v.Path(), v.Parameters()) }
+func (rq *request) Present() string { return address(rq.Path(), rq.Parameters()) }
 
-// A moment is a choice for the control: the end of a write.
+// A moment is a suggestion for the known_at field: the last position of a write.
 type moment struct{ Position, Text string }
 
 // Moments returns the latest writes, the newest first. Of a run of daily data only the last is
 // offered, or a feed would crowd out every decision.
-func (v *visit) Moments() ([]moment, error) {
-	log := v.Ledger.Log()
+func (rq *request) Moments() ([]moment, error) {
+	log := rq.Ledger.Log()
 	if log == nil {
 		return nil, nil
 	}
-	headers, err := log.Headers(v.ctx)
+	headers, err := log.Headers(rq.ctx)
 	const most = 12
 	var moments []moment
 	for i, h := range slices.Backward(headers) {
@@ -59,10 +59,10 @@ func (v *visit) Moments() ([]moment, error) {
 			break
 		}
 		later := headers[min(i+1, len(headers)-1)]
-		if h.Last() > v.latest.Position() || later != h && (later.Write == h.Write || later.Type.Daily() && h.Type.Daily()) {
+		if h.Last() > rq.latest.Position() || later != h && (later.Write == h.Write || later.Type.Daily() && h.Type.Daily()) {
 			continue
 		}
-		p := v.latest.Provenance(h.Last())
+		p := rq.latest.Provenance(h.Last())
 		moments = append(moments, moment{strconv.FormatInt(p.Position, 10), fmt.Sprintf("%s, %s by %s", stamp(p.Recorded), p.Type, p.Actor)})
 	}
 	return moments, err

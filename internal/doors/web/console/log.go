@@ -11,7 +11,7 @@ import (
 )
 
 type logPage struct {
-	*visit
+	*request
 	Types   []events.Type
 	Entries []logEntry
 	Older   int64 // the position before which the next page starts, or zero
@@ -24,12 +24,12 @@ type logEntry struct {
 
 const logPageSize = 50
 
-func (v *visit) log() error {
-	page := &logPage{visit: v, Types: events.Types()}
-	if err := v.note(page.fill()); err != nil {
+func (rq *request) log() error {
+	page := &logPage{request: rq, Types: events.Types()}
+	if err := rq.showProblem(page.fill()); err != nil {
 		return err
 	}
-	return v.render("log", page)
+	return rq.render("log", page)
 }
 
 func (p *logPage) fill() error {
@@ -92,7 +92,7 @@ func describe(event events.Event) string {
 }
 
 type eventPage struct {
-	*visit
+	*request
 	logEntry
 	Fields     []fact
 	Target     *events.Target // if it is a trade or an order
@@ -101,31 +101,31 @@ type eventPage struct {
 	Voidable   bool
 }
 
-func (v *visit) event() error {
-	position, err := v.view.Find(v.r.PathValue("event"))
+func (rq *request) event() error {
+	position, err := rq.view.Find(rq.r.PathValue("event"))
 	if err != nil {
 		return err
 	}
-	entry, err := v.view.Entry(v.ctx, position)
+	entry, err := rq.view.Entry(rq.ctx, position)
 	if err != nil {
 		return err
 	}
-	page := eventPage{visit: v, logEntry: logEntry{entry, describe(entry.Event)}, Fields: v.fieldsOf(entry.Event)}
+	page := eventPage{request: rq, logEntry: logEntry{entry, describe(entry.Event)}, Fields: rq.fieldsOf(entry.Event)}
 	switch e := entry.Event.(type) {
 	case *events.Trade:
 		page.Target = &events.Target{Date: e.Date, Symbol: e.Symbol, TradeID: e.ID}
 	case *events.Order:
 		page.Target = &events.Target{Date: e.Date, Symbol: e.Symbol, OrderID: e.ID}
 	}
-	for _, index := range append(v.IndexIDs(), "") {
-		for _, ruling := range v.view.ReferenceData().Exclusions(entry.Event.Day(), index) {
+	for _, index := range append(rq.IndexIDs(), "") {
+		for _, ruling := range rq.view.ReferenceData().Exclusions(entry.Event.Day(), index) {
 			if page.Target != nil && ruling.Target == *page.Target {
 				page.ExcludedBy = ruling.Position
 			}
 		}
 	}
 	page.Voidable = entry.VoidedBy == 0 && entry.Type.BearsOnFigures() && entry.Type != events.TypeCorrection
-	headers, err := v.Ledger.Log().Headers(v.ctx)
+	headers, err := rq.Ledger.Log().Headers(rq.ctx)
 	if err != nil {
 		return err
 	}
@@ -135,11 +135,11 @@ func (v *visit) event() error {
 			break
 		}
 	}
-	return v.render("event", page)
+	return rq.render("event", page)
 }
 
 // fieldsOf returns an event's fields as they are stored, but for times, which are the market's.
-func (v *visit) fieldsOf(e events.Event) []fact {
+func (rq *request) fieldsOf(e events.Event) []fact {
 	var facts []fact
 	for _, f := range events.Describe(e) {
 		c := cell{Text: f.Value}
@@ -147,17 +147,17 @@ func (v *visit) fieldsOf(e events.Event) []fact {
 		case "sha256":
 			continue
 		case "time":
-			if t, err := time.Parse(time.RFC3339Nano, f.Value); err == nil && v.view.ReferenceData().Zone() != nil {
-				c.Text = t.In(v.view.ReferenceData().Zone()).Format("2006-01-02 15:04:05.999999999 -07:00")
+			if t, err := time.Parse(time.RFC3339Nano, f.Value); err == nil && rq.view.ReferenceData().Zone() != nil {
+				c.Text = t.In(rq.view.ReferenceData().Zone()).Format("2006-01-02 15:04:05.999999999 -07:00")
 			}
 		case "symbol":
-			if s, err := v.view.ReferenceData().Security(f.Value); err == nil {
+			if s, err := rq.view.ReferenceData().Security(f.Value); err == nil {
 				c.Under = s.Listing(e.Day()).Name
 			}
 		case "voids", "basis":
-			c.Href = v.Link("/events/" + f.Value)
+			c.Href = rq.Link("/events/" + f.Value)
 		case "proposal":
-			c.Href = v.Link("/committee/proposals/" + f.Value)
+			c.Href = rq.Link("/committee/proposals/" + f.Value)
 		}
 		facts = append(facts, fact{label(f.Name), c})
 	}

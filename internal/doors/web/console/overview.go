@@ -12,10 +12,10 @@ import (
 )
 
 type overviewPage struct {
-	*visit
+	*request
 	Standings    []standing
 	Alerts       []alert
-	Restatements []restated
+	Restatements []restatementGroup
 	Waiting      []proposal
 	LastDay      events.Date
 	Root         string
@@ -30,27 +30,27 @@ type standing struct {
 // sparkDays is about a quarter.
 const sparkDays = 60
 
-func (v *visit) overview() error { return v.renderOverview("layout") }
+func (rq *request) overview() error { return rq.renderOverview("layout") }
 
 // live gives the overview's body again, once the log has moved from the position that the page has.
-func (v *visit) live() error {
-	if v.Field("position") == strconv.FormatInt(v.view.Position(), 10) {
-		v.w.WriteHeader(http.StatusNoContent)
+func (rq *request) live() error {
+	if rq.Field("position") == strconv.FormatInt(rq.view.Position(), 10) {
+		rq.w.WriteHeader(http.StatusNoContent)
 		return nil
 	}
-	return v.renderOverview("live")
+	return rq.renderOverview("live")
 }
 
-func (v *visit) renderOverview(part string) error {
-	page := overviewPage{visit: v, LastDay: v.view.LastDay()}
-	standings, err := v.view.Standings(v.ctx)
+func (rq *request) renderOverview(part string) error {
+	page := overviewPage{request: rq, LastDay: rq.view.LastDay()}
+	standings, err := rq.view.Standings(rq.ctx)
 	if err != nil {
 		return err
 	}
 	for _, s := range standings {
-		row := standing{Standing: s, State: v.stateOf(s)}
+		row := standing{Standing: s, State: rq.stateOf(s)}
 		if day := s.Latest.Date; day != 0 {
-			series, err := v.view.Series(v.ctx, projections.SeriesQuery{Index: s.Index, From: v.view.TradingDay(day, 1-sparkDays), To: day})
+			series, err := rq.view.Series(rq.ctx, projections.SeriesQuery{Index: s.Index, From: rq.view.TradingDay(day, 1-sparkDays), To: day})
 			if err != nil {
 				return err
 			}
@@ -58,29 +58,29 @@ func (v *visit) renderOverview(part string) error {
 		}
 		page.Standings = append(page.Standings, row)
 	}
-	if page.Alerts, err = v.alerts(); err != nil {
+	if page.Alerts, err = rq.alerts(); err != nil {
 		return err
 	}
-	if page.Restatements, err = v.restatements(); err != nil {
+	if page.Restatements, err = rq.restatements(); err != nil {
 		return err
 	}
-	page.Waiting, _ = v.proposals()
-	if v.view.Position() > 0 {
-		root, err := v.Ledger.Log().Root(v.ctx, v.view.Position())
+	page.Waiting, _ = rq.proposals()
+	if rq.view.Position() > 0 {
+		root, err := rq.Ledger.Log().Root(rq.ctx, rq.view.Position())
 		if err != nil {
 			return err
 		}
 		page.Root = root.String()
 	}
-	return v.renderPart("overview", part, page)
+	return rq.renderPart("overview", part, page)
 }
 
-func (v *visit) stateOf(s projections.Standing) string {
-	x, _ := v.view.Index(s.Index)
-	switch last := v.view.LastDay(); {
+func (rq *request) stateOf(s projections.Standing) string {
+	x, _ := rq.view.Index(s.Index)
+	switch last := rq.view.LastDay(); {
 	case s.Failure != nil:
 		return "incalculable"
-	case x.Terminated() != 0 && v.view.TradingDay(last, 1) >= x.Terminated():
+	case x.Terminated() != 0 && rq.view.TradingDay(last, 1) >= x.Terminated():
 		return "terminated"
 	case x.Suspended(last):
 		return "suspended"
@@ -88,15 +88,15 @@ func (v *visit) stateOf(s projections.Standing) string {
 	return cmp.Or(string(s.Latest.Status), "not started")
 }
 
-// An alert is one with the way to act on it.
+// An alert is a [projections.Alert] with a link to the page that deals with it.
 type alert struct {
 	projections.Alert
 	TradesOf     []events.Date // the days whose trades are worth a look
 	Action, Href string
 }
 
-func (v *visit) alerts() ([]alert, error) {
-	found, err := v.view.Alerts(v.ctx, 0)
+func (rq *request) alerts() ([]alert, error) {
+	found, err := rq.view.Alerts(rq.ctx, 0)
 	var alerts []alert
 	for _, a := range found {
 		out := alert{Alert: a, Action: "Open the review"}
@@ -104,14 +104,14 @@ func (v *visit) alerts() ([]alert, error) {
 		case "jump", "mismatch":
 			out.TradesOf = a.Days
 		case "restatement":
-			out.Action, out.Href = "Publish the restatement", v.Link("/committee/publish")
+			out.Action, out.Href = "Publish the restatement", rq.Link("/committee/publish")
 		case "incalculable", "no-data", "stale-rate", "stale-price", "never-priced", "ex-date":
-			out.Action, out.Href = "Import what is missing", v.Link("/import")
+			out.Action, out.Href = "Import what is missing", rq.Link("/import")
 		case "announcement", "notice", "methodology":
-			out.Action, out.Href = "Record the decision", v.Link("/committee")+"#decide"
+			out.Action, out.Href = "Record the decision", rq.Link("/committee")+"#decide"
 		default:
 			if len(a.Indices) > 0 {
-				out.Href = v.Link(indexPath(a.Indices[0]) + "/review")
+				out.Href = rq.Link(indexPath(a.Indices[0]) + "/review")
 			}
 		}
 		alerts = append(alerts, out)
@@ -119,8 +119,8 @@ func (v *visit) alerts() ([]alert, error) {
 	return alerts, err
 }
 
-// A restated sums up the restatements of one index that have the same causes and have got as far.
-type restated struct {
+// A restatementGroup sums up the restatements of one index that share a cause and a state of progress.
+type restatementGroup struct {
 	Index    string
 	From, To events.Date
 	Days     int64
@@ -129,14 +129,14 @@ type restated struct {
 }
 
 // restatements returns the open ones first, and then the latest.
-func (v *visit) restatements(indices ...string) ([]restated, error) {
-	all, err := v.view.Restatements(v.ctx, indices...)
+func (rq *request) restatements(indices ...string) ([]restatementGroup, error) {
+	all, err := rq.view.Restatements(rq.ctx, indices...)
 	type key struct {
 		index    string
 		cause    int64
 		progress projections.Progress
 	}
-	var groups []restated
+	var groups []restatementGroup
 	places := map[key]int{}
 	for _, r := range all {
 		k := key{r.Index, r.Causes[0].Position, r.Progress}
@@ -144,7 +144,7 @@ func (v *visit) restatements(indices ...string) ([]restated, error) {
 			k.progress = projections.Due
 		}
 		if _, ok := places[k]; !ok {
-			places[k], groups = len(groups), append(groups, restated{Index: r.Index, From: r.Date, Largest: r, Open: r.Open()})
+			places[k], groups = len(groups), append(groups, restatementGroup{Index: r.Index, From: r.Date, Largest: r, Open: r.Open()})
 		}
 		g := &groups[places[k]]
 		if r.Date != g.To {
@@ -154,7 +154,7 @@ func (v *visit) restatements(indices ...string) ([]restated, error) {
 			g.Largest = r
 		}
 	}
-	slices.SortStableFunc(groups, func(a, b restated) int {
+	slices.SortStableFunc(groups, func(a, b restatementGroup) int {
 		if a.Open != b.Open {
 			return map[bool]int{true: -1, false: 1}[a.Open]
 		}

@@ -63,7 +63,7 @@ func TestEveryLinkKeepsTheMoment(t *testing.T) {
 	then := strconv.FormatInt(s.Now().Position(), 10)
 	s.Must(commands.Exclude{Trades: []string{"6"}, Resolution: ledgertest.Resolution})
 
-	for _, p := range s.visitor(t).walk("/?known_at=" + then) {
+	for _, p := range s.anonymous(t).walk("/?known_at=" + then) {
 		here, err := url.Parse(p.path)
 		require.NoError(t, err)
 		if here.Query().Get("known_at") != then || here.Path == "/sign-in" {
@@ -75,8 +75,8 @@ func TestEveryLinkKeepsTheMoment(t *testing.T) {
 			assert.True(t, strings.HasPrefix(link, here.Path), "%s loses the moment at %s", p.path, link)
 		}
 	}
-	assert.Contains(t, s.visitor(t).get("/?known_at="+then).text(), "2,000.00")
-	assert.NotContains(t, s.visitor(t).get("/").text(), "2,000.00")
+	assert.Contains(t, s.anonymous(t).get("/?known_at="+then).text(), "2,000.00")
+	assert.NotContains(t, s.anonymous(t).get("/").text(), "2,000.00")
 }
 
 func TestEveryKindOfIndexHasItsPages(t *testing.T) {
@@ -86,7 +86,7 @@ func TestEveryKindOfIndexHasItsPages(t *testing.T) {
 			t.Parallel()
 			ledger := ledgertest.New(t)
 			ledger.ImportPaths(testenv.Root("testdata", "cases", name, "input"))
-			c := serve(t, ledger, open).visitor(t)
+			c := serve(t, ledger, open).anonymous(t)
 			for _, x := range ledger.Now().Market().Indices() {
 				for _, page := range []string{"", "/day", "/review"} {
 					assert.Equal(t, http.StatusOK, c.get("/indices/"+x.ID+page).status, x.ID+page)
@@ -98,10 +98,10 @@ func TestEveryKindOfIndexHasItsPages(t *testing.T) {
 
 func TestEmptyAndErrorPagesSayWhatToDo(t *testing.T) {
 	t.Parallel()
-	empty := serve(t, ledgertest.New(t), open).visitor(t)
+	empty := serve(t, ledgertest.New(t), open).anonymous(t)
 	assert.Contains(t, empty.walk("/")[0].text(), "No index is defined yet")
 
-	c := smallSite(t, open).visitor(t)
+	c := smallSite(t, open).anonymous(t)
 	for path, want := range map[string]struct {
 		status int
 		text   string
@@ -120,7 +120,7 @@ func TestEmptyAndErrorPagesSayWhatToDo(t *testing.T) {
 
 func TestADownloadIsTheCommandLinesAnswer(t *testing.T) {
 	t.Parallel()
-	p := smallSite(t, open).visitor(t).get("/downloads/series?index=X&format=csv")
+	p := smallSite(t, open).anonymous(t).get("/downloads/series?index=X&format=csv")
 	assert.Equal(t, "attachment; filename=X-series.csv", p.header.Get("Content-Disposition"))
 	assert.Contains(t, p.body, "\n2024-03-05,2000.00,+1000.00,+100.00,")
 }

@@ -16,19 +16,19 @@ import (
 )
 
 // decision returns the command that the page's address describes, and says what it is.
-func (v *visit) decision(r events.Resolution) (commands.Command, string, error) {
+func (rq *request) decision(r events.Resolution) (commands.Command, string, error) {
 	var date, until events.Date
-	if err := v.readDates(map[string]*events.Date{"date": &date, "until": &until}); err != nil {
+	if err := rq.readDates(map[string]*events.Date{"date": &date, "until": &until}); err != nil {
 		return nil, "", err
 	}
-	index := v.Field("index")
-	switch kind := v.Field("decision"); kind {
+	index := rq.Field("index")
+	switch kind := rq.Field("decision"); kind {
 	case "exclude", "reinstate":
-		c, what := commands.Exclude{Date: date, Symbol: v.Field("symbol"), Index: index, Resolution: r}, "trade "+v.Field("trade")
-		if order := v.Field("order"); order != "" {
+		c, what := commands.Exclude{Date: date, Symbol: rq.Field("symbol"), Index: index, Resolution: r}, "trade "+rq.Field("trade")
+		if order := rq.Field("order"); order != "" {
 			c.Orders, what = []string{order}, "order "+order
 		} else {
-			c.Trades = []string{v.Field("trade")}
+			c.Trades = []string{rq.Field("trade")}
 		}
 		title := fmt.Sprintf("%s %s of %s on %s", sentence(kind), what, c.Symbol, date)
 		if kind == "reinstate" {
@@ -37,9 +37,9 @@ func (v *visit) decision(r events.Resolution) (commands.Command, string, error) 
 		return c, title, nil
 	case "void":
 		// A correction has no field for minutes, so its reason carries them.
-		return commands.Correct{Events: []string{v.Field("event")}, Reason: r.Reason + "; minutes " + r.Minutes}, "Void event " + v.Field("event"), nil
+		return commands.Correct{Events: []string{rq.Field("event")}, Reason: r.Reason + "; minutes " + r.Minutes}, "Void event " + rq.Field("event"), nil
 	case "review":
-		q, err := v.reviewQuery(index)
+		q, err := rq.reviewQuery(index)
 		return commands.ApplyReview{ReviewQuery: q, Resolution: r}, fmt.Sprintf("Apply the review of %s from %s", index, q.Effective), err
 	case "rebalance":
 		return commands.Rebalance{Index: index, Date: date, Resolution: r}, fmt.Sprintf("Reweigh the members of %s from %s", index, date), nil
@@ -51,36 +51,36 @@ func (v *visit) decision(r events.Resolution) (commands.Command, string, error) 
 	}
 }
 
-type draftPage struct {
-	*visit
+type proposePage struct {
+	*request
 	Title  string
-	Effect *sheet // nil if the decision would be refused
-	Bar    *bar
+	Effect *reportView // nil if the decision would be refused
+	Denied *denial
 }
 
-// draft shows what a decision would do, above the form that proposes it.
-func (v *visit) draft() error {
-	decision, title, err := v.decision(events.Resolution{Reason: "to be given", Minutes: "to be given"})
+// proposeForm shows what a decision would do, above the form that proposes it.
+func (rq *request) proposeForm() error {
+	decision, title, err := rq.decision(events.Resolution{Reason: "to be given", Minutes: "to be given"})
 	if err != nil {
 		return err
 	}
-	page := draftPage{visit: v, Title: title, Bar: v.barTo(mayDecide)}
-	if page.Effect, err = v.effectOf(decision); err != nil {
+	page := proposePage{request: rq, Title: title, Denied: rq.deny(mayDecide)}
+	if page.Effect, err = rq.effectOf(decision); err != nil {
 		return err
 	}
-	return v.render("propose", page)
+	return rq.render("propose", page)
 }
 
 // effectOf previews a decision. A preview is always against the log's end, so an earlier moment has none.
-func (v *visit) effectOf(c commands.Command) (*sheet, error) {
-	if v.Past {
+func (rq *request) effectOf(c commands.Command) (*reportView, error) {
+	if rq.Past {
 		return nil, nil
 	}
-	receipt, err := v.preview(c)
+	receipt, err := rq.preview(c)
 	if err != nil {
-		return nil, v.note(err)
+		return nil, rq.showProblem(err)
 	}
-	s, err := v.sheetOf(query.Receipt(receipt))
+	s, err := rq.reportViewOf(query.Receipt(receipt))
 	if err != nil {
 		return nil, err
 	}
@@ -94,29 +94,29 @@ func (v *visit) effectOf(c commands.Command) (*sheet, error) {
 	return s, nil
 }
 
-func (v *visit) propose() error {
-	r := events.Resolution{Reason: v.Field("reason"), Minutes: v.Field("minutes")}
-	decision, _, err := v.decision(r)
+func (rq *request) propose() error {
+	r := events.Resolution{Reason: rq.Field("reason"), Minutes: rq.Field("minutes")}
+	decision, _, err := rq.decision(r)
 	if err != nil {
 		return err
 	}
 	var receipt commands.Receipt
 	if r.Reason == "" || r.Minutes == "" {
 		err = problem{http.StatusUnprocessableEntity, "A decision of the committee needs its reason and its minutes."}
-	} else if receipt, err = v.Ledger.Do(v.ctx, v.request(), commands.Propose{Decision: decision}); err == nil {
-		return v.redirect(proposalPath(receipt.First))
+	} else if receipt, err = rq.Ledger.Do(rq.ctx, rq.writeRequest(), commands.Propose{Decision: decision}); err == nil {
+		return rq.redirect(proposalPath(receipt.First))
 	}
-	if err := v.note(err); err != nil {
+	if err := rq.showProblem(err); err != nil {
 		return err
 	}
-	return v.draft()
+	return rq.proposeForm()
 }
 
 func proposalPath(position int64) string {
 	return "/committee/proposals/" + strconv.FormatInt(position, 10)
 }
 
-// A proposal is one with when it was made, and its address.
+// A proposal is an [aggregate.Proposal] with its provenance and its page's address.
 type proposal struct {
 	aggregate.Proposal
 	Made projections.Provenance
@@ -124,9 +124,9 @@ type proposal struct {
 }
 
 // proposals returns them all, the latest first.
-func (v *visit) proposals() (waiting, settled []proposal) {
-	for _, p := range slices.Backward(v.view.ReferenceData().Proposals()) {
-		if shown := (proposal{p, v.view.Provenance(p.Position), v.Link(proposalPath(p.Position))}); p.Verdict == nil {
+func (rq *request) proposals() (waiting, settled []proposal) {
+	for _, p := range slices.Backward(rq.view.ReferenceData().Proposals()) {
+		if shown := (proposal{p, rq.view.Provenance(p.Position), rq.Link(proposalPath(p.Position))}); p.Verdict == nil {
 			waiting = append(waiting, shown)
 		} else {
 			settled = append(settled, shown)
@@ -136,68 +136,68 @@ func (v *visit) proposals() (waiting, settled []proposal) {
 }
 
 type proposalPage struct {
-	*visit
+	*request
 	proposal
 	Proposed [][]fact // the fields of each event
-	Effect   *sheet
-	Bar      *bar
-	Own      bool // whether the visitor made it
+	Effect   *reportView
+	Denied   *denial
+	Own      bool // whether the user made it
 	Stale    bool // whether published figures now wait to be restated
 }
 
-func (v *visit) findProposal() (proposal, error) {
-	all := slices.Concat(v.proposals())
-	at := slices.IndexFunc(all, func(p proposal) bool { return strconv.FormatInt(p.Position, 10) == v.r.PathValue("at") })
+func (rq *request) findProposal() (proposal, error) {
+	all := slices.Concat(rq.proposals())
+	at := slices.IndexFunc(all, func(p proposal) bool { return strconv.FormatInt(p.Position, 10) == rq.r.PathValue("at") })
 	if at < 0 {
 		return proposal{}, problem{http.StatusNotFound, "There is no such proposal. The committee's page lists them all."}
 	}
 	return all[at], nil
 }
 
-func (v *visit) proposal() error {
-	p, err := v.findProposal()
+func (rq *request) proposal() error {
+	p, err := rq.findProposal()
 	if err != nil {
 		return err
 	}
-	page := proposalPage{visit: v, proposal: p, Bar: v.barTo(mayDecide), Own: strings.EqualFold(p.Event.Proposer, v.Token.Holder)}
+	page := proposalPage{request: rq, proposal: p, Denied: rq.deny(mayDecide), Own: strings.EqualFold(p.Event.Proposer, rq.Token.Holder)}
 	for _, e := range p.Event.Events {
-		page.Proposed = append(page.Proposed, append([]fact{{"Event", cell{Text: string(e.Type())}}}, v.fieldsOf(e)...))
+		page.Proposed = append(page.Proposed, append([]fact{{"Event", cell{Text: string(e.Type())}}}, rq.fieldsOf(e)...))
 	}
-	var restatements []restated
+	var restatements []restatementGroup
 	switch cmp.Or(p.Verdict, &events.Verdict{}).Outcome {
 	case events.Rejected:
 	case events.Approved:
-		restatements, err = v.restatements()
+		restatements, err = rq.restatements()
 		page.Stale = len(restatements) > 0 && restatements[0].Open
 	default:
-		page.Effect, err = v.effectOf(commands.Approve{Proposal: p.Position})
+		page.Effect, err = rq.effectOf(commands.Approve{Proposal: p.Position})
 	}
 	if err != nil {
 		return err
 	}
-	return v.render("proposal", page)
+	return rq.render("proposal", page)
 }
 
-// settle approves or rejects a proposal. That the approver is a second member is the ledger's own rule.
-func (v *visit) settle() error {
-	p, err := v.findProposal()
+// approveOrReject approves or rejects a proposal. That the approver is a second member is the ledger's own rule.
+func (rq *request) approveOrReject() error {
+	p, err := rq.findProposal()
 	if err != nil {
 		return err
 	}
 	var verdict commands.Command
-	switch v.Field("verdict") {
+	switch rq.Field("verdict") {
 	case "approve":
 		verdict = commands.Approve{Proposal: p.Position}
 	case "reject":
-		verdict = commands.Reject{Proposal: p.Position, Reason: v.Field("reason")}
+		verdict = commands.Reject{Proposal: p.Position, Reason: rq.Field("reason")}
 	default:
 		return query.Invalid("a verdict is approve or reject")
 	}
-	if _, err = v.Ledger.Do(v.ctx, v.request(), verdict); err == nil {
-		return v.redirect(p.Href)
+	if _, err = rq.Ledger.Do(rq.ctx, rq.writeRequest(), verdict); err == nil {
+		return rq.redirect(p.Href)
 	}
-	if err := v.note(err); err != nil {
+	if err := rq.showProblem(err); err != nil {
 		return err
 	}
-	return v.proposal()
+	return rq.proposal()
 }

@@ -11,30 +11,30 @@ import (
 )
 
 type publishPage struct {
-	*visit
+	*request
 	Through   events.Date
 	Restating bool
-	Notice    *sheet // nil if there is nothing to publish
-	Seen      string // the fingerprint of the figures in a draft
+	Notice    *reportView // nil if there is nothing to publish
+	Seen      string      // the fingerprint of the figures in a draft
 	Done      bool
-	Bar       *bar
+	Denied    *denial
 }
 
-func (v *visit) publication() (commands.Publish, error) {
-	c := commands.Publish{Indices: query.SplitList(v.Field("index")), Reason: v.Field("reason")}
-	err := v.readDates(map[string]*events.Date{"through": &c.Through})
+func (rq *request) publication() (commands.Publish, error) {
+	c := commands.Publish{Indices: query.SplitList(rq.Field("index")), Reason: rq.Field("reason")}
+	err := rq.readDates(map[string]*events.Date{"through": &c.Through})
 	return c, err
 }
 
-// bulletin shows the draft of what would be published, above the form that publishes it.
-func (v *visit) bulletin() error {
-	page := &publishPage{visit: v, Bar: v.barTo(mayPublish)}
-	if !v.Past && v.view.LastDay() != 0 {
-		if err := v.note(page.fill()); err != nil {
+// publishForm shows the draft of what would be published, above the form that publishes it.
+func (rq *request) publishForm() error {
+	page := &publishPage{request: rq, Denied: rq.deny(mayPublish)}
+	if !rq.Past && rq.view.LastDay() != 0 {
+		if err := rq.showProblem(page.fill()); err != nil {
 			return err
 		}
 	}
-	return v.render("publish", page)
+	return rq.render("publish", page)
 }
 
 func (p *publishPage) fill() error {
@@ -63,7 +63,7 @@ func (p *publishPage) fill() error {
 	draft := query.Receipt(receipt)
 	draft.Notes = receipt.Notes // without the words on a dry run, which the page has its own way to say
 	p.Seen = figuresIn(receipt)
-	p.Notice, err = p.sheetOf(draft)
+	p.Notice, err = p.reportViewOf(draft)
 	return err
 }
 
@@ -78,38 +78,38 @@ func figuresIn(r commands.Receipt) string {
 	return fingerprint(parts...)
 }
 
-func (v *visit) publish() error {
-	receipt, err := v.publishAsSeen()
+func (rq *request) publish() error {
+	receipt, err := rq.publishAsSeen()
 	if err != nil {
-		if err := v.note(err); err != nil {
+		if err := rq.showProblem(err); err != nil {
 			return err
 		}
-		return v.bulletin()
+		return rq.publishForm()
 	}
-	page := publishPage{visit: v, Done: true}
-	if page.Notice, err = v.sheetOf(query.Receipt(receipt)); err != nil {
+	page := publishPage{request: rq, Done: true}
+	if page.Notice, err = rq.reportViewOf(query.Receipt(receipt)); err != nil {
 		return err
 	}
 	page.Notice.Tables = slices.DeleteFunc(page.Notice.Tables, func(t table) bool { return len(t.Rows) == 0 })
-	if v.view, err = v.Ledger.View(v.ctx); err != nil {
+	if rq.view, err = rq.Ledger.View(rq.ctx); err != nil {
 		return err
 	}
-	v.latest = v.view
-	return v.render("publish", page)
+	rq.latest = rq.view
+	return rq.render("publish", page)
 }
 
-// publishAsSeen refuses if the figures are no longer those of the draft that the visitor read.
-func (v *visit) publishAsSeen() (commands.Receipt, error) {
-	c, err := v.publication()
+// publishAsSeen refuses if the figures are no longer those of the draft that the user read.
+func (rq *request) publishAsSeen() (commands.Receipt, error) {
+	c, err := rq.publication()
 	if err != nil {
 		return commands.Receipt{}, err
 	}
-	request := v.request()
+	request := rq.writeRequest()
 	request.Confirm = func(r commands.Receipt) error {
-		if figuresIn(r) != v.Field("seen") {
+		if figuresIn(r) != rq.Field("seen") {
 			return problem{http.StatusConflict, "The figures are no longer those of the draft that you saw, so nothing was published. Read the draft again."}
 		}
 		return nil
 	}
-	return v.Ledger.Do(v.ctx, request, c)
+	return rq.Ledger.Do(rq.ctx, request, c)
 }

@@ -24,105 +24,105 @@ const (
 	sessionLength = 12 * time.Hour
 )
 
-// identify checks the cookie's token against the ledger as it is now, so a revocation holds at once,
+// authenticate checks the cookie's token against the ledger as it is now, so a revocation holds at once,
 // whichever moment the page shows.
-func (v *visit) identify() {
+func (rq *request) authenticate() {
 	for _, name := range []string{secureCookie, plainCookie} {
-		secret := v.cookie(name)
-		if token, ok := commands.Authenticate(v.latest, secret); ok {
-			v.Token, v.secret, v.Admitted = token, secret, true
+		secret := rq.cookie(name)
+		if token, ok := commands.Authenticate(rq.latest, secret); ok {
+			rq.Token, rq.secret, rq.MayRead = token, secret, true
 			return
 		}
 	}
-	v.Admitted = v.Open != nil && v.Open(v.latest)
+	rq.MayRead = rq.Open != nil && rq.Open(rq.latest)
 }
 
-func (v *visit) cookie(name string) string {
-	if c, err := v.r.Cookie(name); err == nil {
+func (rq *request) cookie(name string) string {
+	if c, err := rq.r.Cookie(name); err == nil {
 		return c.Value
 	}
 	return ""
 }
 
 // setCookie sets a cookie or, for an empty value, removes it.
-func (v *visit) setCookie(name, value string) {
+func (rq *request) setCookie(name, value string) {
 	c := &http.Cookie{ //nolint:gosec // Secure wherever the browser takes it; see probeCookie
 		Name: name, Value: value, Path: "/", MaxAge: int(sessionLength.Seconds()),
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: name == secureCookie || name == probeCookie || v.overTLS(),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: name == secureCookie || name == probeCookie || rq.overTLS(),
 	}
 	if value == "" {
 		c.MaxAge = -1
 	}
-	http.SetCookie(v.w, c)
+	http.SetCookie(rq.w, c)
 }
 
-func (v *visit) overTLS() bool {
-	return v.r.TLS != nil || v.r.Header.Get("X-Forwarded-Proto") == "https"
+func (rq *request) overTLS() bool {
+	return rq.r.TLS != nil || rq.r.Header.Get("X-Forwarded-Proto") == "https"
 }
 
 // SignInLink returns the address of the sign-in page, which then leads back here.
-func (v *visit) SignInLink() string {
-	if here := v.r.URL.RequestURI(); here != "/" && !strings.HasPrefix(here, "/sign-") {
+func (rq *request) SignInLink() string {
+	if here := rq.r.URL.RequestURI(); here != "/" && !strings.HasPrefix(here, "/sign-") {
 		return address("/sign-in", url.Values{"next": {here}})
 	}
 	return "/sign-in"
 }
 
 // next returns where to go after signing in, which is never another site.
-func (v *visit) next() string {
-	next := v.Field("next")
+func (rq *request) next() string {
+	next := rq.Field("next")
 	if !strings.HasPrefix(next, "/") || strings.HasPrefix(next, "//") || strings.Contains(next, `\`) || strings.ContainsFunc(next, unicode.IsControl) {
 		return "/"
 	}
 	return next
 }
 
-func (v *visit) signInForm() error {
-	secret := v.cookie(formCookie)
+func (rq *request) signInForm() error {
+	secret := rq.cookie(formCookie)
 	if secret == "" {
 		secret = rand.Text()
 	}
-	v.setCookie(formCookie, secret)
-	v.setCookie(probeCookie, "1")
-	return v.render("signin", struct {
-		*visit
+	rq.setCookie(formCookie, secret)
+	rq.setCookie(probeCookie, "1")
+	return rq.render("signin", struct {
+		*request
 		Next, SignInToken string
-	}{v, v.next(), formToken(secret)})
+	}{rq, rq.next(), formToken(secret)})
 }
 
-func (v *visit) signIn() error {
-	if err := v.readForm(maxFormBytes, v.cookie(formCookie)); err != nil {
+func (rq *request) signIn() error {
+	if err := rq.readForm(maxFormBytes, rq.cookie(formCookie)); err != nil {
 		return err
 	}
-	secret := strings.TrimSpace(v.r.PostForm.Get("token"))
-	if _, ok := commands.Authenticate(v.latest, secret); !ok {
-		v.status, v.Problem = http.StatusForbidden, []string{"That token is not known, or has been revoked. Paste it whole, or ask the ledger's administrator for a new one."}
-		return v.signInForm()
+	secret := strings.TrimSpace(rq.r.PostForm.Get("token"))
+	if _, ok := commands.Authenticate(rq.latest, secret); !ok {
+		rq.status, rq.Problem = http.StatusForbidden, []string{"That token is not known, or has been revoked. Paste it whole, or ask the ledger's administrator for a new one."}
+		return rq.signInForm()
 	}
-	v.forget()
-	if v.overTLS() || v.cookie(probeCookie) != "" {
-		v.setCookie(secureCookie, secret)
+	rq.clearSession()
+	if rq.overTLS() || rq.cookie(probeCookie) != "" {
+		rq.setCookie(secureCookie, secret)
 	} else {
-		v.setCookie(plainCookie, secret)
+		rq.setCookie(plainCookie, secret)
 	}
-	return v.redirect(v.next())
+	return rq.redirect(rq.next())
 }
 
-func (v *visit) signOut() error {
-	if v.secret != "" {
-		if err := v.readForm(maxFormBytes, v.secret); err != nil {
+func (rq *request) signOut() error {
+	if rq.secret != "" {
+		if err := rq.readForm(maxFormBytes, rq.secret); err != nil {
 			return err
 		}
-		v.forget()
+		rq.clearSession()
 	}
-	return v.redirect("/sign-in")
+	return rq.redirect("/sign-in")
 }
 
-// forget removes the cookies of an earlier sign-in.
-func (v *visit) forget() {
+// clearSession removes the cookies of an earlier sign-in.
+func (rq *request) clearSession() {
 	for _, name := range []string{secureCookie, plainCookie} {
-		if v.cookie(name) != "" {
-			v.setCookie(name, "")
+		if rq.cookie(name) != "" {
+			rq.setCookie(name, "")
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/indexledger/indexledger/internal/answering/report"
 )
 
-// A table is one of a report's, set for a page.
+// A table is a [report.Table] formatted for a page.
 type table struct {
 	Name, Title, Empty string
 	Columns            []column
@@ -27,8 +27,8 @@ type cell struct {
 	Under             string // a second line
 }
 
-// A sheet is a report, set for a page.
-type sheet struct {
+// A reportView is a [report.Report] formatted for a page.
+type reportView struct {
 	Title  string
 	Facts  []fact
 	Tables []table
@@ -43,16 +43,16 @@ type fact struct {
 // mostRows is how long a table may be on a page. Downloads have every row.
 const mostRows = 500
 
-// sheetOf leaves out what the report marks as minor, and what is empty and has nothing to say about it.
-func (v *visit) sheetOf(r report.Report) (*sheet, error) {
-	s := &sheet{Title: r.Title, Notes: r.Notes}
+// reportViewOf formats a report. It leaves out minor facts and columns, and empty tables that have no placeholder text.
+func (rq *request) reportViewOf(r report.Report) (*reportView, error) {
+	s := &reportView{Title: r.Title, Notes: r.Notes}
 	for _, f := range r.Facts {
 		if f.Value != "" && !slices.Contains(r.Minor, f.Name) {
-			s.Facts = append(s.Facts, fact{label(f.Name), v.cellOf(report.Column{Name: f.Name, Kind: f.Kind}, f.Value)})
+			s.Facts = append(s.Facts, fact{label(f.Name), rq.cellOf(report.Column{Name: f.Name, Kind: f.Kind}, f.Value)})
 		}
 	}
 	for _, source := range r.Tables {
-		t, err := v.tableOf(source)
+		t, err := rq.tableOf(source)
 		if err != nil {
 			return nil, err
 		}
@@ -64,24 +64,24 @@ func (v *visit) sheetOf(r report.Report) (*sheet, error) {
 }
 
 // Table returns the table with that name, or nil.
-func (s *sheet) Table(name string) *table {
+func (s *reportView) Table(name string) *table {
 	if i := slices.IndexFunc(s.Tables, func(t table) bool { return t.Name == name }); i >= 0 {
 		return &s.Tables[i]
 	}
 	return nil
 }
 
-// ask returns the answer to one of the questions that every door offers.
-func (v *visit) ask(name string, a query.Args) (*sheet, error) {
+// ask runs a query of the shared list by name, and formats its report.
+func (rq *request) ask(name string, a query.Args) (*reportView, error) {
 	q, _ := query.Named(name)
-	r, err := q.Run(v.ctx, v.source(), a)
+	r, err := q.Run(rq.ctx, rq.source(), a)
 	if err != nil {
 		return nil, err
 	}
-	return v.sheetOf(r)
+	return rq.reportViewOf(r)
 }
 
-func (v *visit) tableOf(source report.Table) (table, error) {
+func (rq *request) tableOf(source report.Table) (table, error) {
 	t := table{Name: source.Name, Title: source.Title, Empty: source.Empty}
 	if source.Rows == nil {
 		return t, nil
@@ -103,7 +103,7 @@ func (v *visit) tableOf(source report.Table) (table, error) {
 			continue
 		}
 		for n, row := range rows {
-			t.Rows[n] = append(t.Rows[n], v.cellOf(c, row[i]))
+			t.Rows[n] = append(t.Rows[n], rq.cellOf(c, row[i]))
 		}
 		t.Columns = append(t.Columns, column{c.Name, label(c.Name), classOf(c)})
 		if classOf(c) == "num" {
@@ -123,13 +123,13 @@ func classOf(c report.Column) string {
 	return "num"
 }
 
-func (v *visit) cellOf(c report.Column, value string) cell {
+func (rq *request) cellOf(c report.Column, value string) cell {
 	out := cell{Text: value, Class: classOf(c)}
 	position, err := strconv.ParseInt(value, 10, 64)
 	switch {
 	case value == "":
 	case strings.HasSuffix(c.Name, "event") && err == nil:
-		out.Href = v.EventLink(position)
+		out.Href = rq.EventLink(position)
 	case c.Name == "measure", c.Name == "step":
 		out.Text = label(value)
 	case c.Kind == report.Signed:
@@ -163,14 +163,14 @@ func (t *table) align(column int) {
 	}
 }
 
-// each visits the cells of a column, if the table has it.
-func (t *table) each(name string, visit func(row int, c *cell)) {
+// each calls a function on the cells of a column, if the table has it.
+func (t *table) each(name string, edit func(row int, c *cell)) {
 	if t == nil {
 		return
 	}
 	if i := slices.IndexFunc(t.Columns, func(c column) bool { return c.Name == name }); i >= 0 {
 		for n, row := range t.Rows {
-			visit(n, &row[i])
+			edit(n, &row[i])
 		}
 	}
 }

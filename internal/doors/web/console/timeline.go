@@ -10,20 +10,20 @@ import (
 	"github.com/indexledger/indexledger/projections"
 )
 
-// A happening is an event that an index's chart marks.
-type happening struct {
+// A timelineEvent is a rebalance, corporate action or decision that an index's chart marks.
+type timelineEvent struct {
 	Date     events.Date
 	Kind     string // rebalance, action or decision
 	Text     string
 	Position int64
 }
 
-// happenings returns those since an index's base date, the latest first.
-func (v *visit) happenings(x *aggregate.Index) []happening {
-	var all []happening
+// timeline returns the events since an index's base date, the latest first.
+func (rq *request) timeline(x *aggregate.Index) []timelineEvent {
+	var all []timelineEvent
 	add := func(kind string, date events.Date, position int64, e events.Event) {
 		if date > x.BaseDate() {
-			all = append(all, happening{date, kind, sentence(strings.TrimSuffix(projections.Summary(e), ":")), position})
+			all = append(all, timelineEvent{date, kind, sentence(strings.TrimSuffix(projections.Summary(e), ":")), position})
 		}
 	}
 	for _, b := range x.Baskets {
@@ -38,21 +38,21 @@ func (v *visit) happenings(x *aggregate.Index) []happening {
 	for _, d := range x.Decisions {
 		add("decision", d.Event.Date, d.Position, d.Event)
 	}
-	for _, r := range v.view.ReferenceData().Rulings() {
+	for _, r := range rq.view.ReferenceData().Rulings() {
 		var e events.Event = &r.Exclusion
 		if r.Reinstates {
 			e = (*events.Reinstatement)(&r.Exclusion)
 		}
-		if s, err := v.view.ReferenceData().Security(r.Symbol); r.Index == x.ID || r.Index == "" && err == nil && concerns(x, s, r.Date) {
+		if s, err := rq.view.ReferenceData().Security(r.Symbol); r.Index == x.ID || r.Index == "" && err == nil && concerns(x, s, r.Date) {
 			add("decision", r.Date, r.Position, e)
 		}
 	}
-	for _, c := range v.view.ReferenceData().Changes() {
+	for _, c := range rq.view.ReferenceData().Changes() {
 		if a, ok := c.Event.(*events.Action); ok && concerns(x, c.Security, a.Date) {
 			add("action", a.Date, c.Position, a)
 		}
 	}
-	slices.SortFunc(all, func(a, b happening) int {
+	slices.SortFunc(all, func(a, b timelineEvent) int {
 		return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(b.Position, a.Position))
 	})
 	return all

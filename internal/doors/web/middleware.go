@@ -14,9 +14,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 )
 
-// A front is what every request passes, for the API and the console alike: the Host check, the
-// limits, recovery, the log and the metrics.
-type front struct {
+// The middleware routes a request to the API or the console. It applies to both the Host check, the
+// size and time limits, panic recovery, the access log and the metrics.
+type middleware struct {
 	*Server
 	api       *api
 	console   http.Handler
@@ -24,79 +24,81 @@ type front struct {
 	durations *prometheus.HistogramVec
 }
 
-func newFront(s *Server, a *api, console http.Handler, registry prometheus.Registerer) *front {
+func newMiddleware(s *Server, a *api, console http.Handler, registry prometheus.Registerer) *middleware {
 	with := promauto.With(registry)
-	return &front{
+	return &middleware{
 		Server: s, api: a, console: console,
 		requests:  with.NewCounterVec(prometheus.CounterOpts{Name: "indexledger_http_requests_total", Help: "Requests that were answered."}, []string{"route", "status"}),
 		durations: with.NewHistogramVec(prometheus.HistogramOpts{Name: "indexledger_http_request_seconds", Help: "The time to answer a request."}, []string{"route"}),
 	}
 }
 
-// An exchange is a response, with what the log is to say of it.
-type exchange struct {
+// A loggedResponse is a ResponseWriter that keeps what the access log needs.
+type loggedResponse struct {
 	http.ResponseWriter
 	status int
 	actor  string
 	cause  error // of a failure that the client is not told
 }
 
-type exchangeKey struct{}
+type responseKey struct{}
 
-func exchangeOf(r *http.Request) *exchange { return r.Context().Value(exchangeKey{}).(*exchange) }
+func responseOf(r *http.Request) *loggedResponse {
+	return r.Context().Value(responseKey{}).(*loggedResponse)
+}
 
-func (e *exchange) Unwrap() http.ResponseWriter { return e.ResponseWriter }
+func (e *loggedResponse) Unwrap() http.ResponseWriter { return e.ResponseWriter }
 
-func (e *exchange) WriteHeader(status int) {
+func (e *loggedResponse) WriteHeader(status int) {
 	e.status = status
 	e.ResponseWriter.WriteHeader(status)
 }
 
-func (e *exchange) Write(data []byte) (int, error) {
+func (e *loggedResponse) Write(data []byte) (int, error) {
 	e.status = cmp.Or(e.status, http.StatusOK)
 	return e.ResponseWriter.Write(data)
 }
 
-func (f *front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	e, began := &exchange{ResponseWriter: w}, time.Now()
-	handler, route := f.route(r)
-	ctx := context.WithValue(r.Context(), exchangeKey{}, e)
+func (m *middleware) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	e, began := &loggedResponse{ResponseWriter: w}, time.Now()
+	handler, route := m.route(r)
+	ctx := context.WithValue(r.Context(), responseKey{}, e)
 	if r.URL.Path != streamPath {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, 2*requestTimeout)
 		defer cancel()
 	}
 	r = r.WithContext(ctx)
-	r.Body = http.MaxBytesReader(w, r.Body, f.config.MaxUpload)
+	r.Body = http.MaxBytesReader(w, r.Body, m.config.MaxUpload)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 
-	defer f.note(e, r, route, began)
-	defer f.recoverPanic(e, r)
-	if err := f.checkHost(r); err != nil {
+	defer m.logRequest(e, r, route, began)
+	defer m.recoverPanic(e, r)
+	if err := m.checkHost(r); err != nil {
 		fail(e, r, err)
 		return
 	}
 	handler.ServeHTTP(e, r)
 }
 
-// route returns a request's handler, and a name for it of which there are few.
-func (f *front) route(r *http.Request) (http.Handler, string) {
-	if _, pattern := f.api.mux.Handler(r); pattern != "" {
-		return f.api.mux, pattern
+// route returns a request's handler, and a low-cardinality label for the metrics.
+func (m *middleware) route(r *http.Request) (http.Handler, string) {
+	if _, pattern := m.api.mux.Handler(r); pattern != "" {
+		return m.api.mux, pattern
 	}
 	if r.URL.Path == "/api" || strings.HasPrefix(r.URL.Path, "/api/") {
-		return http.HandlerFunc(f.api.unknown), "unknown"
+		return http.HandlerFunc(m.api.unknown), "unknown"
 	}
-	return f.console, "console"
+	return m.console, "console"
 }
 
-func (f *front) recoverPanic(e *exchange, r *http.Request) {
+func (m *middleware) recoverPanic(e *loggedResponse, r *http.Request) {
 	cause := recover()
 	if cause == nil {
 		return
 	}
 	if cause != http.ErrAbortHandler { //nolint:errorlint // net/http compares it so too
-		f.config.Logger.Error("a request panicked", "path", r.URL.Path, "panic", cause, "stack", string(debug.Stack()))
+		m.config.Logger.Error("a request panicked", "path", r.URL.Path, "panic", cause, "stack", string(debug.Stack()))
 	}
 	if e.status != 0 {
 		panic(http.ErrAbortHandler) // so that half an answer cannot pass for a whole one
@@ -104,10 +106,10 @@ func (f *front) recoverPanic(e *exchange, r *http.Request) {
 	fail(e, r, problem(http.StatusInternalServerError, failedText))
 }
 
-func (f *front) note(e *exchange, r *http.Request, route string, began time.Time) {
+func (m *middleware) logRequest(e *loggedResponse, r *http.Request, route string, began time.Time) {
 	status, took := cmp.Or(e.status, http.StatusOK), time.Since(began)
-	f.requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
-	f.durations.WithLabelValues(route).Observe(took.Seconds())
+	m.requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
+	m.durations.WithLabelValues(route).Observe(took.Seconds())
 
 	level := slog.LevelInfo
 	attributes := []slog.Attr{
@@ -123,5 +125,5 @@ func (f *front) note(e *exchange, r *http.Request, route string, began time.Time
 	case status == http.StatusOK && (r.URL.Path == "/healthz" || r.URL.Path == "/metrics" || r.URL.Path == feedPath):
 		level = slog.LevelDebug // programs ask for these all day
 	}
-	f.config.Logger.LogAttrs(r.Context(), level, "request", attributes...)
+	m.config.Logger.LogAttrs(r.Context(), level, "request", attributes...)
 }
