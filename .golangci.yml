@@ -66,6 +66,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/indexledger/indexledger/events$
+            - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
             - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
@@ -81,6 +82,7 @@ linters:
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections/internal
             - github.com/indexledger/indexledger/internal/base/digest
+            - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
             - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
@@ -96,6 +98,7 @@ linters:
             - github.com/indexledger/indexledger/projections$
             - github.com/indexledger/indexledger/commands/internal
             - github.com/indexledger/indexledger/internal/base/digest
+            - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
             - github.com/indexledger/indexledger/internal/base/suggest
           deny:

@@ -47,6 +47,8 @@ func (m *Market) whyNotVoid(e *events.Correction) string {
 		if voided.Basis != 0 {
 			return "what was published stays published; restate it with publish --reason"
 		}
+	case *events.Upgrade:
+		return "a ledger never goes back to an earlier edition; --known-at still answers by it"
 	case *events.Proposal, *events.Verdict, *events.Token, *events.Revocation:
 		return "it is a record of who did what"
 	}

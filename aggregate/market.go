@@ -18,6 +18,7 @@ type Market struct {
 	facts   map[key]events.Record
 	faults  []Fault
 
+	edition    int
 	definition events.Market
 	zone       *time.Location
 	calendar   map[events.Date]events.DayStatus
@@ -67,6 +68,7 @@ func New(records []events.Record) *Market {
 		corrected: map[events.Date]bool{},
 		tokens:    map[string]events.Token{},
 	}
+	m.foldEdition()
 	m.foldCorrections()
 	m.foldDefinition()
 	m.foldSymbols()
@@ -88,6 +90,11 @@ func New(records []events.Record) *Market {
 func (m *Market) With(more []events.Record) (*Market, []Fault) {
 	next := New(slices.Concat(m.records, more))
 	faults := slices.DeleteFunc(slices.Clone(next.faults), func(f Fault) bool { return slices.Contains(m.faults, f) })
+	for _, r := range more {
+		if lack := next.NeedsUpgrade(r.Event); lack != nil {
+			faults = append(faults, Fault{Position: r.Position, Field: lack.Field, Cause: lack.Cause})
+		}
+	}
 	slices.SortStableFunc(faults, func(a, b Fault) int { return cmp.Compare(a.Position, b.Position) })
 	return next, faults
 }

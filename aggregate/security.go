@@ -21,6 +21,15 @@ type Security struct {
 // Number returns the security's place in [Market.Securities].
 func (s *Security) Number() int { return s.number }
 
+// ID returns a text that names the security in every later view of the log, whatever becomes of its
+// symbol and its number. Only a write that reaches back to the security's beginning can change it.
+func (s *Security) ID() string {
+	if s.symbols[0].from == 0 {
+		return s.symbols[0].value
+	}
+	return s.symbols[0].value + "\t" + s.symbols[0].from.String() // it took over another's symbol
+}
+
 // Symbol returns the symbol that the security has on the day.
 func (s *Security) Symbol(day events.Date) string { return s.symbols.nearest(day) }
 

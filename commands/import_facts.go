@@ -29,6 +29,8 @@ func (c Import) assemble(p *plan) ([]fact, []Fault) {
 		symbols.Respell(f.event)
 		var err error
 		switch e := f.event.(type) {
+		case *events.Market:
+			f.event = p.withEdition(e)
 		case *events.Index:
 			f.event, err = aggregate.Resolve(e)
 		case *events.Basket, *events.Register:

@@ -19,6 +19,9 @@ type codec struct {
 	batchDay  Date   // decoding
 	described []Field
 	err       error // the first fault
+
+	format      int // the latest that a field needs; see since
+	newestField string
 }
 
 type mode uint8

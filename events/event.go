@@ -55,6 +55,7 @@ const (
 	TypeVerdict       Type = "verdict"
 	TypeToken         Type = "token"
 	TypeRevocation    Type = "revocation"
+	TypeUpgrade       Type = "upgrade"
 )
 
 var blanks = map[Type]func() Event{
@@ -82,10 +83,13 @@ var blanks = map[Type]func() Event{
 	TypeVerdict:       func() Event { return new(Verdict) },
 	TypeToken:         func() Event { return new(Token) },
 	TypeRevocation:    func() Event { return new(Revocation) },
+	TypeUpgrade:       func() Event { return new(Upgrade) },
 }
 
 // laterFormats has the format of each type that format 1 lacks.
-var laterFormats = map[Type]int{}
+var laterFormats = map[Type]int{
+	TypeUpgrade: 2,
+}
 
 // Types returns every type of event, in alphabetical order.
 func Types() []Type { return slices.Sorted(maps.Keys(blanks)) }

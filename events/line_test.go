@@ -75,6 +75,8 @@ var golden = []struct {
 	{&events.Verdict{Proposal: 12, Outcome: events.Rejected, Member: "deputy", Reason: "why"}, "12|rejected|deputy|why"},
 	{&events.Token{Holder: "auditor", Role: events.Reader, SHA256: "00ff"}, "auditor|reader|00ff"},
 	{&events.Revocation{Holder: "auditor"}, "auditor"},
+	{&events.Market{Name: "M", Currency: "KZT", Timezone: "UTC", Edition: 2}, "M|KZT|UTC|2"},
+	{&events.Upgrade{Edition: 2, Reason: "why"}, "2|why"},
 }
 
 func tabbed(line string) string { return strings.ReplaceAll(line, "|", "\t") }
@@ -113,6 +115,8 @@ func TestRefusedLines(t *testing.T) {
 		{"market", "\xff|KZT|UTC", "not UTF-8"},
 		{"market", strings.Repeat("a", 4097) + "|KZT|UTC", "longer than 4096"},
 		{"market", "a|kzt|UTC", "currency:"},
+		{"market", "a|KZT|UTC|99", "use a newer indexledger"},
+		{"upgrade", "99|why", "use a newer indexledger"},
 		{"security", " A", "symbol:"},
 		{"security", "*", "kept for baskets"},
 		{"trade", "T|1709532000|A|101.50|1|block", "plain form"},

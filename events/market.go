@@ -5,12 +5,15 @@ type Market struct {
 	Name     string
 	Currency string
 	Timezone string // a name from the IANA database, such as Asia/Almaty
+	Edition  int    // of the calculation, at which the ledger began; 1 if not given. See [Upgrade].
 }
 
 func (e *Market) fields(c *codec) {
 	c.text("name", &e.Name, required)
 	c.currency(&e.Currency, required)
 	c.name("timezone", &e.Timezone, required)
+	c.edition(&e.Edition, optional)
+	c.since(2, "edition", e.Edition != 0)
 }
 
 // An Index defines an index or, if it has an effective date, amends its rules from that day's open.

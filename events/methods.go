@@ -26,6 +26,7 @@ func (*Proposal) Type() Type      { return TypeProposal }
 func (*Verdict) Type() Type       { return TypeVerdict }
 func (*Token) Type() Type         { return TypeToken }
 func (*Revocation) Type() Type    { return TypeRevocation }
+func (*Upgrade) Type() Type       { return TypeUpgrade }
 
 func (*Market) Day() Date          { return 0 }
 func (e *Index) Day() Date         { return e.Effective }
@@ -51,3 +52,4 @@ func (*Proposal) Day() Date        { return 0 }
 func (*Verdict) Day() Date         { return 0 }
 func (*Token) Day() Date           { return 0 }
 func (*Revocation) Day() Date      { return 0 }
+func (*Upgrade) Day() Date         { return 0 }

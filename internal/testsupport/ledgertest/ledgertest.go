@@ -27,6 +27,7 @@ type Ledger struct {
 	*commands.Ledger
 	Location string
 	tb       testing.TB
+	edition  int // to start at; zero for the latest
 }
 
 // New returns a new SQLite ledger, after an import of each set of files in turn.
@@ -39,13 +40,39 @@ func New(tb testing.TB, imports ...Files) *Ledger {
 	return l
 }
 
+// FirstEdition is like [New], but the ledger is at edition 1, as the first release would have written it.
+func FirstEdition(tb testing.TB, imports ...Files) *Ledger {
+	tb.Helper()
+	l := New(tb)
+	l.edition = 1
+	for _, files := range imports {
+		l.Import(files)
+	}
+	return l
+}
+
+// An editionIntake has the market name an edition.
+type editionIntake struct {
+	*commands.Intake
+	edition int
+}
+
+func (in editionIntake) Add(source string, rows []commands.Row) error {
+	for _, row := range rows {
+		if market, ok := row.Event.(*events.Market); ok {
+			market.Edition = in.edition
+		}
+	}
+	return in.Intake.Add(source, rows)
+}
+
 // At returns the ledger at a location, which need not exist yet.
 func At(tb testing.TB, location string) *Ledger {
 	tb.Helper()
 	ledger, err := commands.Open(tb.Context(), location, store.Create)
 	require.NoError(tb, err)
 	tb.Cleanup(func() { require.NoError(tb, ledger.Close()) })
-	return &Ledger{ledger, location, tb}
+	return &Ledger{Ledger: ledger, Location: location, tb: tb}
 }
 
 // Import imports files that must be accepted.
@@ -80,7 +107,7 @@ func (l *Ledger) ImportPaths(paths ...string) commands.Receipt {
 func (l *Ledger) read(inputs []intake.Input, correction string) (commands.Receipt, error) {
 	var rows commands.Intake
 	defer rows.Close()
-	if _, err := intake.Read(l.tb.Context(), inputs, intake.Options{Zone: l.Now().ReferenceData().Zone()}, &rows); err != nil {
+	if _, err := intake.Read(l.tb.Context(), inputs, intake.Options{Zone: l.Now().ReferenceData().Zone()}, editionIntake{&rows, l.edition}); err != nil {
 		return commands.Receipt{}, err
 	}
 	return l.Try(commands.Import{Rows: &rows, Correction: correction})

@@ -1,0 +1,49 @@
+// Package edition lists what each edition of the calculation corrected.
+//
+// A correction must not make an honest old publication fail its audit, so the engine keeps every
+// superseded behaviour, and chooses by the ledger's edition:
+//
+//	if edition.SymbolIsIdentity.In(market.Edition()) {
+//		// what the first release did
+//	}
+//
+// No other code compares edition numbers to choose a behaviour. To see all that still depends on an old
+// edition, search for the names in this file.
+package edition
+
+// A Flaw is a behaviour that a later edition superseded.
+type Flaw struct {
+	// CorrectedIn is the first edition that is free of it.
+	CorrectedIn int
+	// Wrong says what it got wrong, for the owner of a ledger who considers an upgrade.
+	Wrong string
+}
+
+// In reports whether ledgers of that edition keep the flaw.
+func (f Flaw) In(edition int) bool { return edition < f.CorrectedIn }
+
+// The flaws of edition 1.
+var (
+	SymbolIsIdentity = flaw(2,
+		"A company that took a delisted or renamed one's symbol inherited its price, its share count and its place in baskets.")
+	PriceOutlivesDelisting = flaw(2,
+		"A security that was listed again joined at the price that it had before its delisting.")
+)
+
+var flaws []Flaw
+
+func flaw(correctedIn int, wrong string) Flaw {
+	flaws = append(flaws, Flaw{correctedIn, wrong})
+	return Flaw{correctedIn, wrong}
+}
+
+// Flaws returns those that ledgers of an edition keep, in the order of this file.
+func Flaws(edition int) []Flaw {
+	var kept []Flaw
+	for _, f := range flaws {
+		if f.In(edition) {
+			kept = append(kept, f)
+		}
+	}
+	return kept
+}
