@@ -7,7 +7,7 @@ import (
 	"github.com/indexledger/indexledger/projections"
 )
 
-// noteNewDays points at what a slipped date would look like, since one would stretch every series to it.
+// noteNewDays warns of a new last day that looks like a mistyped date, since every series would extend to it.
 func (p *plan) noteNewDays(after *projections.View) {
 	const longGap = 5 // trading days
 	const remedy = "If that is a slip, find it with `log --date %[1]s` and void it with `correct`."

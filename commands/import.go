@@ -34,7 +34,7 @@ type Count struct {
 	StayVoid  int64 // of the skipped: those that a correction has voided
 }
 
-// importable is in the order in which an import records them.
+// importable lists the types of event that an import can hold, in the order in which it records them.
 var importable = []events.Type{
 	events.TypeMarket, events.TypeCalendar, events.TypeSecurity, events.TypeBond, events.TypeShares, events.TypeRegister,
 	events.TypeAction, events.TypeFact, events.TypeRate, events.TypeIndex, events.TypeBasket, events.TypePublication,
@@ -70,7 +70,8 @@ func (c Import) plan(_ context.Context, p *plan) error {
 	return refusalOf(faults)
 }
 
-// admit adds a fact to the plan, with the correction that it needs, unless the ledger has it.
+// admit adds a fact to the plan, with the correction that it needs, unless the ledger has it. Twin is the
+// position of a recorded event that equals it, or zero; a rival is one with its key and other values.
 func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 	market := p.view.Market()
 	rival, contested := market.Rival(f.event)

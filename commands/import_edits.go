@@ -27,7 +27,7 @@ func droppedRows(p *plan, facts []fact) []events.Record {
 	return dropped
 }
 
-// movedFrom returns the dropped action that a row is, under another date.
+// movedFrom returns the dropped action of which a row is a copy with an edited date, if there is one.
 func movedFrom(p *plan, f fact) (events.Record, bool) {
 	now, isAction := f.event.(*events.Action)
 	at := slices.IndexFunc(p.dropped, func(r events.Record) bool {
@@ -42,7 +42,8 @@ func movedFrom(p *plan, f fact) (events.Record, bool) {
 	return moved, true
 }
 
-// noteDropped speaks only of a file that repeats some rows. One with none in common is the next day's, under the same name.
+// noteDropped warns of the dropped rows, but only if the import repeats some recorded ones. A file that
+// repeats none is taken to be a new file under an old name, such as a daily export, and not an edited one.
 func (p *plan) noteDropped() {
 	if len(p.dropped) == 0 || !slices.ContainsFunc(p.receipt.Counts, func(c Count) bool { return c.Skipped > 0 }) {
 		return

@@ -18,11 +18,11 @@ type Intake struct {
 	sources []*source
 	numbers map[string]int // of the sources, by name
 	facts   []fact
-	daily   spool.Spool[pileKey]
+	daily   spool.Spool[partitionKey]
 }
 
-// A pileKey is one day's events of one type.
-type pileKey struct {
+// A partitionKey names a partition of the spool: one market day's events of one type.
+type partitionKey struct {
 	date events.Date
 	of   events.Type
 }
@@ -49,36 +49,36 @@ func (in *Intake) Add(sourceName string, rows []Row) error {
 
 	var faults []Fault
 	var facts []fact
-	piles := map[pileKey][]byte{}
-	var key pileKey
-	pile := (*pooled)[:0]
+	partitions := map[partitionKey][]byte{}
+	var key partitionKey
+	spooled := (*pooled)[:0]
 	for _, row := range rows {
 		of := row.Event.Type()
 		if !of.Daily() {
 			facts = append(facts, fact{event: row.Event, place: place{src, row.Number}})
 			continue
 		}
-		if next := (pileKey{row.Event.Day(), of}); next != key {
-			if key != (pileKey{}) {
-				piles[key], pile = pile, piles[next]
+		if next := (partitionKey{row.Event.Day(), of}); next != key {
+			if key != (partitionKey{}) {
+				partitions[key], spooled = spooled, partitions[next]
 			}
 			key = next
 		}
 		var err error
-		if pile, err = appendRow(pile, number, row); err != nil && len(faults) <= maxFaults {
+		if spooled, err = appendRow(spooled, number, row); err != nil && len(faults) <= maxFaults {
 			faults = append(faults, place{src, row.Number}.faultOf(err))
 		}
 	}
-	piles[key] = pile
-	for key, pile := range piles {
-		if len(pile) == 0 {
+	partitions[key] = spooled
+	for key, spooled := range partitions {
+		if len(spooled) == 0 {
 			continue
 		}
-		if err := in.daily.Add(key, pile); err != nil {
+		if err := in.daily.Add(key, spooled); err != nil {
 			return err
 		}
-		if cap(pile) > cap(*pooled) {
-			*pooled = pile
+		if cap(spooled) > cap(*pooled) {
+			*pooled = spooled
 		}
 	}
 	in.mu.Lock()
@@ -87,11 +87,11 @@ func (in *Intake) Add(sourceName string, rows []Row) error {
 	return refusalOf(faults)
 }
 
-func appendRow(pile []byte, source int, row Row) ([]byte, error) {
-	start := len(pile)
-	longer, err := events.Encode(append(pile, make([]byte, headSize)...), row.Event)
+func appendRow(spooled []byte, source int, row Row) ([]byte, error) {
+	start := len(spooled)
+	longer, err := events.Encode(append(spooled, make([]byte, headSize)...), row.Event)
 	if err != nil {
-		return pile, err
+		return spooled, err
 	}
 	head := longer[start:]
 	switch e := row.Event.(type) {
@@ -106,20 +106,20 @@ func appendRow(pile []byte, source int, row Row) ([]byte, error) {
 	return longer, nil
 }
 
-// unpile returns the rows of a pile.
-func unpile(pile string, of events.Type) []entry {
+// parsePartition returns the spooled rows of a partition.
+func parsePartition(spooled string, of events.Type) []entry {
 	length := func(row string) int { return headSize + int(row[headLength]) + int(row[headLength+1])<<8 }
 	count := 0
-	for rest := pile; rest != ""; rest = rest[length(rest):] {
+	for rest := spooled; rest != ""; rest = rest[length(rest):] {
 		count++
 	}
 	entries := make([]entry, count)
 	for i := range entries {
-		head, end := []byte(pile[:headSize]), length(pile)
-		entries[i] = newEntry(of, pile[headSize:end], int64(binary.LittleEndian.Uint32(head[headRow:])))
+		head, end := []byte(spooled[:headSize]), length(spooled)
+		entries[i] = newEntry(of, spooled[headSize:end], int64(binary.LittleEndian.Uint32(head[headRow:])))
 		entries[i].time = int64(binary.LittleEndian.Uint64(head[headTime:]))
 		entries[i].source = int32(binary.LittleEndian.Uint32(head[headSource:]))
-		pile = pile[end:]
+		spooled = spooled[end:]
 	}
 	return entries
 }

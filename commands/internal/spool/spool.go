@@ -1,7 +1,7 @@
-// Package spool sorts any amount of data into piles, in bounded memory.
+// Package spool partitions any amount of data by key, in bounded memory, spilling to a temporary file.
 //
 // An import must see each market day whole, to find duplicates, but a file may come in any order and
-// be larger than memory. So its rows are first dealt into a pile for each day.
+// be larger than memory. So its rows are first partitioned by day.
 package spool
 
 import (
@@ -12,19 +12,19 @@ import (
 	"unsafe"
 )
 
-// inMemory is how much all piles together hold before they are written out.
+// inMemory is how much all partitions together hold before they are written out.
 const inMemory = 24 << 20
 
-// A Spool is a set of piles. Its zero value is empty, and it is safe for concurrent use.
+// A Spool is a set of partitions. Its zero value is empty, and it is safe for concurrent use.
 type Spool[K comparable] struct {
-	mu    sync.Mutex
-	piles map[K]*pile
-	held  int
-	file  *os.File // nil until it is needed
-	end   int64
+	mu         sync.Mutex
+	partitions map[K]*partition
+	held       int
+	file       *os.File // nil until it is needed
+	end        int64
 }
 
-type pile struct {
+type partition struct {
 	extents []extent
 	chunks  []string // what is not yet in the file
 	size    int64
@@ -32,18 +32,18 @@ type pile struct {
 
 type extent struct{ offset, size int64 }
 
-// Add puts a copy of some bytes on a pile.
+// Add appends a copy of some bytes to a partition.
 func (s *Spool[K]) Add(key K, data []byte) error {
 	chunk := string(data)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	p := s.piles[key]
+	p := s.partitions[key]
 	if p == nil {
-		if s.piles == nil {
-			s.piles = map[K]*pile{}
+		if s.partitions == nil {
+			s.partitions = map[K]*partition{}
 		}
-		p = &pile{}
-		s.piles[key] = p
+		p = &partition{}
+		s.partitions[key] = p
 	}
 	const overhead = 32 // of a chunk, which matters when each is one row
 	p.chunks, p.size = append(p.chunks, chunk), p.size+int64(len(chunk))
@@ -65,7 +65,7 @@ func (s *Spool[K]) spill() (err error) {
 		os.Remove(s.file.Name())
 	}
 	out := bufio.NewWriterSize(s.file, 256<<10)
-	for _, p := range s.piles {
+	for _, p := range s.partitions {
 		start := s.end
 		for _, chunk := range p.chunks {
 			n, _ := out.WriteString(chunk) // Flush reports any error
@@ -79,21 +79,21 @@ func (s *Spool[K]) spill() (err error) {
 	return out.Flush()
 }
 
-// Sizes returns the size in bytes of each pile.
+// Sizes returns the size in bytes of each partition.
 func (s *Spool[K]) Sizes() map[K]int64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	sizes := make(map[K]int64, len(s.piles))
-	for key, p := range s.piles {
+	sizes := make(map[K]int64, len(s.partitions))
+	for key, p := range s.partitions {
 		sizes[key] = p.size
 	}
 	return sizes
 }
 
-// Read returns a pile, with its parts in the order in which they were added. Nothing may be added
+// Read returns a partition, with its parts in the order in which they were added. Nothing may be added
 // while it runs.
 func (s *Spool[K]) Read(key K) (string, error) {
-	p := s.piles[key]
+	p := s.partitions[key]
 	all := make([]byte, 0, p.size)
 	for _, e := range p.extents {
 		if _, err := s.file.ReadAt(all[len(all):len(all)+int(e.size)], e.offset); err != nil {
@@ -109,7 +109,7 @@ func (s *Spool[K]) Read(key K) (string, error) {
 
 // Close gives the space back.
 func (s *Spool[K]) Close() error {
-	if s.piles = nil; s.file == nil {
+	if s.partitions = nil; s.file == nil {
 		return nil
 	}
 	defer os.Remove(s.file.Name())

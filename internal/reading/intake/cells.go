@@ -54,8 +54,8 @@ func (r *record) name(f field) string {
 	return ""
 }
 
-// id reads a trade's or an order's id. Dressed as a number, 102 235 or 102235.0 would be taken for
-// another trade than 102235.
+// id reads a trade's or an order's id. A spreadsheet may have formatted it as a number, and 102 235 or
+// 102235.0 must not be taken for another trade than 102235.
 func (r *record) id(f field) string {
 	if cell := r.row.Cell(r.columns[f].at); isPlainName(cell.Text) {
 		return cell.Text
@@ -64,17 +64,17 @@ func (r *record) id(f field) string {
 	if !strings.ContainsAny(id, " ,.") {
 		return id
 	}
-	if m := dressedID().FindStringSubmatch(id); m != nil {
+	if m := formattedID().FindStringSubmatch(id); m != nil {
 		return strings.NewReplacer(" ", "", ",", "").Replace(m[1])
 	}
 	return id
 }
 
-var dressedID = sync.OnceValue(func() *regexp.Regexp {
+var formattedID = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(?:[ ,]\d{3})+)(?:[.,]00?)?$`)
 })
 
-// isPlainName is the fast path: no character of text can be a sign of damage.
+// isPlainName reports whether text is only ASCII letters and digits, which need none of the slower checks.
 func isPlainName(text string) bool {
 	for i := range len(text) {
 		if b := text[i]; b-'0' > 9 && (b|0x20)-'a' > 'z'-'a' {

@@ -102,7 +102,7 @@ func isTableName(name string) bool {
 	case ".xls", ".xlsb", ".ods":
 		return true // to be refused, since passing over a table would lose it unnoticed
 	case ".txt", ".json":
-		return kindOfName(name) != nil // the others are more often notes
+		return kindOfName(name) != nil // under any other name, such a file is more often notes than a table
 	}
 	return false
 }

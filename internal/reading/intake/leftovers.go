@@ -12,7 +12,7 @@ import (
 )
 
 // leftovers finds the template's example rows in a workbook whose securities are no longer the example's.
-// The ledger would advise adding their symbols, which is just the wrong thing to do.
+// Left to the ledger, they would be refused as unknown symbols, with the wrong advice: to add those symbols.
 type leftovers struct {
 	mu       sync.Mutex
 	listed   []string

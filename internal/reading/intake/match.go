@@ -9,7 +9,7 @@ import (
 	"github.com/indexledger/indexledger/internal/reading/table"
 )
 
-// squash reduces a column's name to what people do not vary: "<Trade Date>" is tradedate.
+// squash normalises a name to its lower-case letters and digits: "<Trade Date>" is tradedate.
 func squash(name string) string {
 	return strings.Map(func(r rune) rune {
 		switch r = unicode.ToLower(r); {
@@ -154,7 +154,7 @@ func (m *match) convincing(all []*match) bool {
 	return true
 }
 
-// rater returns the judge of candidate headers for a table that may be of any of these kinds.
+// rater returns the function that scores a row as the header of a table of any of these kinds.
 func rater(candidates []*kind, mapped map[string]string) table.Rater {
 	return func(cells []table.Cell) (known int, whole bool) {
 		names := squashAll(cells)

@@ -76,7 +76,7 @@ func (p *plan) run(ctx context.Context, add func([]commands.Row) error) (*outcom
 	if fault := p.check(); fault != nil {
 		return refused(p.source, fault), nil
 	}
-	const mostWorkers = 16 // one reader cannot feed more
+	const mostWorkers = 16 // the one goroutine that reads the file cannot keep more of them busy
 	var (
 		workers = make([]record, min(runtime.GOMAXPROCS(0), mostWorkers))
 		chunks  = make(chan table.Chunk, 2)
@@ -128,9 +128,9 @@ func (p *plan) check() *table.Error {
 		}
 	}
 	if p.undated() {
-		return nil // any title would pass for one of its rows
+		return nil // without a date to go by, any title would pass for a row
 	}
-	// Sorting a sheet with its header leaves rows above it, which are no titles.
+	// Sorting a sheet together with its header moves data rows above it. Skipping those as titles would lose them.
 	for _, title := range p.sheet.Titles {
 		trial := record{plan: p, row: &title}
 		if event := p.kind.build(&trial); len(trial.faults) == 0 && event != nil && (event.Day() != 0 || p.kind.has(fMaturity)) {

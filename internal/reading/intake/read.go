@@ -36,7 +36,7 @@ func Read(ctx context.Context, inputs []Input, o Options, sink Sink) ([]Reading,
 	if i := slices.IndexFunc(jobs, func(j *job) bool { return j.zone != nil }); i >= 0 {
 		s.Zone = jobs[i].zone
 	} else if _, faults := gather(jobs); s.Zone == nil && len(faults) > 0 {
-		return nil, refusal(faults) // the market may be among them
+		return nil, refusal(faults) // the market's file may be a faulty one, and without it no time can be read
 	}
 	if err := s.round(ctx, jobs); err != nil {
 		return nil, err
@@ -114,7 +114,7 @@ func gather(jobs []*job) (readings []Reading, faults []commands.Fault) {
 	return readings, faults
 }
 
-// round reads a few files at once, since a small one has too few chunks to keep every core busy.
+// round reads the files that are not done yet. It takes a few at once, since a small one has too few chunks to keep every core busy.
 func (s *session) round(ctx context.Context, jobs []*job) error {
 	const mostFiles = 4
 	group, inner := errgroup.WithContext(ctx)
@@ -136,7 +136,7 @@ func (s *session) readFile(ctx context.Context, j *job) error {
 		return s.readMarketFile(ctx, j)
 	}
 	if k := kindOfName(j.Name); !s.zoneKnown && k != nil && k.has(fTime) && ending(j.Name) != ".xlsx" {
-		return nil // it would only be opened twice
+		return nil // its rows need the time zone, so it waits for the second round
 	}
 	j.done = true
 	file, err := table.Open(ctx, j.Open, s.table)

@@ -77,7 +77,7 @@ func (r *record) readRow() {
 	}
 	// A daily row that was read has a date and a price, and so is no total.
 	if !r.kind.daily || len(r.faults) > before {
-		if why := r.aside(); why != "" {
+		if why := r.whyNotData(); why != "" {
 			r.faults = r.faults[:before]
 			r.skip(why)
 			return
@@ -105,8 +105,8 @@ func (r *record) skip(why string) {
 	}
 }
 
-// aside says what a row is, if it is not one of the table's.
-func (r *record) aside() string {
+// whyNotData says what a row is if it holds no data (a total, a remark, a repeated header), and otherwise nothing.
+func (r *record) whyNotData() string {
 	first := slices.IndexFunc(r.row.Cells, func(c table.Cell) bool { return c.Text != "" })
 	if first < 0 {
 		return ""

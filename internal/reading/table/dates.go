@@ -110,7 +110,7 @@ func (e *evidence) yearMayLead() bool {
 	return e.packed || count(e.firsts) < count(e.lasts)
 }
 
-// settle returns the orders that remain after all that can be known.
+// settle returns the orders that remain possible, given the column, the option and the other columns.
 func (d *Dates) settle() (Order, error) {
 	e, err := d.evidence()
 	orders, option := e.possible, d.sheet.options.Order

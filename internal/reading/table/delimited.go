@@ -21,7 +21,7 @@ func (d *delimited) header(_ context.Context, rate Rater) (heading, error) {
 	first, rest, _ := strings.Cut(top, "\n")
 	if named, ok := strings.CutPrefix(strings.ToLower(strings.TrimLeft(first, `" `)), "sep="); ok && named != "" {
 		top, line = rest, 2
-		// The line outlives a change of delimiter when the file is saved again, so it is only the first guess.
+		// Saving the file again may change its delimiter and keep this line, so the line is only the first guess.
 		if named[0] != '"' && named[0] < 0x80 {
 			candidates = named[:1] + candidates
 		}

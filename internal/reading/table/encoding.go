@@ -198,7 +198,7 @@ func guessCodePage(sample []byte) charset {
 	})
 }
 
-// jumbled reports whether a word's capitals are where no name has them. МосБиржа has them rightly.
+// jumbled reports whether a word mixes its cases as wrongly decoded text does, and not as МосБиржа does.
 func jumbled(letters []rune) bool {
 	for i := 1; i < len(letters); i++ {
 		if unicode.IsUpper(letters[i]) && unicode.IsLower(letters[i-1]) && (i == 1 || unicode.IsUpper(letters[i-2]) && i > 2) {

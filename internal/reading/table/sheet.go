@@ -21,7 +21,7 @@ type Sheet struct {
 	dates   []*Dates
 }
 
-// A source is a format.
+// A source reads the rows of a sheet in one file format.
 type source interface {
 	// header finds the column names and the rows above them.
 	header(ctx context.Context, rate Rater) (heading, error)
@@ -61,7 +61,7 @@ func (s *Sheet) Read(ctx context.Context, yield func(Chunk) error) error {
 // Format says how the sheet was read, such as "CSV with semicolons, windows-1251".
 func (s *Sheet) Format() string { return s.source.describe() }
 
-// survey shows a column's filled cells to see, from the top, until it has seen enough.
+// survey calls see with each filled cell of a column, from the top, until see reports that it has enough.
 func (s *Sheet) survey(ctx context.Context, column int, see func(row int, cell Cell) (enough bool)) error {
 	err := s.source.chunks(ctx, false, func(chunk Chunk) error {
 		for row := range chunk {
@@ -89,7 +89,7 @@ type heading struct {
 func (h *heading) add(row *Row, rate Rater) bool {
 	h.rows = append(h.rows, Row{Number: row.Number, Cells: slices.Clone(row.Cells)})
 	known, whole := rate(row.Cells)
-	// One known word is as likely to be a title's.
+	// A title may hold one column's name by chance, so a header is certain only with two.
 	if h.sure = whole && known > 1; h.sure || known > h.known {
 		h.at, h.known = len(h.rows)-1, known
 	}

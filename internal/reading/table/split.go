@@ -16,7 +16,7 @@ func split(text string, line int, delimiter byte, width int) Chunk {
 			s.row.Number, s.row.Cells, s.row.Fault = s.line, s.row.Cells[:0], ""
 			first, after, ended := strings.Cut(s.rest, "\n")
 			if len(first) >= MaxColumns || quotes && strings.IndexByte(first, '"') >= 0 {
-				s.carefully()
+				s.nextRow()
 			} else {
 				s.row.Cells, s.rest = splitPlain(s.row.Cells, first, delimiter), after
 			}
@@ -69,8 +69,8 @@ type splitter struct {
 	row       Row
 }
 
-// carefully takes the next row, whatever it holds.
-func (s *splitter) carefully() {
+// nextRow takes the next row by the slow path, which handles quotation marks and overlong rows.
+func (s *splitter) nextRow() {
 	for more := true; more; {
 		for s.rest != "" && isPadding(s.rest[0], s.delimiter) {
 			s.rest = s.rest[1:]

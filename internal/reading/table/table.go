@@ -33,7 +33,7 @@ const (
 	maxStringsBytes  = 64 << 20 // of a workbook's shared texts, which are held in memory
 	maxDocumentBytes = 32 << 20 // of a JSON array, which is not streamed
 
-	headBytes  = 64 << 10 // in which the format and the header must show
+	headBytes  = 64 << 10 // the start of a file, in which its format and its header are looked for
 	chunkBytes = 256 << 10
 )
 
@@ -106,7 +106,8 @@ func (f *File) head() (head []byte, err error) {
 	return head, err
 }
 
-// stream lends use the file's unpacked bytes. A counted pass is the one that is hashed and reported.
+// stream calls use with the file's unpacked bytes. A file may be read several times; the counted pass is the
+// one that computes its hash and reports progress.
 func (f *File) stream(counted bool, use func(io.Reader) error) error {
 	file, err := f.open()
 	if err != nil {

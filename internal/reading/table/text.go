@@ -46,7 +46,7 @@ func (f *File) openText(ctx context.Context, head []byte) error {
 	return nil
 }
 
-// newText also returns the head as lines would yield it.
+// newText also returns the file's head with its line ends and any wide encoding converted, as by unify.
 func newText(ctx context.Context, f *File, head []byte) (*text, []byte, error) {
 	t := &text{file: f, small: len(head) < headBytes}
 	var name string

@@ -25,7 +25,7 @@ type workbook struct {
 func (f *File) openWorkbook() error {
 	var data []byte
 	report := f.options.Progress
-	f.options.Progress = nil // loading is the least of the work: see Done
+	f.options.Progress = nil // loading the bytes is quick beside parsing them, so Done reports the progress
 	err := f.stream(true, func(r io.Reader) (err error) {
 		if data, err = io.ReadAll(io.LimitReader(r, maxWorkbookBytes+1)); len(data) > maxWorkbookBytes {
 			return fmt.Errorf("the workbook is larger than %d MB; save its tables as CSV", maxWorkbookBytes>>20)

@@ -16,7 +16,7 @@ type written struct {
 	Stamp  // its time of day
 	parts  [3]datePart
 	count  int
-	dotted bool // 31.12.2024, or with a month's name: forms in which the month is never first by habit
+	dotted bool // 31.12.2024, or with a month's name: forms that are by convention never month-first
 	packed bool // 241231
 }
 

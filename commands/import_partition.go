@@ -17,26 +17,28 @@ import (
 	"github.com/indexledger/indexledger/internal/base/digest"
 )
 
-// A day is the work on one pile.
-type day struct {
+// A partitionImport imports one partition: the offered trades, orders or stated prices of one market day.
+// Keys are unique only within a day, so partitions are independent and run in parallel.
+type partitionImport struct {
 	command Import
 	plan    *plan
 	market  *aggregate.Market
-	key     pileKey
-	order   int64
+	key     partitionKey
+	order   int64 // of its batches within the write
 
 	count       Count
 	corrections []fact
 	faults      []Fault
 }
 
-func (d *day) stage(ctx context.Context) error {
-	pile, err := d.command.Rows.daily.Read(d.key)
+// stage checks the partition's rows, and adds the new ones to the draft in a canonical order.
+func (d *partitionImport) stage(ctx context.Context) error {
+	spooled, err := d.command.Rows.daily.Read(d.key)
 	if err != nil {
 		return err
 	}
-	entries := unpile(pile, d.key.of)
-	if d.admit(entries); len(d.faults) > 0 {
+	entries := parsePartition(spooled, d.key.of)
+	if d.checkSymbols(entries); len(d.faults) > 0 {
 		return nil
 	}
 	order := func(a, b entry) int {
@@ -49,35 +51,37 @@ func (d *day) stage(ctx context.Context) error {
 		return cmp.Or(digest.CompareIDs(a.id(), b.id()), strings.Compare(a.line, b.line), cmp.Compare(a.place, b.place))
 	}
 	slices.SortFunc(entries, order)
-	d.identify(entries)
+	d.deriveIDs(entries)
 
 	known := d.plan.ledger.today.take(d.key, len(d.plan.headers))
 	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.headers); err != nil {
 		return err
 	}
-	entries = d.sift(entries, known)
+	entries = d.deduplicate(entries, known)
 	if d.plan.ledger.today.put(known); len(d.faults) > 0 {
 		return nil
 	}
 	return d.batch(entries)
 }
 
-func (d *day) placeOf(e *entry) place { return place{d.command.Rows.sources[e.source], int(e.place)} }
+func (d *partitionImport) placeOf(e *entry) place {
+	return place{d.command.Rows.sources[e.source], int(e.place)}
+}
 
-func (d *day) fail(f Fault) {
+func (d *partitionImport) fail(f Fault) {
 	if len(d.faults) <= maxFaults {
 		d.faults = append(d.faults, f)
 	}
 }
 
-func (d *day) decode(e *entry) events.Event {
+func (d *partitionImport) decode(e *entry) events.Event {
 	event, _ := events.New(d.key.of)
 	_ = events.Decode(event, d.key.date, e.line) // the line was checked as it was encoded, or is the log's
 	return event
 }
 
-// admit checks each symbol once, and replaces ISINs.
-func (d *day) admit(entries []entry) {
+// checkSymbols checks that the market can have data for each symbol on this day, and replaces ISINs by symbols.
+func (d *partitionImport) checkSymbols(entries []entry) {
 	spelling := map[string]string{}
 	for i := range entries {
 		e := &entries[i]
@@ -98,10 +102,10 @@ func (d *day) admit(entries []entry) {
 	}
 }
 
-// identify gives each trade or order without an id one that follows from its values. Equal rows of one
+// deriveIDs gives each trade or order without an id one that follows from its values. Equal rows of one
 // file are then numbered, so they stay two trades, and the file gives the same ids in any order of its
 // rows. The entries must be sorted, which puts equal rows side by side.
-func (d *day) identify(entries []entry) {
+func (d *partitionImport) deriveIDs(entries []entry) {
 	var previous entry
 	equal := 0
 	for i := range entries {
@@ -123,11 +127,11 @@ func (d *day) identify(entries []entry) {
 	}
 }
 
-// sift returns the entries that are to be recorded.
-func (d *day) sift(entries []entry, known *recorded) []entry {
-	offered, keep := book{entries: entries}, make([]bool, len(entries))
+// deduplicate returns the entries that neither repeat an earlier row of the import nor are in the log already.
+func (d *partitionImport) deduplicate(entries []entry, known *recordedDay) []entry {
+	offered, keep := keyIndex{entries: entries}, make([]bool, len(entries))
 	for i := range entries {
-		offered.index(i)
+		offered.insertUpTo(i)
 		keep[i] = d.isFirst(&entries[i], &offered) && d.isNew(&entries[i], known)
 	}
 	kept := entries[:0]
@@ -140,7 +144,8 @@ func (d *day) sift(entries []entry, known *recorded) []entry {
 	return kept
 }
 
-func (d *day) isFirst(e *entry, offered *book) bool {
+// isFirst reports whether no earlier row of the import has e's key. One with other values is a fault.
+func (d *partitionImport) isFirst(e *entry, offered *keyIndex) bool {
 	for other := range offered.matches(e) {
 		if other.line != e.line && len(d.faults) <= maxFaults {
 			if other.place > e.place {
@@ -154,11 +159,13 @@ func (d *day) isFirst(e *entry, offered *book) bool {
 	return true
 }
 
-func (d *day) name(e *entry) string {
+func (d *partitionImport) name(e *entry) string {
 	return strings.Join(strings.Fields(fmt.Sprintf("%s %s of %s on %s", d.key.of, e.id(), e.symbol(), d.key.date)), " ")
 }
 
-func (d *day) isNew(e *entry, known *recorded) bool {
+// isNew reports whether e is to be recorded, given the log's events with its key. If e replaces one, it
+// adds the correction.
+func (d *partitionImport) isNew(e *entry, known *recordedDay) bool {
 	var standing *entry
 	voided := false
 	for other := range known.matches(e) {
@@ -193,7 +200,7 @@ func (d *day) isNew(e *entry, known *recorded) bool {
 var bodies = sync.Pool{New: func() any { return new([]byte) }}
 
 // batch adds the entries to the draft, starting a new batch with each source.
-func (d *day) batch(entries []entry) error {
+func (d *partitionImport) batch(entries []entry) error {
 	pooled := bodies.Get().(*[]byte)
 	defer bodies.Put(pooled)
 	for len(entries) > 0 {
@@ -204,7 +211,7 @@ func (d *day) batch(entries []entry) error {
 			if body = append(append(body, entries[n].line...), '\n'); d.key.of != events.TypeTrade {
 				continue
 			}
-			// Reading the line back checks it once more, as everyone who comes after will read it.
+			// The digest is built from the decoded line, so that it equals the one that verify recomputes.
 			if err := events.Decode(&trade, d.key.date, entries[n].line); err != nil {
 				return refusalOf([]Fault{d.placeOf(&entries[n]).faultOf(err)})
 			}
