@@ -20,7 +20,7 @@ func (c Import) assemble(p *plan) ([]fact, []Fault) {
 	})
 	var facts []fact
 	var faults []Fault
-	symbols, merged := c.symbolsWith(p, rows), map[string]int{}
+	symbols, merged := c.symbolsWith(p, rows), map[string]*merger{}
 	for _, f := range rows {
 		if err := checkImportable(f.event); err != nil {
 			faults = append(faults, f.faultOf(err))
@@ -35,12 +35,13 @@ func (c Import) assemble(p *plan) ([]fact, []Fault) {
 			f.event, err = aggregate.Resolve(e)
 		case *events.Basket, *events.Register:
 			key := symbols.Key(e)
-			if at, ok := merged[key]; ok {
-				if err = facts[at].merge(f); err == nil {
+			if whole := merged[key]; whole != nil {
+				if err = whole.merge(f); err == nil {
 					continue
 				}
 			}
-			merged[key], f = len(facts), firstOfSeveral(f)
+			merged[key] = newMerger(f)
+			f = merged[key].fact
 		}
 		if err != nil {
 			faults = append(faults, f.faultOf(err))
@@ -81,22 +82,38 @@ func (c Import) symbolsWith(p *plan, rows []fact) *aggregate.Market {
 	return market
 }
 
-// firstOfSeveral returns a copy of a basket's or a register's first row, to which more can be added.
-func firstOfSeveral(f fact) fact {
-	f.rows = map[string]int{}
+// A merger builds one basket or register from its rows. Its sets keep that linear in their number.
+type merger struct {
+	fact
+	members map[events.Member]bool
+	holders map[events.Holder]bool
+}
+
+// newMerger starts from a copy of the first row, so that the intake's own event is never changed.
+func newMerger(f fact) *merger {
+	m := &merger{fact: f}
+	m.rows = map[string]int{}
 	switch e := f.event.(type) {
 	case *events.Basket:
 		whole := *e
-		whole.Members, f.event = slices.Clone(e.Members), &whole
+		whole.Members, m.members, m.event = slices.Clone(e.Members), setOf(e.Members), &whole
 	case *events.Register:
 		whole := *e
-		whole.Holders, f.event = slices.Clone(e.Holders), &whole
+		whole.Holders, m.holders, m.event = slices.Clone(e.Holders), setOf(e.Holders), &whole
 	}
-	return f
+	return m
+}
+
+func setOf[T comparable](items []T) map[T]bool {
+	set := make(map[T]bool, len(items))
+	for _, item := range items {
+		set[item] = true
+	}
+	return set
 }
 
 // merge adds a row to a basket or a register. One that it already has, word for word, adds nothing.
-func (f *fact) merge(row fact) error {
+func (f *merger) merge(row fact) error {
 	note := func(item string) {
 		if row.source == f.source {
 			f.rows[item] = row.row
@@ -105,15 +122,15 @@ func (f *fact) merge(row fact) error {
 	switch whole := f.event.(type) {
 	case *events.Register:
 		for _, h := range row.event.(*events.Register).Holders {
-			if note(h.Name); !slices.Contains(whole.Holders, h) {
-				whole.Holders = append(whole.Holders, h)
+			if note(h.Name); !f.holders[h] {
+				whole.Holders, f.holders[h] = append(whole.Holders, h), true
 			}
 		}
 	case *events.Basket:
 		part := row.event.(*events.Basket)
 		for _, m := range part.Members {
-			if note(m.Symbol); !slices.Contains(whole.Members, m) {
-				whole.Members = append(whole.Members, m)
+			if note(m.Symbol); !f.members[m] {
+				whole.Members, f.members[m] = append(whole.Members, m), true
 			}
 		}
 		// Rows may each have their own reason. Sorted, they read the same whatever the order of the rows.
