@@ -84,6 +84,7 @@ linters:
             - github.com/indexledger/indexledger/internal/base/digest
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
+            - github.com/indexledger/indexledger/internal/base/performance
             - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
           deny:

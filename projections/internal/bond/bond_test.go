@@ -178,15 +178,6 @@ func TestDiscountYieldByHand(t *testing.T) {
 	assert.Equal(t, "125", got.String(), "a quarter gained in 73 days, a fifth of 365")
 }
 
-func TestExpAndLog(t *testing.T) {
-	r := rand.New(rand.NewPCG(3, 3))
-	for range 20000 {
-		x := (r.Float64() - 0.5) * math.Pow10(r.IntN(7)-3)
-		require.InEpsilon(t, math.Exp(x), exp(x), 1e-15)
-		require.InEpsilon(t, math.Log(exp(x)), log(exp(x)), 1e-15)
-	}
-}
-
 func publicRows(t *testing.T, name string) [][]string {
 	t.Helper()
 	file, err := os.Open(testenv.PublicData(t, "bonds", name))

@@ -54,7 +54,7 @@ const maxShapes = 8
 // New returns the schedule of a bond.
 func New(t Terms) *Schedule {
 	t.Frequency = cmp.Or(t.Frequency, 2)
-	s := &Schedule{terms: t, rate: toFloat(t.Rate), dates: []events.Date{t.Maturity}}
+	s := &Schedule{terms: t, rate: num.ToFloat(t.Rate), dates: []events.Date{t.Maturity}}
 	if t.Discount {
 		return s
 	}

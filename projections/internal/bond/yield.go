@@ -43,15 +43,15 @@ func (s *Schedule) Yield(day events.Date, clean decimal.Decimal) (percent decima
 		}
 		p, elapsed = &s.shapes[s.shapeOf[n-1]], 0
 	}
-	price, year := toFloat(clean), float64(p.yearDays)
+	price, year := num.ToFloat(clean), float64(p.yearDays)
 	growth, ok := s.solve(n, price,
 		price+float64(s.rate*float64(max(elapsed, 0)))/year,
 		float64(s.terms.Frequency*(p.days-elapsed))/year)
-	y := float64(float64(100*s.terms.Frequency) * (exp(growth) - 1))
+	y := float64(float64(100*s.terms.Frequency) * (num.Exp(growth) - 1))
 	if !ok || y >= maxYield {
 		return decimal.Zero, false
 	}
-	return toDecimal(y, yieldPlaces), true
+	return num.FromFloat(y, yieldPlaces), true
 }
 
 func (s *Schedule) simpleYield(day events.Date, clean decimal.Decimal) (percent decimal.Decimal, ok bool) {
@@ -88,7 +88,7 @@ func (s *Schedule) solve(n int, clean, dirty, wait float64) (growth float64, ok 
 		if !(ratio > 0 && ratio <= math.MaxFloat64) {
 			return 0, false
 		}
-		step := (log(ratio) - float64(growth*wait)) / (duration + wait)
+		step := (num.Log(ratio) - float64(growth*wait)) / (duration + wait)
 		if growth += step; !(growth <= maxGrowth) {
 			return 0, false
 		}
@@ -107,7 +107,7 @@ func (s *Schedule) discount(n int, coupon, growth float64) (worth, duration floa
 	for _, i := range s.shapeOf[:n-1] {
 		length := s.shapes[i].length
 		if factors[i] == 0 {
-			factors[i] = exp(float64(-growth * length))
+			factors[i] = num.Exp(float64(-growth * length))
 		}
 		worth += float64(coupon * length)
 		moment = float64((moment + float64(worth*length)) * factors[i])

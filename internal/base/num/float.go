@@ -1,4 +1,4 @@
-package bond
+package num
 
 import (
 	"math"
@@ -7,10 +7,10 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// A yield must have the same bits on every processor. IEEE 754 promises that of + − × ÷, but
+// A yield or a statistic must have the same bits on every processor. IEEE 754 promises that of + − × ÷, but
 // math.Exp and math.Log differ by architecture, and the compiler may fuse x*y + z into one rounding
-// unless the product is converted. So this package has its own exp and log, and writes each product
-// as float64(x * y).
+// unless the product is converted. So this package has its own Exp and Log, and it and its callers write
+// each product as float64(x * y).
 
 // ln 2 in two parts, of which the first is short enough to multiply by an exponent exactly.
 const (
@@ -18,8 +18,8 @@ const (
 	ln2Low  = math.Ln2 - ln2High
 )
 
-// exp returns eˣ, as 2ᵏ × eʳ with |r| ≤ ½ ln 2, by Taylor's series.
-func exp(x float64) float64 {
+// Exp returns eˣ, as 2ᵏ × eʳ with |r| ≤ ½ ln 2, by Taylor's series.
+func Exp(x float64) float64 {
 	const outOfRange = 800 // gives zero or infinity
 	x = max(-outOfRange, min(x, outOfRange))
 	k := math.Round(float64(x * math.Log2E))
@@ -35,9 +35,9 @@ func exp(x float64) float64 {
 	return math.Ldexp(power, int(k))
 }
 
-// log returns ln x, for a finite x above zero. With x = 2ᵏ × m and m near 1, ln m is
+// Log returns ln x, for a finite x above zero. With x = 2ᵏ × m and m near 1, ln m is
 // 2 artanh z = 2 (z + z³/3 + z⁵/5 + …), where z = (m − 1) / (m + 1).
-func log(x float64) float64 {
+func Log(x float64) float64 {
 	m, k := math.Frexp(x)
 	if m < math.Sqrt2/2 {
 		m, k = m+m, k-1
@@ -59,18 +59,19 @@ func series(x float64, c []float64) float64 {
 	return even + float64(odd*x)
 }
 
-// toFloat returns the float nearest to d.
-func toFloat(d decimal.Decimal) float64 {
-	if d.NumDigits() <= 15 {
-		return d.InexactFloat64()
+// ToFloat returns the float nearest to d.
+func ToFloat(d decimal.Decimal) float64 {
+	const exactDigits, exactPowers = 15, 22
+	if places := -int(d.Exponent()); places >= 0 && places <= exactPowers && d.NumDigits() <= exactDigits {
+		return float64(d.CoefficientInt64()) / math.Pow10(places) // both are exact, so there is one rounding
 	}
-	// The same result, several times sooner for a long mean price. Out of range, it is an infinity.
+	// Out of range, it is an infinity.
 	f, _ := strconv.ParseFloat(d.String(), 64)
 	return f
 }
 
-// toDecimal rounds a finite f to the given places, or to fewer if it would have more than 18 digits.
-func toDecimal(f float64, places int) decimal.Decimal {
+// FromFloat rounds a finite f to the given places, or to fewer if it would have more than 18 digits.
+func FromFloat(f float64, places int) decimal.Decimal {
 	for {
 		if scaled := float64(f * math.Pow10(places)); math.Abs(scaled) < 1e18 {
 			return decimal.New(int64(math.Round(scaled)), int32(-places))
