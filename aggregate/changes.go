@@ -22,9 +22,7 @@ type Change struct {
 // actions first, since stated figures are those after the actions.
 func (m *Market) Changes() []Change { return m.changes }
 
-var actionOrder = []events.ActionKind{
-	events.Split, events.Dividend, events.SpecialDividend, events.SpinOff, events.Rights, events.Remove, events.Rename,
-}
+var actionOrder = events.ActionKinds()
 
 // A register comes before a share count so that, on one date, a stated free float has the last word.
 var typeOrder = []events.Type{

@@ -30,7 +30,13 @@ var laterTypes = map[events.Type]int{}
 
 // laterParameters has the edition that brought each parameter, or each value of an older one, that
 // edition 1 lacks. An entry without a value stands for any value.
-var laterParameters = map[events.Parameter]int{}
+var laterParameters = map[events.Parameter]int{
+	{Name: "currency"}:                        2,
+	{Name: "issuer_cap"}:                      2,
+	{Name: "top_count"}:                       2,
+	{Name: "top_cap"}:                         2,
+	{Name: "weighting", Value: string(Equal)}: 2,
+}
 
 // NeedsUpgrade returns what in an event the ledger's edition cannot calculate with, and nil if there is
 // nothing. [Market.With] refuses such events, so that a ledger at edition 1 has only figures that the

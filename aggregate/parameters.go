@@ -42,6 +42,7 @@ var parameters = []parameter{
 	{"base_value", base, []string{"1000"}, number(func(r *Rules) *events.Number { return &r.BaseValue }, aboveZero)},
 	{"divisor", base, nil, number(func(r *Rules) *events.Number { return &r.Divisor }, aboveZero)},
 	{"base_total_return", base, nil, number(func(r *Rules) *events.Number { return &r.BaseTotalReturn }, aboveZero)},
+	{"currency", base, nil, currency(func(r *Rules) *string { return &r.Currency })},
 
 	{"members", reweighs, []string{"basket"}, either(func(r *Rules) *bool { return &r.Listed }, "basket", "listed")},
 	{"kinds", reweighs, nil, words(func(r *Rules) *[]events.SecurityKind { return &r.Kinds }, allKinds...)},
@@ -62,7 +63,7 @@ var parameters = []parameter{
 	{"methods", plain, openMethods, words(func(r *Rules) *[]events.Method { return &r.Methods }, allMethods...)},
 	{"tick_methods", plain, nil, words(func(r *Rules) *[]events.Method { return &r.TickMethods }, allMethods...)},
 
-	{"weighting", reweighs, []string{"free_float"}, word(func(r *Rules) *Weighting { return &r.Weighting }, ByFreeFloat, ByShares, ByPrice, Banded)},
+	{"weighting", reweighs, []string{"free_float"}, word(func(r *Rules) *Weighting { return &r.Weighting }, ByFreeFloat, ByShares, ByPrice, Banded, Equal)},
 	{"share_changes", plain, []string{"at_once"}, word(func(r *Rules) *ShareChanges { return &r.ShareChanges }, AtOnce, Recap, AtRebalance)},
 	{"float_rule", reweighs, []string{noFloatRule}, word(func(r *Rules) *string { return &r.FloatRule }, append(slices.Sorted(maps.Keys(floatRules)), noFloatRule)...)},
 	{"float_scores", reweighs, nil, bands(func(r *Rules) *[]Band { return &r.FloatScores })},
@@ -71,6 +72,9 @@ var parameters = []parameter{
 	{"freeze_after_days", plain, nil, whole(func(r *Rules) *int { return &r.FreezeAfterDays }, 1, 100_000)},
 
 	{"cap", reweighs, nil, number(func(r *Rules) *events.Number { return &r.Cap }, fractionFrom("0.0001"))},
+	{"issuer_cap", reweighs, nil, number(func(r *Rules) *events.Number { return &r.IssuerCap }, fractionFrom("0.0001"))},
+	{"top_count", reweighs, nil, whole(func(r *Rules) *int { return &r.TopCount }, 1, 100_000)},
+	{"top_cap", reweighs, nil, number(func(r *Rules) *events.Number { return &r.TopCap }, fractionFrom("0.0001"))},
 	{"cap_step", reweighs, nil, number(func(r *Rules) *events.Number { return &r.CapStep }, fractionFrom("0.0001"))},
 	{"cap_margin", reweighs, nil, number(func(r *Rules) *events.Number { return &r.CapMargin }, fractionFrom("0"))},
 	{"issuer_cap_margin", reweighs, nil, number(func(r *Rules) *events.Number { return &r.IssuerCapMargin }, fractionFrom("0"))},

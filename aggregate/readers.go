@@ -59,6 +59,15 @@ func texts(field func(*Rules) *[]string) reader   { return several(field, asIs) 
 func date(field func(*Rules) *events.Date) reader { return single(field, events.ParseDate) }
 func flag(field func(*Rules) *bool) reader        { return either(field, "false", "true") }
 
+func currency(field func(*Rules) *string) reader {
+	return single(field, func(value string) (string, error) {
+		if len(value) != 3 || strings.ContainsFunc(value, func(r rune) bool { return r < 'A' || r > 'Z' }) {
+			return "", fmt.Errorf("%q is not a currency code such as USD", value)
+		}
+		return value, nil
+	})
+}
+
 func word[T ~string](field func(*Rules) *T, allowed ...T) reader {
 	return single(field, oneOf(allowed))
 }

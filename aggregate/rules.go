@@ -20,6 +20,7 @@ type Rules struct {
 	BaseValue       events.Number
 	Divisor         events.Number
 	BaseTotalReturn events.Number
+	Currency        string // of the level; the market's if empty
 
 	Listed            bool // members = "listed"; otherwise they come from baskets
 	Kinds             []events.SecurityKind
@@ -49,6 +50,9 @@ type Rules struct {
 	FreezeAfterDays int
 
 	Cap             events.Number
+	IssuerCap       events.Number
+	TopCount        int
+	TopCap          events.Number
 	CapStep         events.Number
 	CapMargin       events.Number
 	IssuerCapMargin events.Number
@@ -120,6 +124,7 @@ const (
 	ByShares    Weighting = "full"
 	ByPrice     Weighting = "price"
 	Banded      Weighting = "banded" // shares × free-float score × liquidity score (AIX 3.2)
+	Equal       Weighting = "equal"  // one share each, with factors that give every member the same weight
 )
 
 // ShareChanges says when quantities follow a change of shares or free float.

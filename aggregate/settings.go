@@ -32,6 +32,22 @@ func (s settings) over(under settings) settings {
 	return merged
 }
 
+// replacing returns s laid over a preset's or an earlier version's settings, without those that its own
+// displace: an index has one kind of cap, and equal weights hold only if counts wait for a rebalance.
+func (s settings) replacing(under settings) settings {
+	under = under.over(nil)
+	if len(s["issuer_cap"]) > 0 {
+		delete(under, "cap")
+	}
+	if len(s["cap"]) > 0 {
+		delete(under, "issuer_cap")
+	}
+	if slices.Equal(s["weighting"], []string{string(Equal)}) {
+		under["share_changes"] = []string{string(AtRebalance)}
+	}
+	return s.over(under)
+}
+
 // withDefaults fills what is unset and has a default, and drops what is unset and has none.
 func (s settings) withDefaults() settings {
 	full := s.over(nil)
@@ -102,13 +118,13 @@ func Resolve(stated *events.Index) (*events.Index, error) {
 	if fixed := named.only(isBase).parameters(); stated.Effective != 0 && len(fixed) > 0 {
 		return nil, &events.FieldError{Field: fixed[0].Name, Cause: "belongs to the base, which no amendment changes; mend a mistake with import --correct"}
 	}
-	all := named
+	all := named.replacing(nil)
 	if stated.Preset != "" {
 		preset, err := presetNamed(stated.Preset)
 		if err != nil {
 			return nil, &events.FieldError{Field: "preset", Cause: err.Error()}
 		}
-		all = named.over(preset.settings)
+		all = named.replacing(preset.settings)
 	}
 	if slices.Equal(all["weighting"], []string{string(Banded)}) {
 		all = all.over(bandedSettings)
@@ -135,7 +151,7 @@ func amended(earlier *Rules, e *events.Index) (*Rules, *events.FieldError) {
 	case e.Preset != "":
 		s = earlier.settings.only(isBase).over(s)
 	default:
-		s, preset = s.over(earlier.settings), earlier.Preset
+		s, preset = s.replacing(earlier.settings), earlier.Preset
 	}
 	r, fault := s.withDefaults().rules()
 	if fault != nil {
@@ -166,9 +182,15 @@ func (r *Rules) contradiction() *events.FieldError {
 		{r.Formula != ByDivisor && r.Weighting != ByShares, "weighting", "this formula works only with full"},
 		{r.Formula != ByDivisor && r.ShareChanges != AtOnce, "share_changes", "this formula works only with at_once"},
 		{r.Formula != ByDivisor && r.Divisor != "", "divisor", "this formula has no divisor"},
-		{total && (r.Cap != "" || r.CapMargin != "" || r.IssuerCapMargin != ""), "cap", "a total is not capped"},
+		{total && (r.Cap != "" || r.IssuerCap != "" || r.CapMargin != "" || r.IssuerCapMargin != ""), "cap", "a total is not capped"},
 		{!total && (r.Unit != "" || r.FreezeAfterDays != 0), "formula", "only a total has a unit or freeze_after_days"},
 		{r.Cap != "" && r.CapMargin != "", "cap_margin", "give cap or cap_margin, not both"},
+		{r.IssuerCap != "" && (r.Cap != "" || r.CapMargin != "" || r.IssuerCapMargin != ""), "issuer_cap", "takes the place of cap, cap_margin and issuer_cap_margin; give only one"},
+		{(r.TopCount == 0) != (r.TopCap == ""), "top_cap", "give top_count and top_cap together"},
+		{r.TopCap != "" && r.Cap == "" && r.IssuerCap == "", "top_cap", "needs a cap or an issuer_cap as well, if only one of 1"},
+		{r.CapStep != "" && (r.IssuerCap != "" || r.TopCap != ""), "cap_step", "works only with a plain cap; unset it to use issuer_cap or top_cap"},
+		{r.Weighting == Equal && r.ShareChanges != AtRebalance, "share_changes", "equal weighting works only with at_rebalance"},
+		{r.Formula != ByDivisor && r.Currency != "", "currency", "only a divisor index can be in another currency"},
 		{!bonds && r.Term != "", "term", "only bonds have a term"},
 	} {
 		if check.wrong {

@@ -1,5 +1,7 @@
 package events
 
+import "strings"
+
 // A Resolution is the committee's authority for a decision. KASE Art. 16.2 has the minutes record
 // the reason for each use of its powers.
 type Resolution struct {
@@ -30,6 +32,35 @@ type Basket struct {
 type Member struct {
 	Symbol string
 	Factor Number // on all members or none; pins the announced factor until the next rebalance
+	// Multiplier is the committee's weight for this member, 1 if not given. Its value is multiplied by it
+	// before capping, and its factor after, until the next basket that names members. A pinned factor includes it.
+	Multiplier Number
+}
+
+// weight carries a member's factor and multiplier. A basket's line has two fields a member, so the
+// two share one: 0.25, x0.5 or 0.25x0.5.
+func (m *Member) weight(c *codec) {
+	c.since(2, "multiplier", m.Multiplier != "")
+	if c.mode == describing {
+		c.number("factor", &m.Factor, positive)
+		c.number("multiplier", &m.Multiplier, positive)
+		return
+	}
+	text, multiplied := string(m.Factor), m.Multiplier != ""
+	if multiplied {
+		text += "x" + string(m.Multiplier)
+	}
+	if c.raw("factor", &text, optional); c.mode == decoding {
+		var factor, multiplier string
+		factor, multiplier, multiplied = strings.Cut(text, "x")
+		m.Factor, m.Multiplier = Number(factor), Number(multiplier)
+	}
+	if m.Factor != "" {
+		c.checkNumber("factor", m.Factor, positive)
+	}
+	if multiplied {
+		c.checkNumber("multiplier", m.Multiplier, positive)
+	}
 }
 
 func (e *Basket) fields(c *codec) {
@@ -39,12 +70,13 @@ func (e *Basket) fields(c *codec) {
 	e.carry(c, optional)
 	list(c, &e.Members, func(m *Member, c *codec) {
 		c.name("symbol", &m.Symbol, required)
-		c.number("factor", &m.Factor, positive)
+		m.weight(c)
 	})
 	c.must(len(e.Members) > 0, "symbol", "a basket needs members")
 	for _, m := range e.Members {
 		c.must((m.Factor == "") == (e.Members[0].Factor == ""), "factor", "give a factor on every row of a basket, or on none")
 		c.must(m.Symbol != SameMembers || len(e.Members) == 1 && m.Factor == "", "symbol", "* must be the only row of its basket, and has no factor")
+		c.must(m.Symbol != SameMembers || m.Multiplier == "", "multiplier", "* keeps the multipliers; to change one, name the members")
 	}
 }
 

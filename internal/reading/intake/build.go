@@ -127,8 +127,8 @@ func (r *record) calendar() events.Event {
 
 func (r *record) basket() events.Event {
 	return &events.Basket{
-		Date: r.date(fDate), Index: r.name(fIndex), Members: []events.Member{{Symbol: r.name(fSymbol), Factor: r.fraction(fFactor)}},
-		Reference: r.date(fReferenceDate), Resolution: r.resolution(),
+		Date: r.date(fDate), Index: r.name(fIndex), Reference: r.date(fReferenceDate), Resolution: r.resolution(),
+		Members: []events.Member{{Symbol: r.name(fSymbol), Factor: r.fraction(fFactor), Multiplier: r.fraction(fMultiplier)}},
 	}
 }
 

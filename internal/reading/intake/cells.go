@@ -119,6 +119,10 @@ func synonyms(choice string) string {
 		return "репо"
 	case "split":
 		return "сплит дробление"
+	case "bonus":
+		return "stockdividend bonusissue"
+	case "merger":
+		return "слияние присоединение"
 	case "dividend":
 		return "дивиденд дивиденды"
 	case "closed":

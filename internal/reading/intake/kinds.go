@@ -47,6 +47,7 @@ const (
 	fUnits
 	fIndex
 	fFactor
+	fMultiplier
 	fReferenceDate
 	fReason
 	fMinutes
@@ -84,7 +85,7 @@ var fieldNames = [fieldCount]string{
 	fFrequency: "frequency", fIssueDate: "issue_date", fDayCount: "day_count", fRecordDate: "record_date",
 	fIndexedTo: "indexed_to", fIndexRate: "index_rate", fFact: "fact", fValue: "value", fLevel: "level",
 	fTotalReturn: "total_return", fNetReturn: "net_return", fDivisor: "divisor", fTimezone: "timezone",
-	fID: "id", fEffective: "effective", fPreset: "preset",
+	fID: "id", fEffective: "effective", fPreset: "preset", fMultiplier: "multiplier",
 }
 
 func (f field) String() string { return fieldNames[f] }

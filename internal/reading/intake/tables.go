@@ -85,7 +85,8 @@ func tables() []*kind {
 		}},
 		{name: "actions", build: (*record).action, columns: []column{
 			date.or("exdate эксдата").needed(), code,
-			listed(fType, "action actiontype тип вид событие", "split rights dividend special_dividend spin_off remove rename").or("kind").needed(),
+			listed(fType, "action actiontype тип вид событие",
+				"split bonus rights dividend special_dividend return_of_capital spin_off merger remove rename").or("kind").needed(),
 			{field: fRatio, usual: "коэффициент соотношение"}, {field: fAmount, form: figures, usual: "сумма размер"}, currency,
 			{field: fNewSymbol, usual: "newticker новыйтикер"},
 		}},
@@ -99,6 +100,7 @@ func tables() []*kind {
 		{name: "baskets", aliases: "корзины", build: (*record).basket, columns: []column{
 			since.needed(), index.needed(), code,
 			{field: fFactor, form: figures, usual: "cappingfactor weightfactor коэффициент ограничивающийкоэффициент"},
+			{field: fMultiplier, form: figures, usual: "множитель"},
 			{field: fReferenceDate, form: dates, usual: "refdate датарасчета"}, reason, minutes,
 		}},
 		{name: "bonds", aliases: "облигации", build: (*record).bond, columns: []column{

@@ -20,9 +20,9 @@ market: one row. The time zone is a name such as Asia/Almaty.
 indices: one row an index. Add a column for any parameter, and divide a list with semicolons. A row with an effective date amends its index, and needs a reason and minutes.
 shares: free_float is a fraction (0.35) or a percent (35%).
 trades, orders: the time is the market's own, unless it has an offset.
-actions: the date is the ex-date. A ratio is new:old, in a cell formatted as text.
+actions: the date is the ex-date. A ratio is new:old, in a cell formatted as text: 2:1 for a split into two, 1:4 for a bonus of one free share for four. new_symbol is the symbol after a rename, the child of a spin_off in shares, or the acquirer in a merger.
 rates: the market's currency for one unit of another, such as USD.
-baskets: list every member for each date on which the basket changes.
+baskets: list every member for each date on which the basket changes. A multiplier of 0.5 halves one member's value before capping.
 bonds: the coupon is in percent a year, empty for a discount bond, or floating. Bonds' prices are clean, in percent of face.
 To load it: indexledger import THIS-FILE.xlsx`
 
