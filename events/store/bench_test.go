@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/events"
 )
@@ -29,7 +31,12 @@ func busyLedger(b *testing.B, day Batch) string {
 	b.Helper()
 	path := inFile(b)
 	l, d := open(b, path, Create), draftOf(b)
-	require.NoError(b, inParallel(benchDays, func(i int) error { return d.Add(int64(i), day) }))
+	var adding errgroup.Group
+	adding.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range int64(benchDays) {
+		adding.Go(func() error { return d.Add(i, day) })
+	}
+	require.NoError(b, adding.Wait())
 	must(appendDraft(b, l, stamp, d))
 	require.NoError(b, l.Close())
 	return path
@@ -65,24 +72,37 @@ func BenchmarkSmallAppend(b *testing.B) {
 	}
 }
 
-func BenchmarkHeaders(b *testing.B) {
+// BenchmarkFedLedger has a batch for each trade, as a year of a quiet market's live feed leaves.
+func BenchmarkFedLedger(b *testing.B) {
+	const batches = 50_000
 	path, d := inFile(b), draftOf(b)
-	for range 10_000 {
-		require.NoError(b, d.Add(0, noise(0, 2000)))
+	for i := range batches {
+		trade := trades(monday, fmt.Sprint(i))
+		trade.Digest = nil
+		require.NoError(b, d.Add(0, trade))
 	}
 	l := open(b, path, Create)
 	must(appendDraft(b, l, stamp, d))
-	b.Run("open 10,000", func(b *testing.B) {
+	b.Run("open", func(b *testing.B) {
 		for b.Loop() {
 			fresh := must(Open(b.Context(), path, ReadOnly))
-			headersOf(b, fresh)
+			must(fresh.End(b.Context()))
 			require.NoError(b, fresh.Close())
 		}
 	})
-	headersOf(b, l)
 	b.Run("poll", func(b *testing.B) {
 		for b.Loop() {
-			headersOf(b, l)
+			must(l.End(b.Context()))
+		}
+	})
+	b.Run("scan", func(b *testing.B) {
+		for b.Loop() {
+			scanned(b, l, 1, batches)
+		}
+	})
+	b.Run("verify", func(b *testing.B) {
+		for b.Loop() {
+			verified(b, l)
 		}
 	})
 }

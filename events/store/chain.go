@@ -16,8 +16,13 @@ type tree struct {
 	peaks [63]tlog.Hash // where bit i of size is set, the root of a full subtree of 2^i leaves
 }
 
+// leafHash is [tlog.RecordHash], without allocating for a header of ordinary length.
+func leafHash(leaf string) tlog.Hash {
+	return sha256.Sum256(append(make([]byte, 1, 512), leaf...))
+}
+
 func (t *tree) add(leaf string) {
-	hash := tlog.RecordHash([]byte(leaf))
+	hash := leafHash(leaf)
 	level := 0
 	for ; t.size>>level&1 == 1; level++ {
 		hash = tlog.NodeHash(t.peaks[level], hash)
@@ -41,7 +46,8 @@ func (t *tree) root() tlog.Hash {
 // A chain is the end of a log. Every header that is read or written passes through one.
 type chain struct {
 	tree
-	last Header
+	last    Header
+	resumed bool // from an edge, so that only the position of last is known
 }
 
 // position returns the position of the last event, or zero in an empty log.
@@ -61,7 +67,7 @@ func (c *chain) extend(text string) (Header, error) {
 		return Header{}, batchError(c.size+1, h, err)
 	}
 	c.add(text)
-	c.last = h.detached(&c.last)
+	c.last, c.resumed = h.detached(&c.last), false
 	return c.last, nil
 }
 
@@ -70,6 +76,8 @@ func (c *chain) admits(h Header) error {
 	switch next := c.position() + 1; {
 	case h.First != next:
 		return fmt.Errorf("it should start at position %d, so a batch was dropped, moved or inserted", next)
+	case c.resumed:
+		return nil
 	case h.Recorded.Before(last.Recorded):
 		return errors.New("it was recorded earlier than the batch before it")
 	case h.Write == h.First:
@@ -83,16 +91,6 @@ func (c *chain) admits(h Header) error {
 // batchError names a batch by its number, counting from 1, and by its positions.
 func batchError(number int64, h Header, err error) error {
 	return fmt.Errorf("batch %d (%s): %w", number, h.span(), err)
-}
-
-// checkpointOf recomputes the checkpoint of a log that has just these headers.
-func checkpointOf(headers []Header) Checkpoint {
-	var c chain
-	for _, h := range headers {
-		c.add(h.text())
-		c.last = h
-	}
-	return c.checkpoint()
 }
 
 // A Checkpoint sums up a log as it once ended.

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"unicode"
 
@@ -29,7 +30,7 @@ func parseCheckpoint(text string) (Checkpoint, error) {
 	_, _ = fmt.Sscanf(text, checkpointForm, &version, &c.Batches, &c.Position, &root)
 	c.Root, _ = tlog.ParseHash(root)
 	switch {
-	case version > Format:
+	case version > newestFormat:
 		return Checkpoint{}, newerFormat(version)
 	case c.text() != text || c.Batches < 0 || c.Position < c.Batches:
 		return Checkpoint{}, errors.New("its text is not that of a checkpoint")
@@ -109,15 +110,31 @@ func OpenCheckpoint(signed []byte, publicKey string) (c Checkpoint, err error) {
 // Extends checks that the log has only been appended to since a checkpoint. It rereads the headers;
 // that the bodies match them is for [Log.Verify] to show.
 func (l *Log) Extends(ctx context.Context, c Checkpoint) error {
-	v, err := l.read(ctx, view{}, true)
-	if err != nil {
-		return err
+	var end chain
+	for from := int64(math.MinInt64); end.size < c.Batches; from = end.last.First + 1 {
+		rows, err := l.storage.rows(ctx, from, int(min(pageSize, c.Batches-end.size)), false)
+		if err != nil {
+			return l.named(err)
+		}
+		if len(rows) == 0 {
+			break
+		}
+		p, err := page{end: end}.with(rows)
+		if err != nil {
+			return l.named(err)
+		}
+		end = p.end
 	}
-	if v.size < c.Batches {
+	return l.mustMatch(end.checkpoint(), c)
+}
+
+// mustMatch compares a checkpoint with what the log gives for as many of those batches as it has.
+func (l *Log) mustMatch(then, c Checkpoint) error {
+	switch {
+	case then.Batches < c.Batches:
 		return fmt.Errorf("%s was truncated, or is older than the checkpoint: it ends at batch %d (position %d), and the checkpoint at batch %d (position %d)",
-			l.name, v.size, v.position(), c.Batches, c.Position)
-	}
-	if then := checkpointOf(v.headers[:max(0, c.Batches)]); then != c {
+			l.name, then.Batches, then.Position, c.Batches, c.Position)
+	case then != c:
 		return fmt.Errorf("%s was rewritten, or is another ledger: its first %d batches end at position %d with the root %s, and the checkpoint has position %d and the root %s",
 			l.name, c.Batches, then.Position, then.Root, c.Position, c.Root)
 	}

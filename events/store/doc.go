@@ -6,7 +6,7 @@
 // every byte of history, and whoever holds all the headers can tell that nothing is missing without
 // holding every body.
 //
-// To read, [Open] a log, choose among its [Log.Headers], and fetch each [Log.Body]. To write, fill a
+// To read, [Open] a log, find its [Log.End], [Log.Scan] the headers, and fetch each [Log.Body]. To write, fill a
 // [Draft], take the [Log.Lock], and [Writer.Append] it, naming the position that the events were
 // checked against. To prove, [Log.Verify] rereads everything, [Checkpoint.Sign] vouches for the root,
 // [Log.Extends] holds the log to an earlier [Checkpoint], and [Log.Pack] cuts out what a regulator

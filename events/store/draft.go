@@ -24,10 +24,13 @@ type Batch struct {
 	Source, SourceHash string      // where the events came from, such as a file's name and its hash
 	Body               []byte      // canonical lines, each ended by a line feed; at most 16 MiB
 	Digest             []byte      // an optional cache, derived from the type, date and body; at most 16 MiB
+	Format             int         // the latest that any of its events needs, if that is later than the type's
 }
 
 func (b Batch) check() error {
 	switch {
+	case b.Format > newestFormat:
+		return fmt.Errorf("a batch of type %s cannot be written in format %d", b.Type, b.Format)
 	case len(b.Body) > maxBodyBytes || len(b.Digest) > maxBodyBytes:
 		return fmt.Errorf("a batch of type %s, or its digest, is larger than %d MiB; split it", b.Type, maxBodyBytes>>20)
 	case len(b.Body) == 0 || b.Body[len(b.Body)-1] != '\n' || !utf8.Valid(b.Body):
@@ -80,6 +83,7 @@ func (d *Draft) Add(order int64, b Batch) error {
 	entry := drafted{order: order, header: Header{
 		Count: count, Source: b.Source, SourceHash: b.SourceHash, Type: b.Type, Date: b.Date, BodyHash: sha256.Sum256(b.Body),
 	}}
+	entry.header.setFormat(max(b.Format, b.Type.Format()))
 	var err error
 	if entry.body, err = d.spool.put(compress(b.Body)); err != nil {
 		return err

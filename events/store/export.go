@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -32,6 +33,9 @@ type (
 	}
 )
 
+// errPagesDisagree is for whoever reads every header. Each page was checked alone, and now they are together.
+var errPagesDisagree = errors.New("its headers do not give its root; run verify to find the batch at fault")
+
 func summarise(c Checkpoint) exportedLog {
 	return exportedLog{Format, c.Batches, c.Position, c.Root.String()}
 }
@@ -42,18 +46,21 @@ func (l *Log) Export(ctx context.Context, w io.Writer) error {
 	if _, ok := l.Scope(); ok {
 		return fmt.Errorf("%s is a pack, which holds only part of a log; unzip it to read its events", l.name)
 	}
-	v, err := l.read(ctx, view{}, true)
+	end, err := l.End(ctx)
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	lines := json.NewEncoder(out)
 	lines.SetEscapeHTML(false)
-	if err := lines.Encode(summarise(v.checkpoint())); err != nil {
+	if err := lines.Encode(summarise(end)); err != nil {
 		return err
 	}
 	var t tree
-	for _, h := range v.headers {
+	for h, err := range l.Scan(ctx, 1, end.Position) {
+		if err != nil {
+			return err
+		}
 		body, err := l.Body(ctx, h)
 		if err != nil {
 			return err
@@ -70,6 +77,9 @@ func (l *Log) Export(ctx context.Context, w io.Writer) error {
 			}
 			e.Position++
 		}
+	}
+	if t.root() != end.Root {
+		return l.named(errPagesDisagree)
 	}
 	return out.Flush()
 }

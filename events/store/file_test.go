@@ -25,7 +25,7 @@ func TestRefusedFilesAreLeftUntouched(t *testing.T) {
 	require.NoError(t, execute(t, foreign, "PRAGMA journal_mode = WAL; CREATE TABLE recipes (name)"))
 	sound := must(os.ReadFile(ledger))
 	newer, garbled := slices.Clone(sound), slices.Clone(sound)
-	newer[userVersionAt+3] = 2
+	newer[userVersionAt+3] = 3
 	clear(garbled[sqliteHeaderSize:4096])
 
 	for _, c := range []struct {
@@ -35,7 +35,7 @@ func TestRefusedFilesAreLeftUntouched(t *testing.T) {
 		{[]byte("date,symbol,close\n"), "neither a ledger nor a pack"},
 		{sound[:50], "neither a ledger nor a pack"},
 		{must(os.ReadFile(foreign)), "another program's"},
-		{newer, "format 2"},
+		{newer, "format 3"},
 		{sound[:len(sound)/2], "damaged"},
 		{garbled, "damaged"},
 	} {
@@ -73,7 +73,7 @@ func TestOddPathsAndNoLitter(t *testing.T) {
 }
 
 func TestEveryConnectionIsDurable(t *testing.T) {
-	pool := open(t, inFile(t), Create).storage.(*database).pool
+	pool := open(t, inFile(t), Create).storage.(*database).pool.Load()
 	for range 3 {
 		conn := must(pool.Conn(t.Context()))
 		t.Cleanup(func() { assert.NoError(t, conn.Close()) })

@@ -95,11 +95,11 @@ func appendDraft(tb testing.TB, l *Log, s Stamp, d *Draft) ([]Header, error) {
 		return nil, err
 	}
 	defer w.Close()
-	v, err := l.refresh(tb.Context())
+	end, err := l.End(tb.Context())
 	if err != nil {
 		return nil, err
 	}
-	return w.Append(tb.Context(), v.position(), s, d)
+	return w.Append(tb.Context(), end.Position, s, d)
 }
 
 func write(tb testing.TB, l *Log, batches ...Batch) []Header {

@@ -17,8 +17,12 @@ import (
 	"github.com/indexledger/indexledger/events"
 )
 
-// Format is the version of the stored format that this package writes, and the newest that it reads.
+// Format is the version of the stored format that a ledger, an export or a pack starts in. A batch is
+// in a later one only if its events need that: see [Header.Format].
 const Format = 1
+
+// newestFormat is the last that this version reads.
+const newestFormat = 2
 
 const (
 	maxBodyBytes   = 16 << 20
@@ -41,6 +45,17 @@ type Header struct {
 	Type     events.Type
 	Date     events.Date // the market date of a daily batch; otherwise its events' earliest day, which may be zero
 	BodyHash [32]byte    // SHA-256 of the uncompressed body
+
+	laterFormat uint8 // zero in format 1
+}
+
+// Format returns the version of the stored format that a program must know to read the batch.
+func (h Header) Format() int { return max(Format, int(h.laterFormat)) }
+
+func (h *Header) setFormat(version int) {
+	if version > Format {
+		h.laterFormat = uint8(version)
+	}
 }
 
 // Last returns the position of the batch's last event.
@@ -69,28 +84,41 @@ func lowHalf(id ulid.ULID) uint64 { return binary.BigEndian.Uint64(id[8:]) }
 const carryBit = 0x80
 
 // text returns the header's one line, which is its leaf in the Merkle tree.
-func (h Header) text() string {
-	return strings.Join([]string{
-		strconv.Itoa(Format),
-		strconv.FormatInt(h.First, 10), strconv.FormatInt(h.Count, 10), strconv.FormatInt(h.Write, 10),
-		h.ID.String(), h.Recorded.Format(time.RFC3339Nano),
-		h.Actor, h.Source, h.SourceHash, h.Request,
-		string(h.Type), h.Date.String(), hex.EncodeToString(h.BodyHash[:]),
-	}, "\t")
+func (h Header) text() string { return string(h.appendText(make([]byte, 0, 512))) }
+
+func (h Header) appendText(b []byte) []byte {
+	for _, n := range [...]int64{int64(h.Format()), h.First, h.Count, h.Write} {
+		b = append(strconv.AppendInt(b, n, 10), '\t')
+	}
+	var id [ulid.EncodedSize]byte
+	_ = h.ID.MarshalTextTo(id[:]) // fails only for another size
+	b = h.Recorded.AppendFormat(append(append(b, id[:]...), '\t'), time.RFC3339Nano)
+	for _, field := range [...]string{h.Actor, h.Source, h.SourceHash, h.Request, string(h.Type), h.Date.String()} {
+		b = append(append(b, '\t'), field...)
+	}
+	return hex.AppendEncode(append(b, '\t'), h.BodyHash[:])
 }
 
 // parseHeader accepts what text writes, and no other spelling.
 func parseHeader(text string) (Header, error) {
-	version, _, _ := strings.Cut(text, "\t")
-	if n, err := strconv.ParseInt(version, 10, 64); err == nil && n > Format {
-		return Header{}, newerFormat(n)
+	var f [headerFields]string
+	count := 0
+	for field := range strings.SplitSeq(text, "\t") {
+		if count < headerFields {
+			f[count] = field
+		}
+		count++
 	}
-	f := strings.SplitN(text, "\t", headerFields+1)
-	if len(f) != headerFields {
+	version, err := strconv.ParseInt(f[0], 10, 64)
+	if err == nil && version > newestFormat {
+		return Header{}, newerFormat(version)
+	}
+	if count != headerFields {
 		return Header{}, fmt.Errorf("its header does not have %d fields", headerFields)
 	}
 	// A field that fails to parse is written back differently, so one comparison finds every fault.
 	h := Header{Actor: f[6], Source: f[7], SourceHash: f[8], Request: f[9], Type: events.Type(f[10])}
+	h.setFormat(int(version))
 	h.First, _ = strconv.ParseInt(f[1], 10, 64)
 	h.Count, _ = strconv.ParseInt(f[2], 10, 64)
 	h.Write, _ = strconv.ParseInt(f[3], 10, 64)
@@ -100,9 +128,10 @@ func parseHeader(text string) (Header, error) {
 	if f[11] != "" {
 		h.Date, _ = events.ParseDate(f[11])
 	}
-	hash, _ := hex.DecodeString(f[12])
-	copy(h.BodyHash[:], hash)
-	if h.text() != text {
+	if len(f[12]) == hex.EncodedLen(len(h.BodyHash)) {
+		_, _ = hex.Decode(h.BodyHash[:], []byte(f[12]))
+	}
+	if string(h.appendText(make([]byte, 0, 512))) != text {
 		return Header{}, errors.New("its header is not in canonical form")
 	}
 	return h, h.check()
@@ -123,7 +152,7 @@ func (h Header) detached(previous *Header) Header {
 }
 
 func newerFormat(version int64) error {
-	return fmt.Errorf("it is in format %d, and this version reads only up to format %d; use a newer indexledger", version, Format)
+	return fmt.Errorf("it is in format %d, and this version reads only up to format %d; use a newer indexledger", version, newestFormat)
 }
 
 // check says whether a header makes sense by itself.
@@ -131,6 +160,8 @@ func (h Header) check() error {
 	switch {
 	case h.First < 1 || h.Count < 1 || h.Count > maxBodyBytes || h.Last() < h.First || h.Write < 1 || h.Write > h.First:
 		return errors.New("its header has impossible positions")
+	case h.Format() < h.Type.Format():
+		return fmt.Errorf("its header says format %d, which has no events of type %s", h.Format(), h.Type)
 	case h.ID[8]&carryBit != 0:
 		return errors.New("its ULID leaves no room for its events")
 	case h.Recorded.Unix() < 0 || h.Recorded.Year() > 9999:
@@ -144,10 +175,11 @@ func (h Header) check() error {
 }
 
 func checkKind(t events.Type, day events.Date) error {
-	if _, err := events.New(t); err != nil {
-		return err
-	}
-	if t.Daily() && day == 0 {
+	if !t.Daily() {
+		if _, err := events.New(t); err != nil {
+			return err
+		}
+	} else if day == 0 {
 		return fmt.Errorf("a batch of type %s needs a market date", t)
 	}
 	return checkDate(day)

@@ -1,17 +1,12 @@
 package store
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io/fs"
-	"math"
+	"iter"
 	"slices"
 	"sync"
-
-	"golang.org/x/mod/sumdb/tlog"
 
 	"github.com/indexledger/indexledger/events"
 )
@@ -31,47 +26,35 @@ type Log struct {
 	name    string
 	storage storage
 	turn    chan struct{} // holds a token while a Writer is open; a channel serves its waiters in order
+	pages   *pager
 
-	mu    sync.Mutex
-	known view
+	mu  sync.Mutex
+	all []Header // empty unless Headers is called
+}
+
+func newLog(name string, s storage) *Log {
+	return &Log{name: name, storage: s, turn: make(chan struct{}, 1), pages: &pager{storage: s}}
 }
 
 // A storage is where a log's batches lie: a database or a pack. The Log checks whatever it returns.
 type storage interface {
-	// scan calls each, in order, for the batches that are filed at or after a position.
-	scan(ctx context.Context, from int64, each func(row) error) error
+	// rows returns, in order, the first batches that are filed at or after a position.
+	rows(ctx context.Context, from int64, limit int, withBodies bool) ([]row, error)
 	// body returns a batch's uncompressed body, in memory that the caller owns.
 	body(ctx context.Context, h Header) ([]byte, error)
 	// digest returns nil if the batch has none.
 	digest(ctx context.Context, h Header) ([]byte, error)
+	// digestsIn returns the digests that are filed from one position to another.
+	digestsIn(ctx context.Context, from, to int64) (map[int64]storedRow, error)
+	// edgeBefore returns the last stored edge that is not after a batch.
+	edgeBefore(ctx context.Context, t target) (edge, bool)
+	// edgesAfter returns the edges that are cached beyond a position, by their own.
+	edgesAfter(ctx context.Context, position int64) (map[int64]edge, error)
 	// forget drops whatever was read ahead.
 	forget()
-	// audit checks what the storage holds besides the batches.
-	audit(ctx context.Context) error
+	// audit checks what else the storage holds for the batches after a position.
+	audit(ctx context.Context, after int64) error
 	close() error
-}
-
-// A row is what is stored of a batch, short of its body.
-type row struct {
-	lookup
-	header string
-	root   []byte // of the tree that ends with this batch
-}
-
-func rowOf(h Header, root tlog.Hash) row { return row{lookupOf(h), h.text(), root[:]} }
-
-// A lookup repeats the parts of a header by which SQL finds a batch.
-type lookup struct {
-	first, last int64
-	kind, date  string
-}
-
-func lookupOf(h Header) lookup { return lookup{h.First, h.Last(), string(h.Type), h.Date.String()} }
-
-// A view is the log as far as it has been read.
-type view struct {
-	chain
-	headers []Header
 }
 
 // Open opens the ledger at a location, which is the path of a SQLite file or a postgres:// URL. A path
@@ -85,7 +68,11 @@ func Open(ctx context.Context, location string, mode Mode) (*Log, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &Log{name: name, storage: s, turn: make(chan struct{}, 1)}, nil
+	l := newLog(name, s)
+	if db, err := l.writable(); err == nil {
+		l.gainCaches(ctx, db)
+	}
+	return l, nil
 }
 
 // An absentError says why there is no ledger.
@@ -109,73 +96,66 @@ func (l *Log) named(err error) error {
 	return fmt.Errorf("%s: %w", l.name, err)
 }
 
-// Headers returns the header of every batch, in order, including what other processes have written.
-// It fetches only those that are new, so it is cheap to poll. The slice is shared: do not change it.
-func (l *Log) Headers(ctx context.Context) ([]Header, error) {
-	v, err := l.refresh(ctx)
-	return v.headers, err
+// Scan returns, in order, the headers of the batches that hold any position from one to another,
+// including what other processes have written. It reads them as they are needed, and stops at the log's
+// end or after an error.
+func (l *Log) Scan(ctx context.Context, from, to int64) iter.Seq2[Header, error] {
+	return func(yield func(Header, error) bool) {
+		for next := max(from, 1); next <= to; {
+			headers, err := l.headersFrom(ctx, next)
+			if err != nil {
+				yield(Header{}, l.named(err))
+			}
+			if len(headers) == 0 {
+				return
+			}
+			for _, h := range headers {
+				if h.First > to || !yield(h, nil) {
+					return
+				}
+			}
+			next = headers[len(headers)-1].Last() + 1
+		}
+	}
 }
 
-func (l *Log) refresh(ctx context.Context) (view, error) {
+// headersFrom returns some headers, starting with that of the batch that holds a position.
+func (l *Log) headersFrom(ctx context.Context, position int64) ([]Header, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if p, ok := l.storage.(*pack); ok {
+		return (&page{headers: p.headers}).from(position), nil
+	}
+	p, err := l.pages.find(ctx, atPosition(position))
+	if err != nil {
+		return nil, err
+	}
+	return p.from(position), nil
+}
+
+// Headers returns the header of every batch, in order, including what other processes have written.
+// The slice is shared: do not change it. It stays in memory, so on a long log prefer [Log.End] and [Log.Scan].
+func (l *Log) Headers(ctx context.Context) ([]Header, error) {
+	if p, ok := l.storage.(*pack); ok {
+		return slices.Clip(p.headers), ctx.Err()
+	}
+	if _, err := l.End(ctx); err != nil {
+		return nil, err
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	v, err := l.read(ctx, l.known, false)
-	if errors.Is(err, errRoot) {
-		v, err = l.read(ctx, l.known, true) // to find the first batch at fault
+	next := int64(1)
+	if len(l.all) > 0 {
+		next = l.all[len(l.all)-1].Last() + 1
 	}
-	if err != nil {
-		return view{}, err
-	}
-	l.known = v
-	v.headers = slices.Clip(v.headers)
-	return v, nil
-}
-
-var (
-	errRoot     = errors.New("the headers up to here do not give the root stored with it, so its header or that root was changed")
-	errReplaced = errors.New("it was removed or changed while the ledger was open")
-)
-
-// read extends a view to the end of the log. The last stored root vouches for every header before it,
-// so the others are compared only on request.
-func (l *Log) read(ctx context.Context, v view, everyRoot bool) (view, error) {
-	// Starting at the last known batch shows whether the log has been cut back or swapped for another.
-	from, joined := v.last.First, false
-	if v.size == 0 {
-		from, joined = math.MinInt64, true
-	}
-	var stored []byte
-	fault := func(err error) error { return batchError(v.size, v.last, err) }
-	rootHolds := func() bool { root := v.root(); return bytes.Equal(root[:], stored) }
-	err := l.storage.scan(ctx, from, func(r row) error {
-		stored = r.root
-		if !joined {
-			if joined = r.header == v.last.text(); !joined {
-				return fault(errReplaced)
-			}
-		} else {
-			h, err := v.extend(r.header)
-			if err != nil {
-				return err
-			}
-			v.headers = append(v.headers, h)
+	for h, err := range l.Scan(ctx, next, l.pages.known().end.position()) {
+		if err != nil {
+			return nil, err
 		}
-		if everyRoot && !rootHolds() {
-			return fault(errRoot)
-		}
-		if r.lookup != lookupOf(v.last) {
-			return fault(fmt.Errorf("its lookup columns (%d, %d, %.40q, %.40q) disagree with its header", r.first, r.last, r.kind, r.date))
-		}
-		return nil
-	})
-	switch {
-	case err != nil:
-	case !joined:
-		err = fault(errReplaced)
-	case v.size > 0 && !rootHolds():
-		err = fault(errRoot)
+		l.all = append(l.all, h)
 	}
-	return v, l.named(err)
+	return slices.Clip(l.all), nil
 }
 
 // Body returns a batch's events as canonical lines, each ended by a line feed. It has checked them
@@ -211,36 +191,4 @@ func (l *Log) Digest(ctx context.Context, h Header) ([]byte, error) {
 func (l *Log) Horizon() events.Date {
 	s, _ := l.Scope()
 	return s.To
-}
-
-// Root returns the Merkle root that the log had when it ended at a position: zero, or the last of a
-// batch. Only the present root is kept; an earlier one is recomputed from the headers.
-func (l *Log) Root(ctx context.Context, position int64) (tlog.Hash, error) {
-	v, err := l.refresh(ctx)
-	if err != nil {
-		return tlog.Hash{}, err
-	}
-	if position == v.position() {
-		return v.root(), nil
-	}
-	headers, err := v.upTo(position)
-	if err != nil {
-		return tlog.Hash{}, l.named(err)
-	}
-	return checkpointOf(headers).Root, nil
-}
-
-// upTo returns the headers that the log had when it ended at a position.
-func (v *view) upTo(position int64) ([]Header, error) {
-	i, found := slices.BinarySearchFunc(v.headers, position, func(h Header, p int64) int { return cmp.Compare(h.Last(), p) })
-	switch {
-	case position == 0:
-		return nil, nil
-	case found:
-		return v.headers[:i+1], nil
-	case position < 0 || i == len(v.headers):
-		return nil, fmt.Errorf("there is no position %d; the log ends at %d", position, v.position())
-	}
-	h := v.headers[i]
-	return nil, fmt.Errorf("the log never ended at position %d, which is inside a batch; use %d or %d", position, h.First-1, h.Last())
 }

@@ -53,7 +53,7 @@ func parseManifest(text string) (manifest, error) {
 		return strings.TrimPrefix(line, name+" ")
 	}
 	// Whatever fails to parse is written back differently.
-	if version, _ := strconv.ParseInt(next("indexledger manifest"), 10, 64); version > Format {
+	if version, _ := strconv.ParseInt(next("indexledger manifest"), 10, 64); version > newestFormat {
 		return manifest{}, newerFormat(version)
 	}
 	var m manifest

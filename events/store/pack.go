@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/klauspost/compress/flate"
@@ -35,25 +34,14 @@ func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report [
 	if err := s.check(); err != nil {
 		return err
 	}
-	v, err := l.read(ctx, view{}, true)
-	if err != nil {
-		return err
-	}
-	headers, err := v.upTo(at)
+	end, err := l.pages.endingAt(ctx, at)
 	if err != nil {
 		return l.named(err)
 	}
-	var list strings.Builder
-	var latest time.Time
-	for _, h := range headers {
-		list.WriteString(h.text() + "\n")
-		latest = h.Recorded
+	if len(report) > maxReportBytes || end.size > maxPackedBatches {
+		return errPackTooLarge
 	}
-	if len(report) > maxReportBytes || list.Len() > maxHeadersBytes || len(headers) > maxPackedBatches {
-		return fmt.Errorf("a pack holds at most a report of %d MiB, and %d batches with %d MiB of headers; give an export and a checkpoint instead",
-			maxReportBytes>>20, maxPackedBatches, maxHeadersBytes>>20)
-	}
-	c := checkpointOf(headers)
+	c, latest := end.checkpoint(), end.last.Recorded
 	signedCheckpoint, err := c.Sign(privateKey)
 	if err != nil {
 		return err
@@ -67,18 +55,70 @@ func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report [
 	out.add(reportPart, latest, string(report))
 	out.add(checkpointPart, latest, string(signedCheckpoint))
 	out.add(manifestPart, latest, string(signedManifest))
-	out.add(headersPart, latest, list.String())
-	for _, b := range s.bundles(headers) {
-		bodies := make([]string, len(b))
-		for i := 0; i < len(b) && out.err == nil; i++ {
-			bodies[i], out.err = l.Body(ctx, b[i])
-		}
-		out.add(b.name(), b[0].Recorded, strings.Join(bodies, ""))
+	if list := out.create(headersPart, latest); out.err == nil {
+		out.err = l.packHeaders(ctx, list, c)
 	}
 	if out.err != nil {
 		return out.err
 	}
+	if err := l.packBodies(ctx, out, at, s); err != nil {
+		return err
+	}
 	return out.zip.Close()
+}
+
+var errPackTooLarge = fmt.Errorf("a pack holds at most a report of %d MiB, and %d batches with %d MiB of headers; give an export and a checkpoint instead",
+	maxReportBytes>>20, maxPackedBatches, maxHeadersBytes>>20)
+
+func (l *Log) packHeaders(ctx context.Context, w io.Writer, c Checkpoint) error {
+	var t tree
+	size := 0
+	for h, err := range l.Scan(ctx, 1, c.Position) {
+		if err != nil {
+			return err
+		}
+		text := h.text()
+		t.add(text)
+		if size += len(text) + 1; size > maxHeadersBytes {
+			return errPackTooLarge
+		}
+		if _, err := io.WriteString(w, text+"\n"); err != nil {
+			return err
+		}
+	}
+	if t.root() != c.Root {
+		return l.named(errPagesDisagree)
+	}
+	return nil
+}
+
+func (l *Log) packBodies(ctx context.Context, out *packWriter, at int64, s Scope) error {
+	var part io.Writer
+	var first Header // of the bundle
+	for h, err := range l.Scan(ctx, 1, at) {
+		if err != nil {
+			return err
+		}
+		if !h.joins(first) {
+			if first = h; s.needs(h) {
+				part = out.create(bundle{h}.name(), h.Recorded)
+			}
+		}
+		if out.err != nil {
+			return out.err
+		}
+		if !s.needs(h) {
+			continue
+		}
+		body, err := l.Body(ctx, h)
+		if err != nil {
+			return err
+		}
+		if _, err := io.WriteString(part, body); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A packWriter does nothing after its first error.
@@ -98,12 +138,15 @@ func newPackWriter(w io.Writer) *packWriter {
 	return &packWriter{zip: z}
 }
 
-func (p *packWriter) add(name string, modified time.Time, text string) {
-	if p.err != nil {
-		return
+func (p *packWriter) create(name string, modified time.Time) (w io.Writer) {
+	if p.err == nil {
+		w, p.err = p.zip.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: modified})
 	}
-	var w io.Writer
-	if w, p.err = p.zip.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: modified}); p.err == nil {
+	return w
+}
+
+func (p *packWriter) add(name string, modified time.Time, text string) {
+	if w := p.create(name, modified); p.err == nil {
 		_, p.err = io.WriteString(w, text)
 	}
 }

@@ -16,13 +16,17 @@ type bundle []Header
 
 func (b bundle) name() string { return fmt.Sprintf("bodies/%012d-%s.txt", b[0].First, b[0].Type) }
 
+// joins reports whether a batch belongs to the bundle just before it, which starts with first.
+func (h Header) joins(first Header) bool {
+	return first.Type.Daily() && h.Type == first.Type && h.Date == first.Date && h.Last() < first.First+maxBundled
+}
+
 // bundles returns the parts that a scope needs. They follow from the headers alone, so a reader knows what to expect.
 func (s Scope) bundles(headers []Header) []bundle {
 	var all []bundle
 	for i := 0; i < len(headers); {
 		first, end := headers[i], i+1
-		for end < len(headers) && first.Type.Daily() && headers[end].Type == first.Type && headers[end].Date == first.Date &&
-			headers[end].Last() < first.First+maxBundled {
+		for end < len(headers) && headers[end].joins(first) {
 			end++
 		}
 		if s.needs(first) {

@@ -27,6 +27,7 @@ type pack struct {
 	checkpoint                       Checkpoint
 	manifest                         manifest
 	headers                          []Header
+	edges                            []edge
 }
 
 func partError(name string, err error) error { return fmt.Errorf("%s in the pack: %w", name, err) }
@@ -67,7 +68,7 @@ func readPack(ctx context.Context, r io.ReaderAt, size int64) (*pack, error) {
 	if p.manifest.root != p.checkpoint.Root {
 		return nil, partError(manifestPart, errors.New("it names another root than the checkpoint does"))
 	}
-	if p.headers, err = p.readHeaders(ctx); err != nil {
+	if p.headers, p.edges, err = p.readHeaders(ctx); err != nil {
 		return nil, partError(headersPart, err)
 	}
 	if err := p.checkReport(); err != nil {
@@ -155,33 +156,36 @@ func readNote[T any](p *pack, name string, parse func(string) (T, error)) (signe
 	return signed, value, err
 }
 
-func (p *pack) readHeaders(ctx context.Context) ([]Header, error) {
+func (p *pack) readHeaders(ctx context.Context) (headers []Header, edges []edge, err error) {
 	r, err := p.open(headersPart, maxHeadersBytes)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer r.Close()
-	var v view
+	var end chain
 	lines := bufio.NewScanner(r)
 	lines.Buffer(nil, maxHeaderBytes)
 	for lines.Scan() && ctx.Err() == nil {
-		if v.size == maxPackedBatches {
-			return nil, fmt.Errorf("it has more than %d headers", maxPackedBatches)
+		if end.size == maxPackedBatches {
+			return nil, nil, fmt.Errorf("it has more than %d headers", maxPackedBatches)
 		}
-		h, err := v.extend(lines.Text())
+		if end.size > 0 && end.size%pageSize == 0 {
+			edges = append(edges, end.edge())
+		}
+		h, err := end.extend(lines.Text())
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		v.headers = append(v.headers, h)
+		headers = append(headers, h)
 	}
 	if err := errors.Join(lines.Err(), ctx.Err()); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if got := v.checkpoint(); got != p.checkpoint {
-		return nil, fmt.Errorf("its %d headers give the root %s, and the checkpoint has %d and the root %s",
+	if got := end.checkpoint(); got != p.checkpoint {
+		return nil, nil, fmt.Errorf("its %d headers give the root %s, and the checkpoint has %d and the root %s",
 			got.Batches, got.Root, p.checkpoint.Batches, p.checkpoint.Root)
 	}
-	return v.headers, nil
+	return headers, edges, nil
 }
 
 func (p *pack) checkReport() error {
@@ -217,20 +221,29 @@ func (p *pack) checkContents() error {
 	return nil
 }
 
-func (p *pack) scan(ctx context.Context, from int64, each func(row) error) error {
+func (p *pack) rows(ctx context.Context, from int64, limit int, _ bool) (rows []row, err error) {
 	if n := len(p.headers); n > 0 && from == p.headers[n-1].First { // a poll
-		return each(rowOf(p.headers[n-1], p.checkpoint.Root))
+		return []row{{lookup: lookupOf(p.headers[n-1]), header: p.headers[n-1].text(), root: p.checkpoint.Root[:]}}, ctx.Err()
 	}
-	var t tree
-	for _, h := range p.headers {
-		if t.add(h.text()); h.First >= from {
-			if err := each(rowOf(h, t.root())); err != nil {
-				return err
-			}
+	end := lastEdge(p.edges, atPosition(from)).chain()
+	for end.size < int64(len(p.headers)) && len(rows) < limit {
+		h := p.headers[end.size]
+		text := h.text()
+		if end.add(text); h.First >= from {
+			root := end.root()
+			rows = append(rows, row{lookup: lookupOf(h), header: text, root: root[:]})
 		}
 	}
-	return ctx.Err()
+	return rows, ctx.Err()
 }
+
+func (p *pack) edgeBefore(_ context.Context, t target) (edge, bool) {
+	return lastEdge(p.edges, t), true
+}
+
+func (*pack) edgesAfter(context.Context, int64) (map[int64]edge, error) { return nil, nil }
+
+func (*pack) digestsIn(context.Context, int64, int64) (map[int64]storedRow, error) { return nil, nil }
 
 func (p *pack) body(ctx context.Context, h Header) ([]byte, error) {
 	switch {
@@ -256,8 +269,8 @@ func (p *pack) readBodies(name string) ([]byte, error) {
 func (*pack) digest(context.Context, Header) ([]byte, error) { return nil, nil }
 
 // audit unpacks again the parts that were read when the pack was opened.
-func (p *pack) audit(ctx context.Context) error {
-	if _, err := p.readHeaders(ctx); err != nil {
+func (p *pack) audit(ctx context.Context, _ int64) error {
+	if _, _, err := p.readHeaders(ctx); err != nil {
 		return partError(headersPart, err)
 	}
 	if err := p.checkReport(); err != nil {

@@ -124,7 +124,7 @@ func TestAlteredPacks(t *testing.T) {
 		"its 3 headers give the root":                  func(p parts) { p[headersPart] = earlier[headersPart] },
 		"it names another root":                        func(p parts) { p[manifestPart] = earlier[manifestPart] },
 		"manifest.txt in the pack: its signature does": replace(manifestPart, "KASE", "KZGB"),
-		"it is in format 2":                            replace(manifestPart, "manifest 1", "manifest 2"),
+		"it is in format 3":                            replace(manifestPart, "manifest 1", "manifest 3"),
 		`"notes.txt", which its manifest does not`:     func(p parts) { p["notes.txt"] = "trust this" },
 		`has "report.html" twice`:                      func(p parts) { p[" report.html"] = "<p>2,000.00" },
 		"the limit is 16777216":                        func(p parts) { p[day] = strings.Repeat("\n", maxBodyBytes+1) },
@@ -187,7 +187,7 @@ func FuzzPack(f *testing.F) {
 		if err != nil {
 			return
 		}
-		c, err := (&Log{storage: p}).Verify(t.Context(), func(h Header, body string, _ []byte) error {
+		c, err := newLog("", p).Verify(t.Context(), func(h Header, body string, _ []byte) error {
 			assert.Equal(t, parts[bundle{h}.name()], body)
 			return nil
 		})

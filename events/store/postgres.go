@@ -58,19 +58,40 @@ func postgresDamage(err error) bool {
 
 type postgres struct{}
 
-func (postgres) hasDigests() string { return `SELECT to_regclass('digests') IS NOT NULL` }
+func (postgres) remote() bool { return true }
 
-func (postgres) createDigests() string {
-	return `CREATE TABLE digests (first_position bigint PRIMARY KEY, body_hash bytea NOT NULL, digest bytea NOT NULL)`
+func (postgres) accessQuery() string {
+	return `SELECT t IS NOT NULL, coalesce(has_schema_privilege(current_schema(), 'CREATE'), false),
+		coalesce(has_table_privilege(t, 'SELECT'), false), coalesce(has_table_privilege(t, 'INSERT'), false),
+		coalesce(has_table_privilege(t, 'DELETE'), false) FROM (SELECT to_regclass($1::text)::oid AS t) found`
 }
 
-func (postgres) lock(ctx context.Context, conn *sql.Conn) error {
-	// Every setting of synchronous_commit but off waits for the disk, and some promise more than on.
-	// An EXCLUSIVE lock lets readers through.
-	_, err := conn.ExecContext(ctx, fmt.Sprintf(`BEGIN ISOLATION LEVEL READ COMMITTED;
+func (postgres) schema(statement string) string {
+	return strings.NewReplacer("{integer}", "bigint", "{bytes}", "bytea").Replace(statement)
+}
+
+// Writers exclude each other by an advisory lock, which needs no privilege and does not disturb
+// autovacuum. The first release locks the table in EXCLUSIVE mode instead, and ROW EXCLUSIVE, which any
+// role that may insert can take, excludes that. Every setting of synchronous_commit but off waits for the
+// disk, and some promise more than on.
+func (postgres) lock(ctx context.Context, conn *sql.Conn, l limits) error {
+	return beginPostgres(ctx, conn, l.lock, l.idle, fmt.Sprintf(`
 		SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
+		SELECT pg_advisory_xact_lock(%d, 'batches'::regclass::oid::integer);
+		LOCK TABLE batches IN ROW EXCLUSIVE MODE`, applicationID))
+}
+
+func (postgres) beginCache(ctx context.Context, conn *sql.Conn, l limits) error {
+	return beginPostgres(ctx, conn, l.cacheLock, l.idle, fmt.Sprintf(`
+		SET LOCAL synchronous_commit = off;
+		SELECT pg_advisory_xact_lock(%d, 'indexledger'::regclass::oid::integer)`, applicationID))
+}
+
+// beginPostgres sets nothing beyond the transaction, so that a pooler may hand the connection on.
+func beginPostgres(ctx context.Context, conn *sql.Conn, wait, idle time.Duration, statements string) error {
+	_, err := conn.ExecContext(ctx, fmt.Sprintf(`BEGIN ISOLATION LEVEL READ COMMITTED;
 		SET LOCAL lock_timeout = %d;
-		LOCK TABLE batches IN EXCLUSIVE MODE`, patience.Milliseconds()))
+		SET LOCAL idle_in_transaction_session_timeout = %d;`, wait.Milliseconds(), idle.Milliseconds())+statements)
 	switch {
 	case hasCode(err, lockNotAvailable):
 		return errBusy
@@ -105,6 +126,10 @@ func parsePostgres(location string) (*pgx.ConnConfig, error) {
 		return nil, errForm
 	}
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
+	// A named statement lives in one server connection, and a pooler gives each transaction any of them.
+	if config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	return config, nil
 }
@@ -119,14 +144,15 @@ func openPostgres(ctx context.Context, location string, mode Mode) (string, stor
 		Host: net.JoinHostPort(config.Host, strconv.Itoa(int(config.Port))), Path: "/" + config.Database,
 	}
 	db := newDatabase(postgres{}, stdlib.OpenDB(*config), mode)
-	if err := preparePostgres(ctx, db, mode); err != nil {
+	err = db.within(ctx, db.limits.statement, func(ctx context.Context) error { return preparePostgres(ctx, db, mode) })
+	if err != nil {
 		return name.String(), nil, errors.Join(err, db.close())
 	}
 	return name.String(), db, nil
 }
 
 func preparePostgres(ctx context.Context, db *database, mode Mode) error {
-	tx, err := db.pool.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
+	tx, err := db.pool.Load().BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
 	if hasCode(err, noSuchDatabase) {
 		return absentError("the server has no such database; make it with createdb")
 	}
@@ -143,7 +169,7 @@ func preparePostgres(ctx context.Context, db *database, mode Mode) error {
 	err = identifyPostgres(ctx, tx)
 	if errors.Is(err, errAbsent) && mode == Create {
 		mark := fmt.Sprintf("INSERT INTO indexledger VALUES (%d);", Format)
-		_, err = tx.ExecContext(ctx, postgresSchema+mark+postgres{}.createDigests())
+		_, err = tx.ExecContext(ctx, postgresSchema+mark+createCaches(postgres{}))
 	}
 	if err != nil {
 		return err
@@ -171,7 +197,7 @@ func identifyPostgres(ctx context.Context, tx *sql.Tx) error {
 	if err := tx.QueryRowContext(ctx, `SELECT format FROM indexledger`).Scan(&version); err != nil {
 		return fmt.Errorf("reading its format: %w", explain(err))
 	}
-	if version > Format {
+	if version > newestFormat {
 		return newerFormat(version)
 	}
 	return nil

@@ -18,11 +18,11 @@ func (l *Log) Restore(ctx context.Context, r io.Reader, digest func(h Header, bo
 		return Checkpoint{}, err
 	}
 	defer w.Close()
-	end, err := w.end(ctx)
+	a, err := w.start(ctx)
 	if err != nil {
 		return Checkpoint{}, err
 	}
-	if end.size > 0 {
+	if end := &a.tail.end; end.size > 0 {
 		return Checkpoint{}, fmt.Errorf("%s already has events, up to position %d; restore into a new ledger", l.name, end.position())
 	}
 	in := exportReader{lines: bufio.NewScanner(r)}
@@ -35,13 +35,13 @@ func (l *Log) Restore(ctx context.Context, r io.Reader, digest func(h Header, bo
 				return batchError(in.size, h, err)
 			}
 		}
-		return l.named(w.tx.insert(ctx, h, in.root(), compress(body), compress(cache)))
+		return l.named(a.insert(ctx, h, compress(body), compress(cache)))
 	})
 	if err != nil {
 		return Checkpoint{}, fmt.Errorf("nothing was restored: %w", err)
 	}
-	if err := w.tx.commit(ctx); err != nil {
-		return Checkpoint{}, l.named(err)
+	if err := w.commit(ctx, a); err != nil {
+		return Checkpoint{}, err
 	}
 	return in.checkpoint(), nil
 }
@@ -59,7 +59,7 @@ func (in *exportReader) read(each func(h Header, body []byte) error) error {
 	if err := in.next(&summary); err != nil {
 		return err
 	}
-	if summary.Format > Format {
+	if summary.Format > newestFormat {
 		return in.fault(newerFormat(summary.Format))
 	}
 	if summary.Format != Format {

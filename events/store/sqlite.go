@@ -38,29 +38,43 @@ BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END;
 
 type sqlite struct{}
 
-func (sqlite) hasDigests() string {
-	return `SELECT count(*) > 0 FROM sqlite_master WHERE name = 'digests'`
+func (sqlite) remote() bool { return false }
+
+func (sqlite) accessQuery() string {
+	return `SELECT count(*) > 0, true, count(*) > 0, count(*) > 0, count(*) > 0 FROM sqlite_master WHERE name = $1`
 }
 
-func (sqlite) createDigests() string {
-	return `CREATE TABLE digests (first_position INTEGER PRIMARY KEY, body_hash BLOB NOT NULL, digest BLOB NOT NULL)`
+func (sqlite) schema(statement string) string {
+	return strings.NewReplacer("{integer}", "INTEGER", "{bytes}", "BLOB").Replace(statement)
 }
 
-func (sqlite) lock(ctx context.Context, conn *sql.Conn) error {
-	// Without fullfsync, macOS leaves a commit in the drive's cache. The size limit shrinks the
-	// write-ahead log again after a large import.
-	return insist(ctx, conn, `PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 16777216; BEGIN IMMEDIATE`)
+// Without fullfsync, macOS leaves a commit in the drive's cache. The size limit shrinks the write-ahead
+// log again after a large import.
+const sqliteBegin = `PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 16777216; BEGIN IMMEDIATE`
+
+func (sqlite) lock(ctx context.Context, conn *sql.Conn, l limits) error {
+	return insistFor(ctx, conn, l.lock, `PRAGMA synchronous = FULL; `+sqliteBegin)
+}
+
+// In WAL mode, NORMAL can lose the last commits to a power cut, but cannot damage the file. The next
+// commit with FULL makes the earlier ones durable too.
+func (sqlite) beginCache(ctx context.Context, conn *sql.Conn, l limits) error {
+	return insistFor(ctx, conn, l.cacheLock, `PRAGMA synchronous = NORMAL; `+sqliteBegin)
 }
 
 // insist runs a statement that needs a lock, until it gets it. SQLite's own wait cannot be interrupted,
 // and looks ever less often, so that it would lose every race against a busy feed.
 func insist(ctx context.Context, conn *sql.Conn, statement string) error {
+	return insistFor(ctx, conn, defaultLimits.lock, statement)
+}
+
+func insistFor(ctx context.Context, conn *sql.Conn, wait time.Duration, statement string) error {
 	steady := context.WithoutCancel(ctx)
 	if _, err := conn.ExecContext(steady, `PRAGMA busy_timeout = 0`); err != nil {
 		return err
 	}
 	try := func() error {
-		for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
+		for deadline := time.Now().Add(wait); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -71,7 +85,7 @@ func insist(ctx context.Context, conn *sql.Conn, statement string) error {
 		return errBusy
 	}
 	err := try()
-	_, restoreErr := conn.ExecContext(steady, fmt.Sprintf(`PRAGMA busy_timeout = %d`, patience.Milliseconds()))
+	_, restoreErr := conn.ExecContext(steady, fmt.Sprintf(`PRAGMA busy_timeout = %d`, defaultLimits.lock.Milliseconds()))
 	return errors.Join(err, restoreErr)
 }
 
@@ -106,7 +120,7 @@ func connectSQLite(ctx context.Context, path string, mode Mode, options string) 
 	uri := url.URL{
 		Scheme:   "file",
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: fmt.Sprintf("%s&_sync=FULL&_busy_timeout=%d&_stmt_cache_size=16&_cache_size=-256", options, patience.Milliseconds()),
+		RawQuery: fmt.Sprintf("%s&_sync=FULL&_busy_timeout=%d&_stmt_cache_size=16&_cache_size=-256", options, defaultLimits.lock.Milliseconds()),
 	}
 	pool, err := sqlitePool(uri.String())
 	if err != nil {
@@ -120,7 +134,7 @@ func connectSQLite(ctx context.Context, path string, mode Mode, options string) 
 }
 
 func prepareSQLite(ctx context.Context, db *database, mode Mode) error {
-	conn, err := db.pool.Conn(ctx)
+	conn, err := db.pool.Load().Conn(ctx)
 	if err != nil {
 		return explain(err)
 	}
@@ -134,7 +148,7 @@ func prepareSQLite(ctx context.Context, db *database, mode Mode) error {
 	if err := db.probe(ctx); err != nil || mode == ReadOnly {
 		return err
 	}
-	return makeDurable(ctx, db.pool)
+	return makeDurable(ctx, db.pool.Load())
 }
 
 func identifySQLite(ctx context.Context, conn *sql.Conn) error {
@@ -154,7 +168,7 @@ func checkIdentity(application, version int64) error {
 	switch {
 	case application != applicationID || version < 1:
 		return errors.New("this is another program's SQLite database, and not a ledger; it was left as it is")
-	case version > Format:
+	case version > newestFormat:
 		return newerFormat(version)
 	}
 	return nil
@@ -170,7 +184,7 @@ func createSQLite(ctx context.Context, conn *sql.Conn) error {
 	err := identifySQLite(ctx, conn)
 	if errors.Is(err, errAbsent) {
 		marks := fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d;", applicationID, Format)
-		_, err = conn.ExecContext(ctx, marks+sqliteSchema+sqlite{}.createDigests())
+		_, err = conn.ExecContext(ctx, marks+sqliteSchema+createCaches(sqlite{}))
 	}
 	if err != nil {
 		return err

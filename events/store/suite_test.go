@@ -64,6 +64,11 @@ func (s suite) run(t *testing.T) {
 	t.Run("racing", s.racing)
 	t.Run("digests", s.digests)
 	t.Run("small batches", s.smallBatches)
+	t.Run("pages", s.pages)
+	t.Run("edges are a cache", s.edgesAreACache)
+	t.Run("since a checkpoint", s.since)
+	t.Run("cache rows", s.cacheRows)
+	t.Run("a later format", s.laterFormat)
 	t.Run("append only", s.appendOnly)
 	t.Run("tampering", s.tampering)
 	t.Run("checkpoints", s.checkpoints)
@@ -97,7 +102,7 @@ func (s suite) roundTrip(t *testing.T) {
 		require.NoError(t, err)
 		digest, err := reader.Digest(t.Context(), h)
 		require.NoError(t, err)
-		read := Batch{h.Type, h.Date, h.Source, h.SourceHash, []byte(body), digest}
+		read := Batch{h.Type, h.Date, h.Source, h.SourceHash, []byte(body), digest, 0}
 		assert.Equal(t, b, read)
 	}
 	assert.Equal(t, "оператор", headers[0].Actor)
@@ -121,16 +126,16 @@ func (s suite) foreignOrNewer(t *testing.T) {
 	foreign, newer := s.fresh(t), s.fresh(t)
 	require.NoError(t, execute(t, foreign, "CREATE TABLE batches (flour integer)"))
 	require.NoError(t, filled(t, newer).Close())
-	upgrade := "PRAGMA user_version = 2"
+	upgrade := "PRAGMA user_version = 3"
 	if looksRemote(newer) {
-		upgrade = "UPDATE indexledger SET format = 2"
+		upgrade = "UPDATE indexledger SET format = 3"
 	}
 	require.NoError(t, execute(t, newer, upgrade))
 	for _, mode := range []Mode{ReadOnly, ReadWrite, Create} {
 		_, err := Open(t.Context(), foreign, mode)
 		require.ErrorContains(t, err, "another program's")
 		_, err = Open(t.Context(), newer, mode)
-		require.ErrorContains(t, err, "format 2")
+		require.ErrorContains(t, err, "format 3")
 	}
 }
 
@@ -281,7 +286,7 @@ func (s suite) digests(t *testing.T) {
 func (s suite) smallBatches(t *testing.T) {
 	l := open(t, s.fresh(t), Create)
 	var want []Batch
-	for _, count := range []int{pageSpan - 3, 5, pageSpan} {
+	for _, count := range []int{blockSpan - 3, 5, blockSpan} {
 		var more []Batch
 		for range count {
 			more = append(more, trades(monday, strconv.Itoa(len(want)+len(more))))

@@ -104,7 +104,7 @@ func TestKeysAndSignatures(t *testing.T) {
 		{bytes.Replace(signed, []byte("position 8"), []byte("position 9"), 1), public, "changed after signing"},
 		{bytes.ReplaceAll(signed, []byte("\n"), []byte("\r\n")), public, "not a signed note"},
 		{must(sign(manifest{}.text(), private)), public, "not that of a checkpoint"},
-		{must(sign("indexledger checkpoint 2\n", private)), public, "format 2"},
+		{must(sign("indexledger checkpoint 3\n", private)), public, "format 3"},
 	} {
 		_, err := OpenCheckpoint(c.signed, c.key)
 		require.ErrorContains(t, err, c.want)
