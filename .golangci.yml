@@ -90,6 +90,44 @@ linters:
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: projections know neither commands nor doors }
             - { pkg: database/sql, desc: projections read through an interface }
+        # Within projections: marketdata, engine, history, composition, restate, then the observers.
+        marketdata:
+          files: ["**/projections/internal/marketdata/**", "**/projections/internal/display/**", "**/projections/internal/question/**", "**/projections/internal/bond/**", "**/projections/internal/capping/**", "**/projections/internal/plain/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/projections/internal/display
+            - github.com/indexledger/indexledger/projections/internal/question
+            - github.com/indexledger/indexledger/projections/internal/plain
+          deny:
+            - { pkg: github.com/indexledger/indexledger/projections/internal, desc: market data and the leaves know no index calculation }
+        engine:
+          files: ["**/projections/internal/engine/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/projections/internal/bond
+            - github.com/indexledger/indexledger/projections/internal/capping
+            - github.com/indexledger/indexledger/projections/internal/display
+            - github.com/indexledger/indexledger/projections/internal/marketdata
+            - github.com/indexledger/indexledger/projections/internal/plain
+          deny:
+            - { pkg: github.com/indexledger/indexledger/projections/internal, desc: the engine knows none of its observers }
+        history:
+          files: ["**/projections/internal/history/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/projections/internal/display
+            - github.com/indexledger/indexledger/projections/internal/engine
+            - github.com/indexledger/indexledger/projections/internal/marketdata
+            - github.com/indexledger/indexledger/projections/internal/plain
+            - github.com/indexledger/indexledger/projections/internal/question
+          deny:
+            - { pkg: github.com/indexledger/indexledger/projections/internal, desc: history knows only the engine }
+        composition:
+          files: ["**/projections/internal/composition/**", "**/projections/internal/restate/**", "!$test"]
+          deny:
+            - { pkg: github.com/indexledger/indexledger/projections/internal/alerts, desc: the observers come last }
+            - { pkg: github.com/indexledger/indexledger/projections/internal/explain, desc: the observers come last }
+            - { pkg: github.com/indexledger/indexledger/projections/internal/review, desc: the observers come last }
         commands:
           files: ["**/commands/**", "!$test"]
           list-mode: lax

@@ -7,7 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
+	"github.com/indexledger/indexledger/projections/internal/explain"
 )
 
 // An Explanation is the derivation of one close. With it and a calculator, one gets the same level.
@@ -30,13 +30,7 @@ type Explanation struct {
 }
 
 // A Step is one line of a derivation.
-type Step struct {
-	Name    string // the figure that it gives
-	Formula string
-	Figures string // the formula with its figures put in
-	Result  string
-	Article string
-}
+type Step explain.Step
 
 // An Origin says where a member's inputs came from.
 type Origin struct {
@@ -48,84 +42,26 @@ type Origin struct {
 }
 
 // A LeftOut is an input that did not count, and why.
-type LeftOut struct {
-	Date     events.Date
-	Symbol   string
-	What     string
-	Why      string
-	Position int64 // of the input; zero if it is several
-	By       int64 // of the decision or correction
-}
+type LeftOut explain.LeftOut
 
 // A Reading is how the ledger reads a passage of a rulebook that is unclear or defeats its own aim.
-type Reading struct{ Article, Text string }
+type Reading explain.Reading
 
 // Explain returns the derivation of an index's close; the zero day is the latest.
 func (v *View) Explain(ctx context.Context, index string, day events.Date) (Explanation, error) {
-	var e Explanation
-	x, err := v.Index(index)
-	if err == nil {
-		day, err = v.shownDay(x, day)
-	}
-	if err != nil {
-		return e, err
-	}
-	h, w := v.chronicle(x, nil)
-	r, write := w.run, w.afterClose
-	var today *session
-	var before figures
-	omitted := map[int][]omission{} // by security, since its last price
-	w.through = day
-	w.beforeOpen = func(events.Date) { before = r.figures }
-	w.afterClose = func(s *session) {
-		write(s)
-		today = s
-		r.trackOmissions(s, omitted)
-	}
-	if err := v.follow(ctx, w); err != nil {
-		return e, err
-	}
-
-	book := rulebook.Named(r.rules.Rulebook)
-	e = Explanation{
-		Day: v.shown(x, h, day), Names: namesOf(r.rules), Rulebook: book.Title, Rules: r.rules,
-		Opening: r.openingCauses(), Divisors: h.divisors, Readings: readingsOf(book, r.rules),
-	}
-	if e.Composition, err = r.composition(); err != nil {
-		return e, err
-	}
-	e.Steps = r.derivation(e.Day, before, book)
-	if r.chain.cleanBefore.IsPositive() {
-		e.PreviousLevel, e.PreviousValue = some(readable(r.chain.previousLevel)), some(money(r.chain.cleanBefore))
-	}
-	numbers := r.memberNumbers()
-	for _, member := range e.Members {
-		held := &r.holdings[numbers[member.Symbol]]
-		origin, err := r.origin(ctx, held)
-		if err != nil {
-			return e, err
-		}
-		leftOut, err := r.leftOut(ctx, held, today, omitted[held.security.Number()])
-		if err != nil {
-			return e, err
-		}
-		e.Origins, e.LeftOut = append(e.Origins, origin), append(e.LeftOut, leftOut...)
-	}
-	return e, nil
+	e, err := explain.Close(ctx, v.inner, index, day)
+	return Explanation{
+		Composition: compositionOf(e.Composition), Day: dayOf(e.Day), Names: namesOf(e.Names), Rulebook: e.Rulebook, Rules: e.Rules,
+		PreviousLevel: e.PreviousLevel, PreviousValue: e.PreviousValue,
+		Steps:    each(e.Steps, func(s explain.Step) Step { return Step(s) }),
+		Origins:  each(e.Origins, originOf),
+		LeftOut:  each(e.LeftOut, func(l explain.LeftOut) LeftOut { return LeftOut(l) }),
+		Opening:  causesOf(e.Opening),
+		Divisors: each(e.Divisors, divisorChangeOf),
+		Readings: each(e.Readings, func(r explain.Reading) Reading { return Reading(r) }),
+	}, publicError(err)
 }
 
-func readingsOf(book *rulebook.Rulebook, rules *aggregate.Rules) []Reading {
-	var readings []Reading
-	for _, reading := range book.Readings {
-		var value string
-		for _, p := range rules.Parameters() {
-			if p.Name == reading.Parameter && p.Value != "false" {
-				value = p.Value
-			}
-		}
-		if value == reading.Value || reading.Value == "*" && value != "" {
-			readings = append(readings, Reading{reading.Article, reading.Text})
-		}
-	}
-	return readings
+func originOf(o explain.Origin) Origin {
+	return Origin{o.Symbol, o.Price, Provenance(o.PriceEvent), o.SharesEvent, o.FloatEvent}
 }

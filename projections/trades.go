@@ -3,132 +3,39 @@ package projections
 import (
 	"context"
 	"iter"
-	"slices"
 
-	"github.com/shopspring/decimal"
-
-	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// A Trade is a trade as a committee looks at it.
-type Trade struct {
-	events.Trade // its time is in market time
-	Position     int64
-	Typical      decimal.Decimal // the median of its symbol's prices that day and of the closes around it
-	Deviation    decimal.Decimal // from the typical price, in percent
-	ExcludedBy   int64           // the position of a decision that leaves it out of any index
+// A Close is a security's closing price on one day, in its own currency.
+type Close marketdata.Close
+
+// Closes returns each security's closing price on a day; the zero day is the latest. That is the
+// stated one, else that of the closing auction, else that of the last trade. Unlike an index's held
+// price it is never carried from an earlier day (KASE Art. 9.3).
+func (v *View) Closes(ctx context.Context, day events.Date) ([]Close, error) {
+	result, err := v.inner.Closes(ctx, day)
+	return each(result, func(x marketdata.Close) Close { return Close(x) }), publicError(err)
 }
 
+// A Trade is a trade as a committee looks at it.
+type Trade marketdata.Trade
+
 // A TradeQuery says which of a day's trades are wanted.
-type TradeQuery struct {
-	Date     events.Date // the latest day if zero
-	Symbol   string
-	Outliers int // if not zero: only that many, the furthest from the typical price first
-}
+type TradeQuery marketdata.TradeQuery
 
 // Trades returns a day's trades, in their order.
 func (v *View) Trades(ctx context.Context, q TradeQuery) (iter.Seq[Trade], error) {
-	day, err := v.dataDay(q.Date)
+	trades, err := v.inner.Trades(ctx, marketdata.TradeQuery(q))
 	if err != nil {
 		return nil, err
 	}
-	if q.Symbol != "" {
-		s, err := v.market.Security(q.Symbol)
-		if err != nil {
-			return nil, notFound("%v", err)
-		}
-		q.Symbol = s.Symbol(day)
-	}
-	tp, err := v.tape(ctx, day, v.tradeBatches(day), func(t *events.Trade) bool { return q.Symbol == "" || t.Symbol == q.Symbol })
-	if err != nil {
-		return nil, err
-	}
-	typical, err := v.typicalPrices(ctx, tp)
-	if err != nil {
-		return nil, err
-	}
-	excluded := v.excludedAnywhere(day)
-	all := func(yield func(Trade) bool) {
-		for position, e := range tp.play() {
-			t := Trade{Trade: *e, Position: position, Typical: typical[e.Symbol]}
-			t.Time, t.ExcludedBy = t.Time.In(v.zone()), excluded[events.Target{Date: day, Symbol: e.Symbol, TradeID: e.ID}]
-			if t.Deviation = num.Quotient(e.Price.Decimal().Sub(t.Typical).Shift(2), t.Typical, 2); !yield(t) {
-				return
-			}
-		}
-	}
-	if q.Outliers > 0 {
-		return slices.Values(furthest(all, q.Outliers)), nil
-	}
-	return all, nil
+	return func(yield func(Trade) bool) { trades(func(t marketdata.Trade) bool { return yield(Trade(t)) }) }, nil
 }
 
-func (v *View) excludedAnywhere(day events.Date) map[events.Target]int64 {
-	rulings := v.market.Exclusions(day, "")
-	for _, x := range v.market.Indices() {
-		rulings = append(rulings, v.market.Exclusions(day, x.ID)...)
-	}
-	excluded := map[events.Target]int64{}
-	for _, ruling := range rulings {
-		excluded[ruling.Target] = ruling.Position
-	}
-	return excluded
-}
-
-func furthest(trades iter.Seq[Trade], n int) []Trade {
-	var kept []Trade
-	trim := func() {
-		slices.SortStableFunc(kept, func(a, b Trade) int { return b.Deviation.Abs().Cmp(a.Deviation.Abs()) })
-		kept = kept[:min(n, len(kept))]
-	}
-	for t := range trades {
-		if kept = append(kept, t); len(kept) > 2*n+1000 {
-			trim()
-		}
-	}
-	trim()
-	return kept
-}
-
-// typicalPrices returns a price for each symbol that one wild trade cannot move. In a thin market that
-// trade may be the day's only one, so the closes of the days around count too.
-func (v *View) typicalPrices(ctx context.Context, tp tape) (map[string]decimal.Decimal, error) {
-	const sample = 255 // the first of a day's trades are enough for a median
-	prices := map[string][]decimal.Decimal{}
-	for _, t := range tp.play() {
-		if len(prices[t.Symbol]) < sample {
-			prices[t.Symbol] = append(prices[t.Symbol], t.Price.Decimal())
-		}
-	}
-	for _, n := range []int{-2, -1, 1} {
-		s, err := v.session(ctx, v.TradingDay(tp.day, n), "")
-		if err != nil {
-			return nil, err
-		}
-		for symbol := range prices {
-			if security, err := v.market.Security(symbol); err == nil && !v.splits(security, s.date, tp.day) {
-				if found, ok := s.of(security).closing(); ok {
-					prices[symbol] = append(prices[symbol], found.price)
-				}
-			}
-		}
-	}
-	typical := map[string]decimal.Decimal{}
-	for symbol, list := range prices {
-		slices.SortFunc(list, decimal.Decimal.Cmp)
-		typical[symbol] = money(list[(len(list)-1)/2])
-	}
-	return typical, nil
-}
-
-// splits reports whether a security splits between two days, whichever is the earlier.
-func (v *View) splits(s *aggregate.Security, a, b events.Date) bool {
-	for day := min(a, b) + 1; day <= max(a, b); day++ {
-		if _, found := v.market.Rival(&events.Action{Date: day, Symbol: s.Symbol(day), Kind: events.Split}); found {
-			return true
-		}
-	}
-	return false
+// Targets returns, for each of the wanted, every trade or order that stands and that has its id. Its date
+// and symbol narrow the search if they are given.
+func (v *View) Targets(ctx context.Context, wanted ...events.Target) ([][]events.Target, error) {
+	return v.inner.Targets(ctx, wanted...)
 }

@@ -1,16 +1,12 @@
 package projections
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"iter"
-	"slices"
-	"strings"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/projections/internal/history"
 )
 
 // A Log gives the batches behind some headers. A [*store.Log] is one.
@@ -21,166 +17,72 @@ type Log interface {
 }
 
 // A View is the ledger as it was known at one position of its log. It is safe for concurrent use.
-type View struct {
-	log     Log
-	horizon events.Date
-	headers []*store.Header
-	records []events.Record // every event but the daily ones
-	market  *aggregate.Market
-	days    []dataDay // in date order
-	lastDay events.Date
-	today   events.Date // the same, unless a pack leaves later days out
-
-	memo *memo
-}
-
-// A dataDay is a date that has trades, orders or stated prices.
-type dataDay struct {
-	date    events.Date
-	batches []*store.Header
-	trading bool
-}
+type View struct{ inner *history.View }
 
 // Empty returns the view of a log without events, from which [View.Extend] builds any other.
 // If horizon is not zero, daily data after that date is left out, as it is from a pack.
-func Empty(horizon events.Date) *View {
-	return &View{horizon: horizon, market: aggregate.New(nil), memo: newMemo()}
-}
+func Empty(horizon events.Date) *View { return &View{history.Empty(horizon)} }
 
 // Extend returns the view after more batches, which must follow this one's. From then on, log must
 // give both this view's batches and the new ones. What the new batches cannot have changed is not
 // calculated again, which makes following a live market cheap.
 func (v *View) Extend(ctx context.Context, log Log, more []store.Header) (*View, error) {
-	next := &View{
-		log: log, horizon: v.horizon, market: v.market, memo: newMemo(),
-		headers: slices.Clip(v.headers), records: slices.Clip(v.records), days: slices.Clone(v.days),
-	}
-	for i := range next.days {
-		next.days[i].batches = slices.Clip(next.days[i].batches) // another view may extend the same one
-	}
-	for i := range more {
-		h := &more[i]
-		if h.First != next.Position()+1 {
-			return nil, fmt.Errorf("a batch starts at position %d, but the log ends at %d", h.First, next.Position())
-		}
-		next.headers = append(next.headers, h)
-		switch {
-		case !v.has(h):
-		case h.Type.Daily():
-			next.addDaily(h)
-		default:
-			for record, err := range next.read(ctx, h) {
-				if err != nil {
-					return nil, err
-				}
-				next.records = append(next.records, record)
-			}
-		}
-	}
-	if len(next.records) > len(v.records) {
-		next.market = aggregate.New(next.records)
-	}
-	from := next.departsFrom(v)
-	next.memo.inherit(v.memo, from)
-	return next, next.findTradingDays(ctx, from)
+	return viewOf(v.inner.Extend(ctx, log, more))
 }
 
-// departsFrom returns the first day on which a run through an earlier view may not hold in this one.
-// Daily data, rates and rulings bear only on their own days and later ones, and a run keeps nothing of
-// them for the future. Any other event may change a list that it is part of the way through.
-func (v *View) departsFrom(earlier *View) events.Date {
-	from := endOfTime
-	for _, h := range v.headers[len(earlier.headers):] {
-		switch t := h.Type; {
-		case t.Daily(), t == events.TypeRate, t == events.TypeExclusion, t == events.TypeReinstatement:
-			from = min(from, h.Date)
-		case t.BearsOnFigures():
-			return 0
-		}
+// At returns the view as it was known at an earlier position. The ledger learns each write whole, so
+// a position inside one stands for its end.
+func (v *View) At(ctx context.Context, position int64) (*View, error) {
+	if position == v.Position() {
+		return v, nil
 	}
-	return from
+	return viewOf(v.inner.At(ctx, position))
 }
 
-// has reports whether the view is meant to read a batch. A pack has no tokens, and no later days.
-func (v *View) has(h *store.Header) bool {
-	return v.horizon == 0 || h.Type != events.TypeToken && h.Type != events.TypeRevocation && (!h.Type.Daily() || h.Date <= v.horizon)
-}
-
-func (v *View) addDaily(h *store.Header) {
-	i, found := v.findDay(h.Date)
-	if !found {
-		v.days = slices.Insert(v.days, i, dataDay{date: h.Date})
+func viewOf(inner *history.View, err error) (*View, error) {
+	if err != nil {
+		return nil, err
 	}
-	v.days[i].batches = append(v.days[i].batches, h)
-}
-
-func (v *View) findDay(date events.Date) (int, bool) {
-	return slices.BinarySearchFunc(v.days, date, func(d dataDay, date events.Date) int { return cmp.Compare(d.date, date) })
-}
-
-// batches returns the headers of a day's trades, orders and stated prices, in the order of the log.
-func (v *View) batches(day events.Date) []*store.Header {
-	if i, found := v.findDay(day); found {
-		return v.days[i].batches
-	}
-	return nil
+	return &View{inner}, nil
 }
 
 // Position returns the position of the last event that the view knows.
-func (v *View) Position() int64 {
-	if len(v.headers) == 0 {
-		return 0
-	}
-	return v.headers[len(v.headers)-1].Last()
-}
+func (v *View) Position() int64 { return v.inner.Position() }
 
 // Market returns what the view knows apart from daily data.
-func (v *View) Market() *aggregate.Market { return v.market }
+func (v *View) Market() *aggregate.Market { return v.inner.Market() }
 
 // ReferenceData is [View.Market] without the values that the ledger has published. Those grow by the day,
 // and leaving them unread keeps an old ledger as quick as a new one.
-func (v *View) ReferenceData() *aggregate.Market { return v.market }
+func (v *View) ReferenceData() *aggregate.Market { return v.inner.Market() }
 
-// read yields a batch's events. Each is new, and may be kept.
-func (v *View) read(ctx context.Context, h *store.Header) iter.Seq2[events.Record, error] {
-	return func(yield func(events.Record, error) bool) {
-		body, err := v.log.Body(ctx, *h)
-		if err != nil {
-			yield(events.Record{}, err)
-			return
-		}
-		for position, line := range lines(h, body) {
-			record, err := decode(h, position, line)
-			if !yield(record, err) || err != nil {
-				return
-			}
-		}
-	}
-}
+// Index returns the index with that id, or an [ErrNotFound] that suggests the nearest.
+func (v *View) Index(id string) (*aggregate.Index, error) { return v.inner.Index(id) }
 
-// lines yields each line of a batch's body with its position.
-func lines(h *store.Header, body string) iter.Seq2[int64, string] {
-	return func(yield func(int64, string) bool) {
-		for position := h.First; body != ""; position++ {
-			var line string
-			if line, body, _ = strings.Cut(body, "\n"); !yield(position, line) {
-				return
-			}
-		}
-	}
-}
+// Trading reports whether the market trades on a day. The calendar has the last word. Where it is silent,
+// weekdays trade, and so does a weekend day with a home trade or stated price.
+func (v *View) Trading(day events.Date) bool { return v.inner.Trading(day) }
 
-func decode(h *store.Header, position int64, line string) (events.Record, error) {
-	e, err := events.New(h.Type)
-	if err == nil {
-		err = events.Decode(e, h.Date, line)
-	}
-	return events.Record{Position: position, Event: e}, unreadable(position, err)
-}
+// LastDay returns the latest trading day that has daily data, or zero.
+func (v *View) LastDay() events.Date { return v.inner.LastDay() }
 
-func unreadable(position int64, err error) error {
-	if err == nil {
+// HasData reports whether a day has any trade, order or stated price that stands.
+func (v *View) HasData(day events.Date) bool { return v.inner.HasData(day) }
+
+// TradingDay returns the nth trading day after the day, or before it if n is negative.
+func (v *View) TradingDay(day events.Date, n int) events.Date { return v.inner.TradingDay(day, n) }
+
+// each converts a list of an internal package's results to this package's types.
+//
+// Those types are declared here, and not as aliases, because a released type must stay in its package:
+// the tools that check compatibility, and any program that prints a type's name, would see it move.
+func each[From, To any](list []From, convert func(From) To) []To {
+	if list == nil {
 		return nil
 	}
-	return fmt.Errorf("event %d of the log cannot be read: %w", position, err)
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
+	}
+	return converted
 }

@@ -22,6 +22,7 @@ const settledDigits = 32
 var (
 	One     = decimal.NewFromInt(1)
 	Hundred = decimal.NewFromInt(100)
+	Half    = decimal.New(5, -1)
 )
 
 // Div returns a / b: exactly if that has a few digits, else to at least [Digits] significant ones.
@@ -68,6 +69,17 @@ func divide(a, b decimal.Decimal, places int32) (quotient decimal.Decimal, exact
 
 // Scale returns x × a / b.
 func Scale(x, a, b decimal.Decimal) decimal.Decimal { return Div(x.Mul(a), b) }
+
+// Ratio returns a / b, settled for comparing with a threshold.
+func Ratio(a, b decimal.Decimal) decimal.Decimal { return Settle(Div(a, b)) }
+
+// Some returns d as a figure that is present.
+func Some(d decimal.Decimal) decimal.NullDecimal { return decimal.NewNullDecimal(d) }
+
+// Same reports whether two figures are equal, or both absent.
+func Same(a, b decimal.NullDecimal) bool {
+	return a.Valid == b.Valid && (!a.Valid || a.Decimal.Equal(b.Decimal))
+}
 
 // Settle drops the last digits of a figure that rests on earlier quotients, so that what is exactly
 // 5% in fractions is still exactly 5% after a 1:3 split, and meets a threshold as it should.

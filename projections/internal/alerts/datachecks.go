@@ -1,0 +1,192 @@
+package alerts
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/history"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
+)
+
+// dataChecks collects recent data that looks wrong. The data is the market's, so a warning is raised once
+// however many indices rest on it.
+type dataChecks struct {
+	view        *history.View
+	from, today events.Date
+	found       map[string]map[warningKey]string // by kind
+	staleIn     []string                         // the indices that hold a stale price
+	jumps       map[jumpTarget]jump
+}
+
+type warningKey struct {
+	date    events.Date
+	subject string
+}
+
+// A jumpTarget is the price that a symbol jumped to.
+type jumpTarget struct{ symbol, price string }
+
+type jump struct {
+	date events.Date
+	from decimal.Decimal
+}
+
+const staleRateDays = 7 // calendar days
+
+var (
+	jumpLimit     = decimal.RequireFromString("1.8") // a price that is multiplied or divided by this overnight
+	mismatchLimit = decimal.RequireFromString("1.1")
+)
+
+var warningTexts = map[string]string{
+	"no-data":         "trading days without data, to be imported or marked closed in the calendar",
+	"jump":            "a jump in price",
+	"mismatch":        "a stated close at odds with the day's trades",
+	"ex-date":         "an ex-date without a price, so the level rests on an older one",
+	"count":           "a share count or a free float that is out of all proportion to the last",
+	"large-dividend":  "a dividend of half the price or more",
+	"repeated-action": "the same action twice within a few days; if its date was moved, void the first with correct",
+	"exit-price":      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
+	"terms":           "a bond's face or coupon changed, and the index moves with it: repaid principal is not credited, and a new coupon reprices the running period",
+	"stale-price":     fmt.Sprintf("no price for %d trading days or more", staleDays),
+	"stale-rate":      "the latest rate is more than a week old",
+}
+
+func newDataChecks(v *history.View, day events.Date) *dataChecks {
+	d := &dataChecks{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[string]map[warningKey]string{}, jumps: map[jumpTarget]jump{}}
+	for date := d.from; v.FirstDay() != 0 && date <= min(day, v.LastDay()); date++ {
+		if date > v.FirstDay() && v.Trading(date) && !v.HasData(date) {
+			d.note("no-data", warningKey{date: date}, date.String())
+		}
+	}
+	// Today's data may simply not have come yet.
+	if v.LastDay() != 0 && v.TradingDay(v.LastDay(), 1) < day {
+		d.note("no-data", warningKey{date: day}, "all since the close of "+v.LastDay().String())
+	}
+	return d
+}
+
+func (d *dataChecks) noteStale(index, symbol string, last events.Date) {
+	if !slices.Contains(d.staleIn, index) {
+		d.staleIn = append(d.staleIn, index)
+	}
+	d.note("stale-price", warningKey{subject: symbol}, fmt.Sprintf("%s (%s)", symbol, last))
+}
+
+func (d *dataChecks) note(kind string, key warningKey, text string) {
+	if d.found[kind] == nil {
+		d.found[kind] = map[warningKey]string{}
+	}
+	if _, known := d.found[kind][key]; !known {
+		d.found[kind][key] = text
+	}
+}
+
+// observe looks at an index's members after a close. Before has them as they were at the close before.
+func (d *dataChecks) observe(r *engine.Run, s *marketdata.Session, before map[int]*engine.Holding) {
+	if r.Day() < d.from {
+		return
+	}
+	d.checkChanges(r, before)
+	for _, number := range r.Members() {
+		h := r.Holding(number)
+		key := warningKey{r.Day(), h.Security.Symbol(r.Day())}
+		if then := before[number]; then != nil && then.Price.Value.IsPositive() && h.Price.Date == r.Day() && h.Price.Source != engine.RemovedSource && !hadRecentAction(r, h) {
+			d.checkJump(key, adjustedPrice(then, h).Sub(h.Dividend.Amount), h.Price.Value)
+		}
+		if h.Price.Source == aggregate.Stated && h.Price.Date == r.Day() {
+			d.checkStated(key, s.Of(h.Security), r.Rules().Methods)
+		}
+		if r.Day() == d.view.OnOrBefore(min(d.today, d.view.LastDay())) {
+			d.checkRates(r, h)
+		}
+	}
+}
+
+// hadRecentAction reports whether a total, which adjusts no prices, has a reason to see one jump.
+func hadRecentAction(r *engine.Run, h *engine.Holding) bool {
+	return !r.Traits().AdjustsPrices && slices.ContainsFunc(r.Data().Changes(r.Data().TradingDay(r.Day(), -recentDays), r.Day()), func(c aggregate.Change) bool {
+		return c.Security == h.Security && c.Event.Type() == events.TypeAction
+	})
+}
+
+func (d *dataChecks) checkJump(key warningKey, from, to decimal.Decimal) {
+	if !apart(from, to, jumpLimit) {
+		return
+	}
+	// A price that comes straight back was no split, and its return is no second warning.
+	last, jumped := d.jumps[jumpTarget{key.subject, display.Plain(brief(from))}]
+	if jumped && last.date < key.date && !apart(last.from, to, jumpLimit) {
+		d.found["jump"][warningKey{last.date, key.subject}] = fmt.Sprintf("%s from %s to %s on %s, and back with its next price (a wrong price?)",
+			key.subject, display.Plain(brief(last.from)), display.Plain(brief(from)), last.date)
+		return
+	}
+	d.jumps[jumpTarget{key.subject, display.Plain(brief(to))}] = jump{key.date, from}
+	guess, times := "an unrecorded split, or a wrong price?", num.Div(decimal.Max(from, to), decimal.Min(from, to))
+	for _, power := range []int32{1, 2, 3} {
+		if near := times.Shift(-power); near.Mul(mismatchLimit).GreaterThan(num.One) && near.LessThan(mismatchLimit) {
+			guess = "a slipped digit, or an unrecorded split?"
+		}
+	}
+	d.note("jump", key, fmt.Sprintf("%s from %s to %s on %s (%s)", key.subject, display.Plain(brief(from)), display.Plain(brief(to)), key.date, guess))
+}
+
+func brief(d decimal.Decimal) decimal.Decimal { return display.Money(num.Significant(d, 8)) }
+
+func (d *dataChecks) checkStated(key warningKey, q *marketdata.Quote, methods []events.Method) {
+	far := func(source aggregate.Source) bool {
+		traded, ok := q.Find(methods, source)
+		return ok && decimal.Max(traded.Price, q.Stated.Close).GreaterThan(decimal.Min(traded.Price, q.Stated.Close).Mul(mismatchLimit))
+	}
+	if far(aggregate.Last) && far(aggregate.VWAP) {
+		last, _ := q.Find(methods, aggregate.Last)
+		d.note("mismatch", key, fmt.Sprintf("%s on %s, stated %s and last traded %s", key.subject, key.date, display.Plain(display.Money(q.Stated.Close)), display.Plain(display.Money(last.Price))))
+	}
+}
+
+func (d *dataChecks) checkRates(r *engine.Run, h *engine.Holding) {
+	currencies := []string{h.Security.Listing(r.Day()).Currency}
+	if h.Priced() {
+		currencies = append(currencies, h.PriceListing().Listing(r.Day()).Currency)
+	}
+	if terms := h.Security.Terms(r.Day()); terms != nil {
+		currencies = append(currencies, terms.IndexedTo)
+	}
+	for _, currency := range currencies {
+		if rate, err := d.view.Market().Rate(currency, r.Day()); err == nil && rate.Date != 0 && r.Day()-rate.Date > staleRateDays {
+			d.note("stale-rate", warningKey{subject: currency}, fmt.Sprintf("%s (%s)", currency, rate.Date))
+		}
+	}
+}
+
+func (d *dataChecks) report() []Alert {
+	var alerts []Alert
+	for _, kind := range slices.Sorted(maps.Keys(d.found)) {
+		keys := slices.SortedFunc(maps.Keys(d.found[kind]), func(a, b warningKey) int {
+			return cmp.Or(cmp.Compare(b.date, a.date), cmp.Compare(a.subject, b.subject)) // the newest first
+		})
+		var items []string
+		var days []events.Date
+		for _, key := range keys {
+			if items = append(items, d.found[kind][key]); key.date != 0 {
+				days = append(days, key.date)
+			}
+		}
+		slices.Reverse(days)
+		alert := Alert{Urgency: AlertCheck, Kind: kind, Message: warningTexts[kind] + ": " + display.ListOf(items), Days: slices.Compact(days)}
+		if kind == "stale-price" { // whether a price is stale depends on an index's sources
+			alert.Indices = d.staleIn
+		}
+		alerts = append(alerts, alert)
+	}
+	return alerts
+}

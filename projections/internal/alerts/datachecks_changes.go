@@ -1,0 +1,87 @@
+package alerts
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/suggest"
+	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/engine"
+)
+
+// countLimit is how many times a count or a free float must grow or shrink to look like a slip of units.
+var countLimit = decimal.NewFromInt(10)
+
+// checkChanges looks at what the open did to those who were members at the close before.
+func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding) {
+	for _, c := range r.Opening().Changes {
+		h := r.Holding(c.Security.Number())
+		then, wasMember := before[c.Security.Number()]
+		if !wasMember && !h.Member {
+			continue
+		} else if !wasMember {
+			then = &engine.Holding{}
+		}
+		key := warningKey{r.Day(), c.Security.Symbol(r.Day())}
+		note := func(kind, format string, args ...any) {
+			d.note(kind, key, fmt.Sprintf("%s on %s (%s)", key.subject, key.date, fmt.Sprintf(format, args...)))
+		}
+		switch e := c.Event.(type) {
+		case *events.Action:
+			checkAction(r, h, then, c, note)
+		case *events.Shares:
+			if h.Security.Listing(r.Day()).Kind.IsBond() || hadRecentAction(r, h) {
+				break
+			}
+			if apart(then.Shares.Mul(then.Scale), h.Shares.Mul(h.Scale), countLimit) {
+				note("count", "from %s to %s shares", display.Plain(then.Shares.Round(0)), display.Plain(h.Shares.Round(0)))
+			} else if apart(then.FloatPart.Mul(h.FloatWhole), h.FloatPart.Mul(then.FloatWhole), countLimit) {
+				note("count", "free float from %s to %s", display.Percent(num.Ratio(then.FloatPart, then.FloatWhole)), display.Percent(num.Ratio(h.FloatPart, h.FloatWhole)))
+			}
+		case *events.Bond:
+			was, now := h.Security.Terms(e.Date-1), h.Security.Terms(e.Date)
+			if was != nil && now != nil && r.Traits().HasYield && (was.Face != now.Face || was.Coupon != now.Coupon) {
+				note("terms", "event %d", c.Position)
+			}
+		}
+	}
+}
+
+func checkAction(r *engine.Run, h, then *engine.Holding, c aggregate.Change, note func(kind, format string, args ...any)) {
+	e := c.Event.(*events.Action)
+	switch {
+	case e.Kind == events.Rename:
+		return
+	case e.Kind == events.Remove && !h.Member:
+		note("exit-price", "event %d", c.Position)
+	case h.Member && h.Price.Date != r.Day() && r.Traits().AdjustsPrices:
+		note("ex-date", "%s", e.Kind)
+	}
+	if price := adjustedPrice(then, h); price.IsPositive() && h.Dividend.Amount.GreaterThanOrEqual(price.Mul(num.Half)) {
+		note("large-dividend", "%s on a price of %s", display.Plain(brief(h.Dividend.Amount)), display.Plain(brief(price)))
+	}
+	if i := slices.IndexFunc(r.Data().Changes(0, r.Day()), func(earlier aggregate.Change) bool {
+		a, ok := earlier.Event.(*events.Action)
+		return ok && earlier.Security == c.Security && a.Date < e.Date && suggest.Moved(a, e)
+	}); i >= 0 {
+		note("repeated-action", "a %s, events %d and %d", e.Kind, r.Data().Market().Changes()[i].Position, c.Position)
+	}
+}
+
+// adjustedPrice returns a held price, adjusted as a later state of the holding has been since.
+func adjustedPrice(h *engine.Holding, later *engine.Holding) decimal.Decimal {
+	if !h.Priced() {
+		return decimal.Zero
+	}
+	return num.Scale(h.Price.Value, later.Scale, h.Scale)
+}
+
+// apart reports whether one of two figures above zero is at least some times the other.
+func apart(a, b, times decimal.Decimal) bool {
+	return a.IsPositive() && b.IsPositive() && num.Settle(decimal.Max(a, b)).GreaterThanOrEqual(num.Settle(decimal.Min(a, b).Mul(times)))
+}

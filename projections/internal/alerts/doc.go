@@ -1,0 +1,2 @@
+// Package alerts finds what a rulebook asks someone to act on, and recent data that looks wrong.
+package alerts

@@ -1,0 +1,33 @@
+package alerts
+
+import (
+	"context"
+	"slices"
+
+	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/restate"
+)
+
+func (m *monitor) reportRestatements(ctx context.Context) error {
+	if len(m.index.Publications) == 0 {
+		return nil
+	}
+	h, err := m.view.History(ctx, m.index)
+	if err != nil {
+		return err
+	}
+	stale, _ := restate.Stale(m.view, m.index, h, m.today)
+	stale = slices.DeleteFunc(stale, func(r restate.Restatement) bool {
+		return !r.Progress.Open() || r.Date > m.today && m.today < m.view.Today()
+	})
+	if len(stale) > 0 {
+		first, days := stale[0], slices.CompactFunc(stale, func(a, b restate.Restatement) bool { return a.Date == b.Date })
+		urgency := AlertDue
+		if first.Progress == restate.Overdue {
+			urgency = AlertOverdue
+		}
+		m.raise(urgency, "restatement", first.Deadline, first.Article,
+			"the log no longer gives what was published for %s from %s: see restatements, then publish --reason", display.Counted(len(days), "day"), first.Date)
+	}
+	return nil
+}

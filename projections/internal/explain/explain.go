@@ -1,0 +1,137 @@
+package explain
+
+import (
+	"context"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
+	"github.com/indexledger/indexledger/projections/internal/composition"
+	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/history"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
+)
+
+// An Explanation is the derivation of one close. With it and a calculator, one gets the same level.
+type Explanation struct {
+	composition.Composition
+	Day      history.Day
+	Names    map[history.Measure]string // the exchange's own for the figures
+	Rulebook string
+	Rules    *aggregate.Rules
+
+	// PreviousLevel and PreviousValue make a bond index's link: level = previous level × value / previous value.
+	PreviousLevel, PreviousValue decimal.NullDecimal
+
+	Steps    []Step   // the formulas, with their figures
+	Origins  []Origin // one for each member, in their order
+	LeftOut  []LeftOut
+	Opening  []marketdata.Cause     // what happened at the day's open
+	Divisors []engine.DivisorChange // every change through the day
+	Readings []Reading              // of the rulebook, as far as this index uses them
+}
+
+// A Step is one line of a derivation.
+type Step struct {
+	Name    string // the figure that it gives
+	Formula string
+	Figures string // the formula with its figures put in
+	Result  string
+	Article string
+}
+
+// An Origin says where a member's inputs came from.
+type Origin struct {
+	Symbol      string
+	Price       string                // in words: the trade or row, its conversion, and any adjustment since
+	PriceEvent  marketdata.Provenance // the zero value for a figure that needs no price
+	SharesEvent int64
+	FloatEvent  int64
+}
+
+// A LeftOut is an input that did not count, and why.
+type LeftOut struct {
+	Date     events.Date
+	Symbol   string
+	What     string
+	Why      string
+	Position int64 // of the input; zero if it is several
+	By       int64 // of the decision or correction
+}
+
+// A Reading is how the ledger reads a passage of a rulebook that is unclear or defeats its own aim.
+type Reading struct{ Article, Text string }
+
+// Close returns the derivation of an index's close; the zero day is the latest.
+func Close(ctx context.Context, v *history.View, index string, day events.Date) (Explanation, error) {
+	var e Explanation
+	x, err := v.Index(index)
+	if err == nil {
+		day, err = v.ShownDay(x, day)
+	}
+	if err != nil {
+		return e, err
+	}
+	h, w := v.Recorder(x, nil)
+	r, write := w.Run, w.AfterClose
+	var today *marketdata.Session
+	var before engine.Figures
+	omitted := map[int][]marketdata.Omission{} // by security, since its last price
+	w.Through = day
+	w.BeforeOpen = func(events.Date) { before = r.Figures() }
+	w.AfterClose = func(s *marketdata.Session) {
+		write(s)
+		today = s
+		trackOmissions(r, s, omitted)
+	}
+	if err := engine.ReplayOne(ctx, v.Snapshot, w); err != nil {
+		return e, err
+	}
+
+	book := rulebook.Named(r.Rules().Rulebook)
+	e = Explanation{
+		Day: v.ShownClose(x, h, day), Names: history.NamesOf(r.Rules()), Rulebook: book.Title, Rules: r.Rules(),
+		Opening: r.OpeningCauses(), Divisors: h.Divisors, Readings: readingsOf(book, r.Rules()),
+	}
+	if e.Composition, err = composition.Of(r); err != nil {
+		return e, err
+	}
+	e.Steps = derivation(r, e.Day, before, book)
+	if r.Figures().Chain.CleanBefore.IsPositive() {
+		e.PreviousLevel, e.PreviousValue = num.Some(display.Readable(r.Figures().Chain.PreviousLevel)), num.Some(display.Money(r.Figures().Chain.CleanBefore))
+	}
+	numbers := r.MemberNumbers()
+	for _, member := range e.Members {
+		held := r.Holding(numbers[member.Symbol])
+		origin, err := origin(ctx, r, held)
+		if err != nil {
+			return e, err
+		}
+		leftOut, err := leftOut(ctx, r, held, today, omitted[held.Security.Number()])
+		if err != nil {
+			return e, err
+		}
+		e.Origins, e.LeftOut = append(e.Origins, origin), append(e.LeftOut, leftOut...)
+	}
+	return e, nil
+}
+
+func readingsOf(book *rulebook.Rulebook, rules *aggregate.Rules) []Reading {
+	var readings []Reading
+	for _, reading := range book.Readings {
+		var value string
+		for _, p := range rules.Parameters() {
+			if p.Name == reading.Parameter && p.Value != "false" {
+				value = p.Value
+			}
+		}
+		if value == reading.Value || reading.Value == "*" && value != "" {
+			readings = append(readings, Reading{reading.Article, reading.Text})
+		}
+	}
+	return readings
+}

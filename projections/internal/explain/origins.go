@@ -1,0 +1,161 @@
+package explain
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
+	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
+)
+
+// trackOmissions keeps, for each security, what was left out on the day of its held price and since.
+func trackOmissions(r *engine.Run, s *marketdata.Session, omitted map[int][]marketdata.Omission) {
+	for _, number := range r.Followed() {
+		h := r.Holding(number)
+		if h.Price.Date == r.Day() {
+			delete(omitted, number)
+		}
+		for _, listing := range append([]*aggregate.Security{h.Security}, h.Security.Abroad()...) {
+			if more := s.Of(listing).Omitted; len(more) > 0 {
+				omitted[number] = append(omitted[number], more...)
+			}
+		}
+	}
+}
+
+func origin(ctx context.Context, r *engine.Run, h *engine.Holding) (Origin, error) {
+	o := Origin{Symbol: h.Security.Symbol(r.Day()), SharesEvent: h.SharesPosition, FloatEvent: h.FloatPosition}
+	if h.FromRegister(r.Rules()) {
+		o.FloatEvent = h.RegisterPosition
+	}
+	if !r.Traits().NeedsPrices {
+		o.Price = "face " + faceInWords(r, h)
+		return o, nil
+	}
+	p := &h.Price
+	text, err := sourceInWords(ctx, r, h)
+	if err != nil {
+		return o, err
+	}
+	parts := []string{text}
+	if listing := h.PriceListing().Listing(p.Date); p.Rate.Date != 0 {
+		parts = append(parts, rateInWords(listing.Currency, p.Rate))
+	}
+	if ratio := h.PriceListing().Listing(p.Date).Ratio; ratio != "1" {
+		parts = append(parts, fmt.Sprintf("÷ %s shares a unit", ratio))
+	}
+	if p.Date != r.Day() {
+		parts = append(parts, "carried from "+p.Date.String())
+	}
+	for _, position := range p.Adjustments {
+		entry, err := r.Data().Entry(ctx, position)
+		if err != nil {
+			return o, err
+		}
+		parts = append(parts, fmt.Sprintf("adjusted for the %s (event %d)", marketdata.Summary(entry.Event), position))
+	}
+	if terms := h.Security.Terms(r.Day()); terms != nil && faceInWords(r, h) != string(terms.Face) {
+		parts = append(parts, "face "+faceInWords(r, h))
+	}
+	if !h.Frozen.IsZero() {
+		parts = append(parts, "its count is frozen until its next price")
+	}
+	o.Price, o.PriceEvent = strings.Join(parts, "; "), r.Data().Provenance(p.Position)
+	return o, nil
+}
+
+// faceInWords follows [engine.Run.Face], which has already found every input.
+func faceInWords(r *engine.Run, h *engine.Holding) string {
+	terms := h.Security.Terms(r.Day())
+	parts := []string{string(terms.Face)}
+	for _, currency := range []string{h.Security.Listing(r.Day()).Currency, terms.IndexedTo} {
+		if rate, err := r.Data().Market().Rate(currency, r.Day()); err == nil && rate.Date != 0 {
+			parts = append(parts, rateInWords(currency, rate))
+		}
+	}
+	if ratios := h.Security.Facts(events.IndexRatio, r.Day()); terms.IndexedTo == events.CPI && len(ratios) > 0 {
+		latest := ratios[len(ratios)-1]
+		parts = append(parts, fmt.Sprintf("× %s, its index ratio (event %d)", latest.Event.Value, latest.Position))
+	} else if terms.IndexedTo != "" {
+		parts = append(parts, fmt.Sprintf("÷ %s, the rate at placement", terms.IndexRate))
+	}
+	return strings.Join(parts, " ")
+}
+
+func rateInWords(currency string, rate aggregate.Rate) string {
+	return fmt.Sprintf("× %s, the %s rate of %s (event %d)", display.Plain(display.Readable(rate.Value)), currency, rate.Date, rate.Position)
+}
+
+func sourceInWords(ctx context.Context, r *engine.Run, h *engine.Holding) (string, error) {
+	p := &h.Price
+	if p.Source == aggregate.VWAP || p.Source == aggregate.Mid {
+		s, err := r.Data().Session(ctx, p.Date, r.Index().ID)
+		if err != nil {
+			return "", err
+		}
+		q := s.Of(h.PriceListing())
+		if p.Source == aggregate.Mid {
+			return fmt.Sprintf("mean of buy order %s at %s and sell order %s at %s (event %d)",
+				q.Bid.Rank.ID, display.Plain(q.Bid.Price), q.Ask.Rank.ID, display.Plain(q.Ask.Price), q.Ask.Position), nil
+		}
+		t := q.Total(r.Index().Rules(p.Date).Methods)
+		return fmt.Sprintf("weighted mean of %s: %s / %s", display.Counted(int(t.Trades), "trade"), display.Plain(t.Value), display.Plain(t.Quantity)), nil
+	}
+	entry, err := r.Data().Entry(ctx, p.Position)
+	if err != nil {
+		return "", err
+	}
+	if t, ok := entry.Event.(*events.Trade); ok {
+		return fmt.Sprintf("%s, %s, %s", marketdata.Summary(t), t.Method, t.Time.In(r.Data().Zone()).Format("15:04:05")), nil
+	}
+	return marketdata.Summary(entry.Event), nil
+}
+
+// leftOut returns a member's inputs that did not count: today's, and any since its price was set.
+func leftOut(ctx context.Context, r *engine.Run, h *engine.Holding, today *marketdata.Session, omitted []marketdata.Omission) ([]LeftOut, error) {
+	var list []LeftOut
+	for _, o := range omitted {
+		by, err := r.Data().Entry(ctx, o.By)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(by.Event, r.Rules()), o.Position, o.By})
+	}
+	if !r.Traits().NeedsPrices {
+		return list, nil
+	}
+	q, symbol := today.Of(h.Security), h.Security.Symbol(r.Day())
+	for _, t := range q.Tallies {
+		if !slices.Contains(r.Rules().Methods, t.Method) {
+			list = append(list, LeftOut{Date: r.Day(), Symbol: symbol, What: display.Counted(int(t.Count), string(t.Method)+" trade"), Why: "the index does not count that method"})
+		}
+	}
+	if q.Stated.Position != 0 && h.Price.Position != q.Stated.Position {
+		stated := LeftOut{Date: r.Day(), Symbol: symbol, What: "stated close " + display.Plain(q.Stated.Close), Position: q.Stated.Position}
+		switch stated.By = q.PassedOver(r.Rules().Methods); {
+		case !slices.Contains(r.Rules().Price, aggregate.Stated):
+			stated.Why, stated.By = "the index takes no stated prices", 0
+		case stated.By != 0:
+			stated.Why = "it may rest on the excluded trade, and was recorded before the decision"
+		default:
+			stated.Why = fmt.Sprintf("the source %s comes first", h.Price.Source)
+		}
+		list = append(list, stated)
+	}
+	slices.SortStableFunc(list, func(a, b LeftOut) int { return cmp.Compare(a.Date, b.Date) })
+	return list, nil
+}
+
+func whyOmitted(by events.Event, rules *aggregate.Rules) string {
+	if e, ok := by.(*events.Exclusion); ok {
+		return strings.TrimSuffix(marketdata.Because("excluded", e.Resolution)+", "+rulebook.Named(rules.Rulebook).Articles.Exclusion, ", ")
+	}
+	return "voided (" + by.(*events.Correction).Reason + ")"
+}

@@ -1,0 +1,181 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
+	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
+	"github.com/indexledger/indexledger/projections/internal/question"
+)
+
+// A Series is an index's closes.
+type Series struct {
+	Index    string
+	Measures []Measure          // those that the index has
+	Names    map[Measure]string // the exchange's own for them, where it has any
+	Days     []Day
+}
+
+// A SeriesQuery says which closes are wanted. Only the index is needed.
+type SeriesQuery struct {
+	Index       string
+	From, To    events.Date
+	AsPublished Edition // gives what was published instead; days that were not stay provisional
+	Currency    string  // restates a total at each day's rate (KASE Art. 2.4)
+}
+
+// An Edition is one of the publications of a day.
+type Edition string
+
+// The editions.
+const (
+	FirstEdition  Edition = "first"
+	LatestEdition Edition = "latest"
+)
+
+// Series returns an index's closes. It always calculates from the base date, so a part of a series
+// equals that part of the whole. If a day that is asked for cannot be calculated, the error is an
+// [*IncalculableError].
+func (v *View) Series(ctx context.Context, q SeriesQuery) (Series, error) {
+	x, err := v.Index(q.Index)
+	if err != nil {
+		return Series{}, err
+	}
+	to := cmp.Or(q.To, marketdata.EndOfTime-1)
+	switch {
+	case q.From > to:
+		return Series{}, question.Invalid("the series is asked from %s to %s, which is backwards", q.From, q.To)
+	case q.AsPublished != "" && q.AsPublished != FirstEdition && q.AsPublished != LatestEdition:
+		return Series{}, question.Invalid("%q is not an edition; ask for first or latest", q.AsPublished)
+	case q.AsPublished != "" && q.Currency != "":
+		return Series{}, question.Invalid("what was published is in the market's currency only")
+	}
+	h, err := v.History(ctx, x)
+	if err == nil {
+		err = h.Reaches(to)
+	}
+	if err != nil {
+		return Series{}, err
+	}
+	days := v.withPublications(x, h.Days[:h.through(to)], to, q.AsPublished)
+	from, _ := slices.BinarySearchFunc(days, q.From, func(d Day, date events.Date) int { return cmp.Compare(d.Date, date) })
+	if q.Currency != "" {
+		if err := v.restateIn(x, q.Currency, days[max(0, from-1):]); err != nil {
+			return Series{}, err
+		}
+	}
+	for i := max(1, from); i < len(days); i++ {
+		days[i].setChange(days[i-1])
+	}
+	return Series{x.ID, MeasuresOf(x), NamesOf(x.Rules(to)), days[from:]}, nil
+}
+
+func (v *View) restateIn(x *aggregate.Index, currency string, days []Day) error {
+	if !engine.TraitsOf(x).InMoney {
+		return question.Invalid("%s is in points, not in money, so it has no currency", x.ID)
+	}
+	for i := range days {
+		d, rules := &days[i], x.Rules(days[i].Date)
+		rate, err := v.Market().Rate(currency, d.Date)
+		if err != nil {
+			return &engine.IncalculableError{Index: x.ID, Date: d.Date, Cause: err}
+		}
+		d.Level = num.Quotient(d.exact, rate.Value.Mul(engine.Unit(rules)), rules.LevelPlaces)
+		d.Value, d.Status = num.Some(display.Money(num.Div(d.exact, rate.Value))), Provisional
+	}
+	return nil
+}
+
+// MeasuresOf returns the published measures that an index has.
+func MeasuresOf(x *aggregate.Index) []Measure {
+	measures, traits := []Measure{Level}, engine.TraitsOf(x)
+	if traits.HasDivisor || slices.ContainsFunc(x.Versions, func(v aggregate.Version) bool { return v.Rules.CouponReturn }) {
+		measures = append(measures, TotalReturn)
+	}
+	if traits.HasDivisor && engine.Withholds(x) {
+		measures = append(measures, NetReturn)
+	}
+	if traits.HasYield {
+		measures = append(measures, Yield)
+	}
+	return measures
+}
+
+// NamesOf returns the exchange's own names for the measures, where it has any.
+func NamesOf(rules *aggregate.Rules) map[Measure]string {
+	own, names := rulebook.Named(rules.Rulebook).Names, map[Measure]string{}
+	for measure, name := range map[Measure]string{Level: own.Level, TotalReturn: own.TotalReturn, Yield: own.Yield} {
+		if name != "" {
+			names[measure] = strings.ReplaceAll(name, "{term}", string(rules.Term))
+		}
+	}
+	return names
+}
+
+// Divisors returns every change of an index's divisor, the first being its setting on the base date.
+func (v *View) Divisors(ctx context.Context, index string) ([]engine.DivisorChange, error) {
+	x, err := v.Index(index)
+	if err != nil {
+		return nil, err
+	}
+	if !engine.TraitsOf(x).HasDivisor {
+		return nil, question.Invalid("%s has no divisor; explain shows how its level is reached", x.ID)
+	}
+	h, err := v.History(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Clone(h.Divisors), h.Reaches(marketdata.EndOfTime)
+}
+
+// A Standing is where an index has got to.
+type Standing struct {
+	Index   string
+	Name    string
+	Latest  Day                       // the zero Day if it has none
+	Failure *engine.IncalculableError // why it gets no further, if it should
+}
+
+// Standings returns the latest close of every index.
+func (v *View) Standings(ctx context.Context) ([]Standing, error) {
+	histories, err := v.Histories(ctx, v.Market().Indices()...)
+	if err != nil {
+		return nil, err
+	}
+	standings := make([]Standing, len(histories))
+	for i, x := range v.Market().Indices() {
+		h := histories[i]
+		standings[i] = Standing{Index: x.ID, Name: titleOf(x.Rules(v.LastDay())), Failure: h.Failure}
+		if n := len(h.Days); n > 0 {
+			standings[i].Latest = v.ShownClose(x, h, h.Days[n-1].Date)
+		}
+	}
+	return standings, nil
+}
+
+// ShownClose returns one of a history's days as a series would give it.
+func (v *View) ShownClose(x *aggregate.Index, h *History, date events.Date) Day {
+	n := h.through(date)
+	d := h.Days[n-1]
+	if d.Status = statusOf(d, PublicationsOn(x, date)); n > 1 {
+		d.setChange(h.Days[n-2])
+	}
+	return d
+}
+
+func titleOf(rules *aggregate.Rules) string {
+	for _, p := range aggregate.Presets() {
+		if rules.Name == "" && p.ID == rules.Preset {
+			return p.Title
+		}
+	}
+	return rules.Name
+}

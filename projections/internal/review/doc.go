@@ -1,0 +1,2 @@
+// Package review holds a rulebook's criteria against every candidate for an index, and proposes a basket.
+package review

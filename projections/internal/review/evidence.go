@@ -1,0 +1,203 @@
+package review
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
+	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/history"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
+)
+
+// evidence is what a review judges by: the state of every security on its date, and how each traded in its window.
+type evidence struct {
+	view   *history.View
+	run    *engine.Run
+	day    events.Date // the last trading day through the review's date
+	review *rulebook.Review
+
+	from, to    events.Date
+	tradingDays []int      // in each month of the window
+	activity    []activity // by security's number
+	issuers     map[string]decimal.Decimal
+	notes       []string
+}
+
+// An activity is how one security traded.
+type activity struct {
+	months      []month
+	counted     marketdata.Volume // over the window, with the quantity restated for later splits
+	firstTrade  events.Date
+	statedYield bool
+	// A missing rate leaves unknown only the figures that need it.
+	fault, faultAbroad error
+}
+
+type month struct {
+	turnover, abroad decimal.Decimal
+	tradedDays       int
+	firms            map[string]bool // "" stands for any that the data does not name
+}
+
+func gather(ctx context.Context, v *history.View, x *aggregate.Index, date events.Date) (*evidence, error) {
+	ev := newEvidence(v, x, date)
+	w := &engine.Observer{Run: ev.run, Through: ev.day, AfterClose: ev.observe}
+	if err := engine.Replay(ctx, v.Snapshot, w); err != nil {
+		return nil, err
+	}
+	if failure := w.Failure; failure != nil {
+		// A review is how a committee mends a basket, so it must work while the index does not.
+		ev = newEvidence(v, x, date)
+		ev.run, ev.notes = engine.NewUnstartedRun(v.Snapshot, x), append(ev.notes, failure.Error()+".")
+		if err := engine.ReplayOne(ctx, v.Snapshot, &engine.Observer{Run: ev.run, Through: ev.day, AfterClose: ev.observe}); err != nil {
+			return nil, err
+		}
+		ev.run = ev.run.WithMembersDue()
+	}
+	if ev.from != 0 && v.FirstDay() != 0 && v.TradingDays(ev.from-1, v.FirstDay()-1) > 5 {
+		ev.notes = append(ev.notes, fmt.Sprintf("The window starts on %s, but the ledger's data only on %s; the days between count as days without trades.", ev.from, v.FirstDay()))
+	}
+	if ev.to > v.TradingDay(v.LastDay(), 1) {
+		ev.notes = append(ev.notes, fmt.Sprintf("The window ends on %s, but the ledger's data on %s; the days between count as days without trades.", ev.to, v.LastDay()))
+	}
+	return ev, ev.valueIssuers(ctx)
+}
+
+func newEvidence(v *history.View, x *aggregate.Index, date events.Date) *evidence {
+	ev := &evidence{view: v, run: engine.NewRun(v.Snapshot, x, true), day: v.OnOrBefore(date), activity: make([]activity, len(v.Market().Securities()))}
+	rules := x.Rules(ev.day)
+	if ev.review = rulebook.Named(rules.Rulebook).Review; ev.review == nil || rules.Listed {
+		ev.review = &rulebook.Review{}
+	}
+	if ev.review.Months == 0 {
+		return ev
+	}
+	// A month is whole from its last trading day on.
+	end := marketdata.FirstOfMonth(date)
+	if next := end.AddMonths(1); v.TradingDay(date, 1) >= next {
+		end = next
+	}
+	ev.from, ev.to = end.AddMonths(-ev.review.Months), end-1
+	for m := range ev.review.Months {
+		ev.tradingDays = append(ev.tradingDays, v.TradingDays(ev.from.AddMonths(m)-1, ev.from.AddMonths(m+1)-1))
+	}
+	for i := range ev.activity {
+		ev.activity[i].months = make([]month, ev.review.Months)
+	}
+	return ev
+}
+
+func (ev *evidence) observe(s *marketdata.Session) {
+	r := ev.run
+	for _, c := range r.Opening().Changes {
+		if e, ok := c.Event.(*events.Action); ok && e.Kind == events.Split {
+			counted := &ev.activity[c.Security.Number()].counted
+			counted.Quantity = num.Scale(counted.Quantity, e.Ratio.New.Decimal(), e.Ratio.Old.Decimal())
+		}
+	}
+	methods := r.Index().Rules(ev.day).Methods
+	for _, number := range r.Followed() {
+		security, a := r.Holding(number).Security, &ev.activity[number]
+		q := s.Of(security)
+		if a.firstTrade == 0 && q.Last(methods...) != nil {
+			a.firstTrade = s.Date
+		}
+		if a.statedYield = a.statedYield || q.Stated.Yield != ""; s.Date >= ev.from && s.Date <= ev.to {
+			ev.observeWindow(s, security, a, methods)
+		}
+	}
+}
+
+func (ev *evidence) observeWindow(s *marketdata.Session, security *aggregate.Security, a *activity, methods []events.Method) {
+	v, q, at := ev.run.Data(), s.Of(security), 0
+	for ev.from.AddMonths(at+1) <= s.Date {
+		at++
+	}
+	m := &a.months[at]
+	for _, listing := range security.Abroad() {
+		turnover, err := v.Turnover(s, listing)
+		m.abroad, a.faultAbroad = m.abroad.Add(turnover), cmp.Or(a.faultAbroad, err)
+	}
+	if q.Turnover().IsPositive() {
+		m.tradedDays++
+		m.noteFirms(q)
+	}
+	t := q.Total(methods)
+	turnover, turnoverErr := v.Turnover(s, security)
+	value, valueErr := v.InMarketMoney(t.Value, security, s.Date)
+	m.turnover, a.fault = m.turnover.Add(turnover), cmp.Or(a.fault, turnoverErr, valueErr)
+	a.counted = marketdata.Volume{Trades: a.counted.Trades + t.Trades, Quantity: a.counted.Quantity.Add(t.Quantity), Value: a.counted.Value.Add(value)}
+}
+
+// lacks returns the missing rate, if any, without which a measure cannot be known.
+func (a *activity) lacks(m rulebook.Measure) error {
+	switch m {
+	case rulebook.MonthlyTurnover, rulebook.ValueTraded:
+		return a.fault
+	case rulebook.MonthlyForeignTurnover:
+		return a.faultAbroad
+	case rulebook.MeanTurnover:
+		return cmp.Or(a.fault, a.faultAbroad)
+	default:
+		return nil
+	}
+}
+
+func (m *month) noteFirms(q *marketdata.Quote) {
+	if m.firms == nil {
+		m.firms = map[string]bool{}
+	}
+	if !q.Traded() {
+		m.firms[""] = true
+	}
+	for i := range q.Tallies {
+		if slices.Contains(marketdata.OpenMethods, q.Tallies[i].Method) {
+			for _, firm := range q.Tallies[i].Firms() {
+				m.firms[firm] = true
+			}
+		}
+	}
+}
+
+// valueIssuers runs the total whose rules the review borrows for an issuer's capitalisation, if it
+// does. The residence of a member is not asked again (KASE Art. 4.4), so that total takes everyone.
+func (ev *evidence) valueIssuers(ctx context.Context) error {
+	var preset string
+	for _, criterion := range ev.review.Criteria {
+		for _, test := range slices.Concat(criterion.Ways...) {
+			preset = cmp.Or(preset, test.Preset)
+		}
+	}
+	if preset == "" {
+		return nil
+	}
+	x, err := aggregate.Template(preset, events.Parameter{Name: "base_date", Value: ev.day.String()}, events.Parameter{Name: "residents_only"})
+	if err != nil {
+		return err
+	}
+	x.ID = ev.run.Index().ID // so that the same exclusions apply
+	r := engine.NewRun(ev.run.Data(), x, true)
+	w := &engine.Observer{Run: r, Through: ev.day}
+	if err := engine.Replay(ctx, r.Data(), w); err != nil {
+		return err
+	}
+	if w.Failure != nil {
+		ev.notes = append(ev.notes, fmt.Sprintf("No issuer can be valued: %v.", w.Failure.Cause))
+		return nil //nolint:nilerr // the criterion is then unknown
+	}
+	values, _, err := r.Values()
+	ev.issuers = map[string]decimal.Decimal{}
+	for i, value := range values {
+		issuer := r.Holding(r.Members()[i]).Security.Listing(ev.day).Issuer
+		ev.issuers[issuer] = ev.issuers[issuer].Add(value)
+	}
+	return err
+}
