@@ -36,6 +36,8 @@ var laterParameters = map[events.Parameter]int{
 	{Name: "top_count"}:                       2,
 	{Name: "top_cap"}:                         2,
 	{Name: "weighting", Value: string(Equal)}: 2,
+	{Name: "yield_basis"}:                     2,
+	{Name: "repayments"}:                      2,
 }
 
 // NeedsUpgrade returns what in an event the ledger's edition cannot calculate with, and nil if there is

@@ -86,6 +86,8 @@ var parameters = []parameter{
 	{"withholding", plain, []string{"0"}, number(func(r *Rules) *events.Number { return &r.Withholding }, fractionFrom("0"))},
 	{"coupon_return", plain, nil, flag(func(r *Rules) *bool { return &r.CouponReturn })},
 	{"yield_counts_coupon", plain, nil, flag(func(r *Rules) *bool { return &r.YieldCountsCoupon })},
+	{"yield_basis", plain, nil, either(func(r *Rules) *bool { return &r.EffectiveYield }, "nominal", "effective")},
+	{"repayments", plain, nil, either(func(r *Rules) *bool { return &r.CreditRepayments }, "ignored", "credited")},
 
 	{"unit", plain, nil, number(func(r *Rules) *events.Number { return &r.Unit }, aboveZero)},
 	{"level_places", plain, []string{"2"}, whole(func(r *Rules) *int32 { return &r.LevelPlaces }, 0, 20)},

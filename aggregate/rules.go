@@ -63,6 +63,8 @@ type Rules struct {
 	Withholding        events.Number
 	CouponReturn       bool
 	YieldCountsCoupon  bool
+	EffectiveYield     bool // yield_basis = "effective"
+	CreditRepayments   bool // repayments = "credited"
 
 	Unit           events.Number
 	LevelPlaces    int32

@@ -192,6 +192,8 @@ func (r *Rules) contradiction() *events.FieldError {
 		{r.Weighting == Equal && r.ShareChanges != AtRebalance, "share_changes", "equal weighting works only with at_rebalance"},
 		{r.Formula != ByDivisor && r.Currency != "", "currency", "only a divisor index can be in another currency"},
 		{!bonds && r.Term != "", "term", "only bonds have a term"},
+		{r.Formula != BondChain && r.EffectiveYield, "yield_basis", "only a bond_chain index has a yield"},
+		{r.Formula != BondChain && r.CreditRepayments, "repayments", "only a bond_chain index can credit them"},
 	} {
 		if check.wrong {
 			return &events.FieldError{Field: check.field, Cause: check.cause}

@@ -38,6 +38,7 @@ func (d *partitionImport) stage(ctx context.Context) error {
 		return err
 	}
 	entries := parsePartition(spooled, d.key.of)
+	d.checkEdition(entries)
 	if d.checkSymbols(entries); len(d.faults) > 0 {
 		return nil
 	}
@@ -78,6 +79,20 @@ func (d *partitionImport) decode(e *entry) events.Event {
 	event, _ := events.New(d.key.of)
 	_ = events.Decode(event, d.key.date, e.line) // the line was checked as it was encoded, or is the log's
 	return event
+}
+
+// checkEdition refuses the first row that the ledger's edition cannot calculate with. Of daily data, only
+// stated prices have gained a column.
+func (d *partitionImport) checkEdition(entries []entry) {
+	if d.key.of != events.TypePrice || d.market.Edition() == events.LatestEdition() {
+		return
+	}
+	for i := range entries {
+		if lack := d.market.NeedsUpgrade(d.decode(&entries[i])); lack != nil {
+			d.fail(d.placeOf(&entries[i]).faultOf(lack))
+			return
+		}
+	}
 }
 
 // checkSymbols checks that the market can have data for each symbol on this day, and replaces ISINs by symbols.

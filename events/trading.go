@@ -72,19 +72,25 @@ func (e *Order) fields(c *codec) {
 	c.number("price", &e.Price, required|positive)
 }
 
-// A Price is a stated price: an official close, or a bond's valuation.
+// A Price is a stated price: an official close, a valuation, or both.
 type Price struct {
 	Date     Date
 	Symbol   string
 	Close    Number
 	Turnover Number // in the listing's currency; ignored if the day has the trades themselves
 	Yield    Number // percent a year
+	// Valuation is a figure that no trade need stand behind. An index may take it, but it is never the
+	// security's closing price (KASE Art. 6.4, 9.3).
+	Valuation Number
 }
 
 func (e *Price) fields(c *codec) {
 	c.day(&e.Date)
 	c.name("symbol", &e.Symbol, required)
-	c.number("close", &e.Close, required|positive)
+	c.number("close", &e.Close, positive)
 	c.number("turnover", &e.Turnover, notNegative)
 	c.number("yield", &e.Yield, optional)
+	c.number("valuation", &e.Valuation, positive)
+	c.since(2, "valuation", e.Valuation != "")
+	c.must(e.Close != "" || e.Valuation != "", "close", "is empty, and is needed unless there is a valuation")
 }

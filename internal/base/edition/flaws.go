@@ -28,6 +28,11 @@ var (
 		"A company that took a delisted or renamed one's symbol inherited its price, its share count and its place in baskets.")
 	PriceOutlivesDelisting = flaw(2,
 		"A security that was listed again joined at the price that it had before its delisting.")
+
+	CouponOnLaterTerms = flaw(2,
+		"A bond's coupon was paid on the face and rate of the first trading day from its date, and not on those that had earned it.")
+	FaceOfDayOff = flaw(2,
+		"A reference date on which the market was closed weighed a bond at the last close's price, but at that later day's face.")
 )
 
 var flaws []Flaw

@@ -34,6 +34,7 @@ func (r *record) order() events.Event {
 func (r *record) price() events.Event {
 	r.prices = append(r.prices, events.Price{
 		Date: r.date(fDate), Symbol: r.name(fSymbol), Close: r.number(fClose), Turnover: r.number(fTurnover), Yield: r.percent(fYield),
+		Valuation: r.number(fValuation),
 	})
 	return &r.prices[len(r.prices)-1]
 }
@@ -138,6 +139,7 @@ func (r *record) bond() events.Event {
 		Coupon: events.Floating, Frequency: r.whole(fFrequency), IssueDate: r.date(fIssueDate),
 		DayCount: events.DayCount(r.choice(fDayCount)), RecordDate: r.date(fRecordDate),
 		IndexedTo: r.currency(fIndexedTo), IndexRate: r.number(fIndexRate),
+		FirstCoupon: r.date(fFirstCoupon), EndOfMonth: r.yesNo(fEndOfMonth), CouponDays: r.whole(fCouponDays),
 	}
 	if coupon := squash(r.row.Cell(r.columns[fCoupon].at).Text); coupon != "floating" && coupon != "плавающий" {
 		e.Coupon = events.Coupon(r.percent(fCoupon))
@@ -156,12 +158,7 @@ func (r *record) fact() events.Event {
 	case events.Rating:
 		e.Value = r.text(fValue)
 	default:
-		e.Value = r.text(fValue)
-		if yes, ok := yesOrNo(e.Value); yes || e.Value == "1" {
-			e.Value = events.Yes
-		} else if ok || e.Value == "0" {
-			e.Value = events.No
-		}
+		e.Value = r.yesNo(fValue)
 	}
 	return e
 }

@@ -131,6 +131,8 @@ func synonyms(choice string) string {
 		return "рабочий открыто"
 	case "ACT/365":
 		return "actual365 act365f"
+	case "ACT/360":
+		return "actual360"
 	case "ACT/ACT":
 		return "actualactual actacticma"
 	}
@@ -235,6 +237,18 @@ func (r *record) whole(f field) int64 {
 		r.fail(f.String(), string(n)+" is not a whole number above zero")
 	}
 	return value
+}
+
+// yesNo reads a truth value as [events.Yes] or [events.No]. It returns other text as it is, for the event to refuse.
+func (r *record) yesNo(f field) string {
+	text := r.text(f)
+	switch yes, ok := yesOrNo(text); {
+	case yes, text == "1":
+		return events.Yes
+	case ok, text == "0":
+		return events.No
+	}
+	return text
 }
 
 // yesOrNo reads the words for a truth value, and reports whether text is one.

@@ -38,6 +38,7 @@ const (
 	fSeller
 	fSide
 	fClose
+	fValuation
 	fTurnover
 	fYield
 	fType
@@ -60,6 +61,9 @@ const (
 	fRecordDate
 	fIndexedTo
 	fIndexRate
+	fFirstCoupon
+	fEndOfMonth
+	fCouponDays
 	fFact
 	fValue
 	fLevel
@@ -86,6 +90,7 @@ var fieldNames = [fieldCount]string{
 	fIndexedTo: "indexed_to", fIndexRate: "index_rate", fFact: "fact", fValue: "value", fLevel: "level",
 	fTotalReturn: "total_return", fNetReturn: "net_return", fDivisor: "divisor", fTimezone: "timezone",
 	fID: "id", fEffective: "effective", fPreset: "preset", fMultiplier: "multiplier",
+	fValuation: "valuation", fFirstCoupon: "first_coupon", fEndOfMonth: "end_of_month", fCouponDays: "coupon_days",
 }
 
 func (f field) String() string { return fieldNames[f] }
@@ -106,6 +111,7 @@ type column struct {
 	field    field
 	form     form
 	required bool
+	waivedBy []field  // columns with which a required one may be left out
 	usual    string   // names that mean this column
 	fallback string   // names that mean it only if the file has nothing better
 	choices  []string // the words that it may hold

@@ -84,7 +84,7 @@ func (k *kind) match(names []string, mapped map[string]string) *match {
 		}
 	}
 	for _, c := range k.columns {
-		if c.required && m.at[c.field] < 0 {
+		if m.needs(c) && m.at[c.field] < 0 {
 			m.missing = append(m.missing, c.field)
 		}
 	}
@@ -112,6 +112,11 @@ func (m *match) claim(c column, rank int, names, wanted []string) {
 	}
 }
 
+// needs reports whether a table with this header must have the column, and fill it in every row.
+func (m *match) needs(c column) bool {
+	return c.required && !slices.ContainsFunc(c.waivedBy, func(f field) bool { return m.at[f] >= 0 })
+}
+
 func (m *match) uses(column int) bool { return slices.Contains(m.at[:], column) }
 
 // whole reports whether the header has every column that the kind needs. A date column may hold the
@@ -137,7 +142,7 @@ func (m *match) convincing(all []*match) bool {
 		// A date and a symbol start nearly every table.
 		described := slices.ContainsFunc([]field{fName, fISIN, fIssuer, fKind, fSegment, fStatus, fUnderlying}, func(f field) bool { return m.at[f] >= 0 && !guessed(f) })
 		return (described || m.at[fDate] < 0) &&
-			!elsewhere(fTime, fClose, fPrice, fQuantity, fShares, fFreeFloat, fHolder, fAmount, fIndex, fFace, fMaturity, fFact, fLevel)
+			!elsewhere(fTime, fClose, fValuation, fPrice, fQuantity, fShares, fFreeFloat, fHolder, fAmount, fIndex, fFace, fMaturity, fFact, fLevel)
 	case "indices":
 		return m.at[fPreset] >= 0
 	case "shares":

@@ -41,7 +41,7 @@ type binding struct {
 func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, zone *time.Location) *plan {
 	p := &plan{source: source, kind: m.kind, sheet: sheet, zone: zone}
 	bind := func(name string, at int, c column) binding {
-		b := binding{name: name, at: at, heading: sheet.Header.Cell(at).Text, required: c.required, choices: c.choices}
+		b := binding{name: name, at: at, heading: sheet.Header.Cell(at).Text, required: m.needs(c), choices: c.choices}
 		switch {
 		case at < 0 || c.form == words:
 		case c.form == dates:

@@ -80,8 +80,9 @@ func tables() []*kind {
 		}},
 		{name: "prices", aliases: "цены котировки", build: (*record).price, daily: true, columns: []column{
 			date.needed(), code,
-			{field: fClose, form: figures, required: true, usual: closeNames, fallback: "price цена | legalcloseprice last"},
+			{field: fClose, form: figures, required: true, waivedBy: []field{fValuation}, usual: closeNames, fallback: "price цена | legalcloseprice last"},
 			{field: fTurnover, form: figures, usual: "valuetraded оборот", fallback: "value"}, yield,
+			{field: fValuation, form: figures, usual: "оценка"},
 		}},
 		{name: "actions", build: (*record).action, columns: []column{
 			date.or("exdate эксдата").needed(), code,
@@ -108,8 +109,10 @@ func tables() []*kind {
 			{field: fMaturity, form: dates, required: true, usual: "maturitydate matdate погашение датапогашения"}, since,
 			{field: fCoupon, form: figures, usual: "couponrate couponpercent купон ставкакупона"},
 			{field: fFrequency, form: counts, usual: "couponfrequency частота периодичность"},
-			{field: fIssueDate, form: dates, usual: "датавыпуска датаразмещения"}, listed(fDayCount, "basis базис", "30E/360 30/360 ACT/365 ACT/ACT"),
+			{field: fIssueDate, form: dates, usual: "датавыпуска датаразмещения"}, listed(fDayCount, "basis базис", "30E/360 30/360 ACT/365 ACT/360 ACT/ACT"),
 			{field: fRecordDate, form: dates, usual: "датафиксации"}, {field: fIndexedTo}, {field: fIndexRate, form: figures},
+			{field: fFirstCoupon, form: dates, usual: "firstcoupondate датапервогокупона"}, {field: fEndOfMonth, usual: "eom"},
+			{field: fCouponDays, form: counts},
 		}},
 		{name: "facts", aliases: "факты", build: (*record).fact, columns: []column{
 			date.needed(), code,

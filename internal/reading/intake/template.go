@@ -23,7 +23,8 @@ trades, orders: the time is the market's own, unless it has an offset.
 actions: the date is the ex-date. A ratio is new:old, in a cell formatted as text: 2:1 for a split into two, 1:4 for a bonus of one free share for four. new_symbol is the symbol after a rename, the child of a spin_off in shares, or the acquirer in a merger.
 rates: the market's currency for one unit of another, such as USD.
 baskets: list every member for each date on which the basket changes. A multiplier of 0.5 halves one member's value before capping.
-bonds: the coupon is in percent a year, empty for a discount bond, or floating. Bonds' prices are clean, in percent of face.
+bonds: the coupon is in percent a year, empty for a discount bond, or floating. Give frequency (coupons a year) or coupon_days. Bonds' prices are clean, in percent of face.
+prices: a row needs a close or a valuation. An index may take a valuation, but it is never shown as a closing price.
 To load it: indexledger import THIS-FILE.xlsx`
 
 const exampleMonday, exampleFriday = "2024-06-03", "2024-06-07"

@@ -112,7 +112,7 @@ func TestYieldIsTrueAndPinned(t *testing.T) {
 func cleanPrice(s *Schedule, day events.Date, percent float64) float64 {
 	n := s.remaining(day)
 	p, elapsed := s.period(n-1, day)
-	f := float64(s.terms.Frequency)
+	f := s.inPeriods(1, 1)
 	t, price := -float64(elapsed)/float64(p.yearDays), -s.Accrued(day).InexactFloat64()
 	for i := n - 1; i >= 0; i-- {
 		p = &s.shapes[s.shapeOf[i]]

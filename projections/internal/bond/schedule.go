@@ -1,13 +1,6 @@
-// Package bond works out a bond's coupons, accrued interest and yield.
-//
-// With τ the year fraction under the bond's day count, and all amounts in percent of face:
-//
-//	coupon  = rate × τ(period)
-//	accrued = rate × τ(period start, day)
 package bond
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -16,20 +9,7 @@ import (
 	"github.com/indexledger/indexledger/internal/base/num"
 )
 
-// Terms are what a bond promises.
-type Terms struct {
-	Maturity  events.Date
-	Issue     events.Date     // starts the first period; if zero, periods run back without end
-	Rate      decimal.Decimal // percent a year, not negative
-	Discount  bool            // no coupons, and a simple yield
-	Frequency int             // coupons a year, a divisor of 12; 2 if zero
-	DayCount  events.DayCount // 30E/360 if empty
-}
-
 // A Schedule is a bond's coupon periods. It never changes, and is safe for concurrent use.
-//
-// Each coupon date is the maturity less whole periods, clamped to the month's last day. There is no
-// end-of-month rule: a bond that matures on 30 April pays on 30 October.
 type Schedule struct {
 	terms Terms
 	rate  float64
@@ -38,6 +18,7 @@ type Schedule struct {
 	dates   []events.Date
 	shapeOf []uint8
 	shapes  []shape
+	opening period // the first, which alone may be long
 }
 
 // A shape is what all periods of one length share.
@@ -47,30 +28,19 @@ type shape struct {
 	length         float64 // frequency × τ
 }
 
-// maxShapes bounds the shapes of one bond. Whole periods differ by at most three days either way,
-// and only the first period can be broken.
-const maxShapes = 8
+// maxShapes bounds the shapes of one bond. Whole periods differ by at most four days either way,
+// and only the first and the last period can be odd.
+const maxShapes = 11
 
 // New returns the schedule of a bond.
 func New(t Terms) *Schedule {
-	t.Frequency = cmp.Or(t.Frequency, 2)
 	s := &Schedule{terms: t, rate: num.ToFloat(t.Rate), dates: []events.Date{t.Maturity}}
 	if t.Discount {
 		return s
 	}
-	// The zero Date is the day before the calendar begins, so it ends the loop too.
-	for end := t.Maturity; end > t.Issue; {
-		start := t.Maturity.AddMonths(-len(s.dates) * 12 / t.Frequency)
-		year := yearDays(t.DayCount)
-		if t.DayCount == events.ActualICMA {
-			year = t.Frequency * int(end-start) // ICMA Rule 251: a short period is measured against the regular one
-		}
-		if t.Issue != 0 {
-			start = max(start, t.Issue)
-		}
-		s.dates = append(s.dates, start)
-		s.shapeOf = append(s.shapeOf, s.shapeFor(days(t.DayCount, start, end), year))
-		end = start
+	for _, p := range t.periods() {
+		s.dates, s.opening = append(s.dates, p.start), p
+		s.shapeOf = append(s.shapeOf, s.shapeFor(t.yearFraction(p, p.end)))
 	}
 	return s
 }
@@ -95,9 +65,15 @@ func (s *Schedule) shapeFor(days, yearDays int) uint8 {
 		yearDays: yearDays,
 		coupon:   num.Scale(rate, whole(days), year),
 		perDay:   perDay,
-		length:   float64(s.terms.Frequency*days) / float64(yearDays),
+		length:   s.inPeriods(days, yearDays),
 	})
 	return uint8(len(s.shapes) - 1)
+}
+
+// inPeriods returns frequency × days / yearDays.
+func (s *Schedule) inPeriods(days, yearDays int) float64 {
+	periods, years := s.terms.frequency()
+	return float64(periods*days) / float64(years*yearDays)
 }
 
 // remaining returns how many coupons are dated after day. The day is thus in period remaining − 1,
@@ -109,7 +85,11 @@ func (s *Schedule) remaining(day events.Date) int {
 
 // period returns the shape of period i, and its days gone by, which are negative before the issue.
 func (s *Schedule) period(i int, day events.Date) (p *shape, elapsed int) {
-	return &s.shapes[s.shapeOf[i]], days(s.terms.DayCount, s.dates[i+1], day)
+	if p = &s.shapes[s.shapeOf[i]]; i == len(s.shapeOf)-1 {
+		elapsed, _ = s.terms.yearFraction(s.opening, day)
+		return p, elapsed
+	}
+	return p, days(s.terms.DayCount, s.dates[i+1], day)
 }
 
 // Accrued returns the interest accrued on a day, in percent of face, to at least 28 significant
