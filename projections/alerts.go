@@ -35,6 +35,6 @@ const (
 func (v *View) Alerts(ctx context.Context, day events.Date, indices ...string) ([]Alert, error) {
 	result, err := alerts.On(ctx, v.inner, day, indices...)
 	return each(result, func(a alerts.Alert) Alert {
-		return Alert{Urgency(a.Urgency), a.Indices, a.Kind, a.Due, a.Message, a.Article, a.Days}
+		return Alert{Urgency(a.Urgency), a.Indices, string(a.Kind), a.Due, a.Message, a.Article, a.Days}
 	}), publicError(err)
 }

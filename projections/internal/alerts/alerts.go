@@ -16,7 +16,7 @@ import (
 type Alert struct {
 	Urgency Urgency
 	Indices []string // none if it is about the market's data
-	Kind    string   // a fixed word for what it is about, such as schedule or weight
+	Kind    Kind
 	Due     events.Date
 	Message string
 	Article string

@@ -22,8 +22,8 @@ import (
 type dataChecks struct {
 	view        *history.View
 	from, today events.Date
-	found       map[string]map[warningKey]string // by kind
-	staleIn     []string                         // the indices that hold a stale price
+	found       map[Kind]map[warningKey]string
+	staleIn     []string // the indices that hold a stale price
 	jumps       map[jumpTarget]jump
 }
 
@@ -47,30 +47,30 @@ var (
 	mismatchLimit = decimal.RequireFromString("1.1")
 )
 
-var warningTexts = map[string]string{
-	"no-data":         "trading days without data, to be imported or marked closed in the calendar",
-	"jump":            "a jump in price",
-	"mismatch":        "a stated close at odds with the day's trades",
-	"ex-date":         "an ex-date without a price, so the level rests on an older one",
-	"count":           "a share count or a free float that is out of all proportion to the last",
-	"large-dividend":  "a dividend of half the price or more",
-	"repeated-action": "the same action twice within a few days; if its date was moved, void the first with correct",
-	"exit-price":      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
-	"terms":           "a bond's face or coupon changed, and the index moves with it: repaid principal is not credited, and a new coupon reprices the running period",
-	"stale-price":     fmt.Sprintf("no price for %d trading days or more", staleDays),
-	"stale-rate":      "the latest rate is more than a week old",
+var warningTexts = map[Kind]string{
+	NoData:         "trading days without data, to be imported or marked closed in the calendar",
+	Jump:           "a jump in price",
+	Mismatch:       "a stated close at odds with the day's trades",
+	ExDate:         "an ex-date without a price, so the level rests on an older one",
+	Count:          "a share count or a free float that is out of all proportion to the last",
+	LargeDividend:  "a dividend of half the price or more",
+	RepeatedAction: "the same action twice within a few days; if its date was moved, void the first with correct",
+	ExitPrice:      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
+	Terms:          "a bond's face or coupon changed, and the index moves with it: repaid principal is not credited, and a new coupon reprices the running period",
+	StalePrice:     fmt.Sprintf("no price for %d trading days or more", staleDays),
+	StaleRate:      "the latest rate is more than a week old",
 }
 
 func newDataChecks(v *history.View, day events.Date) *dataChecks {
-	d := &dataChecks{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[string]map[warningKey]string{}, jumps: map[jumpTarget]jump{}}
+	d := &dataChecks{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[Kind]map[warningKey]string{}, jumps: map[jumpTarget]jump{}}
 	for date := d.from; v.FirstDay() != 0 && date <= min(day, v.LastDay()); date++ {
 		if date > v.FirstDay() && v.Trading(date) && !v.HasData(date) {
-			d.note("no-data", warningKey{date: date}, date.String())
+			d.note(NoData, warningKey{date: date}, date.String())
 		}
 	}
 	// Today's data may simply not have come yet.
 	if v.LastDay() != 0 && v.TradingDay(v.LastDay(), 1) < day {
-		d.note("no-data", warningKey{date: day}, "all since the close of "+v.LastDay().String())
+		d.note(NoData, warningKey{date: day}, "all since the close of "+v.LastDay().String())
 	}
 	return d
 }
@@ -79,10 +79,10 @@ func (d *dataChecks) noteStale(index, symbol string, last events.Date) {
 	if !slices.Contains(d.staleIn, index) {
 		d.staleIn = append(d.staleIn, index)
 	}
-	d.note("stale-price", warningKey{subject: symbol}, fmt.Sprintf("%s (%s)", symbol, last))
+	d.note(StalePrice, warningKey{subject: symbol}, fmt.Sprintf("%s (%s)", symbol, last))
 }
 
-func (d *dataChecks) note(kind string, key warningKey, text string) {
+func (d *dataChecks) note(kind Kind, key warningKey, text string) {
 	if d.found[kind] == nil {
 		d.found[kind] = map[warningKey]string{}
 	}
@@ -126,7 +126,7 @@ func (d *dataChecks) checkJump(key warningKey, from, to decimal.Decimal) {
 	// A price that comes straight back was no split, and its return is no second warning.
 	last, jumped := d.jumps[jumpTarget{key.subject, display.Plain(brief(from))}]
 	if jumped && last.date < key.date && !apart(last.from, to, jumpLimit) {
-		d.found["jump"][warningKey{last.date, key.subject}] = fmt.Sprintf("%s from %s to %s on %s, and back with its next price (a wrong price?)",
+		d.found[Jump][warningKey{last.date, key.subject}] = fmt.Sprintf("%s from %s to %s on %s, and back with its next price (a wrong price?)",
 			key.subject, display.Plain(brief(last.from)), display.Plain(brief(from)), last.date)
 		return
 	}
@@ -137,7 +137,7 @@ func (d *dataChecks) checkJump(key warningKey, from, to decimal.Decimal) {
 			guess = "a slipped digit, or an unrecorded split?"
 		}
 	}
-	d.note("jump", key, fmt.Sprintf("%s from %s to %s on %s (%s)", key.subject, display.Plain(brief(from)), display.Plain(brief(to)), key.date, guess))
+	d.note(Jump, key, fmt.Sprintf("%s from %s to %s on %s (%s)", key.subject, display.Plain(brief(from)), display.Plain(brief(to)), key.date, guess))
 }
 
 func brief(d decimal.Decimal) decimal.Decimal { return display.Money(num.Significant(d, 8)) }
@@ -149,7 +149,7 @@ func (d *dataChecks) checkStated(key warningKey, q *marketdata.Quote, methods []
 	}
 	if far(aggregate.Last) && far(aggregate.VWAP) {
 		last, _ := q.Find(methods, aggregate.Last)
-		d.note("mismatch", key, fmt.Sprintf("%s on %s, stated %s and last traded %s", key.subject, key.date, display.Plain(display.Money(q.Stated.Close)), display.Plain(display.Money(last.Price))))
+		d.note(Mismatch, key, fmt.Sprintf("%s on %s, stated %s and last traded %s", key.subject, key.date, display.Plain(display.Money(q.Stated.Close)), display.Plain(display.Money(last.Price))))
 	}
 }
 
@@ -163,7 +163,7 @@ func (d *dataChecks) checkRates(r *engine.Run, h *engine.Holding) {
 	}
 	for _, currency := range currencies {
 		if rate, err := d.view.Market().Rate(currency, r.Day()); err == nil && rate.Date != 0 && r.Day()-rate.Date > staleRateDays {
-			d.note("stale-rate", warningKey{subject: currency}, fmt.Sprintf("%s (%s)", currency, rate.Date))
+			d.note(StaleRate, warningKey{subject: currency}, fmt.Sprintf("%s (%s)", currency, rate.Date))
 		}
 	}
 }
@@ -183,7 +183,7 @@ func (d *dataChecks) report() []Alert {
 		}
 		slices.Reverse(days)
 		alert := Alert{Urgency: AlertCheck, Kind: kind, Message: warningTexts[kind] + ": " + display.ListOf(items), Days: slices.Compact(days)}
-		if kind == "stale-price" { // whether a price is stale depends on an index's sources
+		if kind == StalePrice { // whether a price is stale depends on an index's sources
 			alert.Indices = d.staleIn
 		}
 		alerts = append(alerts, alert)

@@ -28,7 +28,7 @@ func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding)
 			then = &engine.Holding{}
 		}
 		key := warningKey{r.Day(), c.Security.Symbol(r.Day())}
-		note := func(kind, format string, args ...any) {
+		note := func(kind Kind, format string, args ...any) {
 			d.note(kind, key, fmt.Sprintf("%s on %s (%s)", key.subject, key.date, fmt.Sprintf(format, args...)))
 		}
 		switch e := c.Event.(type) {
@@ -39,37 +39,37 @@ func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding)
 				break
 			}
 			if apart(then.Shares.Mul(then.Scale), h.Shares.Mul(h.Scale), countLimit) {
-				note("count", "from %s to %s shares", display.Plain(then.Shares.Round(0)), display.Plain(h.Shares.Round(0)))
+				note(Count, "from %s to %s shares", display.Plain(then.Shares.Round(0)), display.Plain(h.Shares.Round(0)))
 			} else if apart(then.FloatPart.Mul(h.FloatWhole), h.FloatPart.Mul(then.FloatWhole), countLimit) {
-				note("count", "free float from %s to %s", display.Percent(num.Ratio(then.FloatPart, then.FloatWhole)), display.Percent(num.Ratio(h.FloatPart, h.FloatWhole)))
+				note(Count, "free float from %s to %s", display.Percent(num.Ratio(then.FloatPart, then.FloatWhole)), display.Percent(num.Ratio(h.FloatPart, h.FloatWhole)))
 			}
 		case *events.Bond:
 			was, now := h.Security.Terms(e.Date-1), h.Security.Terms(e.Date)
 			if was != nil && now != nil && r.Traits().HasYield && (was.Face != now.Face || was.Coupon != now.Coupon) {
-				note("terms", "event %d", c.Position)
+				note(Terms, "event %d", c.Position)
 			}
 		}
 	}
 }
 
-func checkAction(r *engine.Run, h, then *engine.Holding, c aggregate.Change, note func(kind, format string, args ...any)) {
+func checkAction(r *engine.Run, h, then *engine.Holding, c aggregate.Change, note func(kind Kind, format string, args ...any)) {
 	e := c.Event.(*events.Action)
 	switch {
 	case e.Kind == events.Rename:
 		return
 	case e.Kind == events.Remove && !h.Member:
-		note("exit-price", "event %d", c.Position)
+		note(ExitPrice, "event %d", c.Position)
 	case h.Member && h.Price.Date != r.Day() && r.Traits().AdjustsPrices:
-		note("ex-date", "%s", e.Kind)
+		note(ExDate, "%s", e.Kind)
 	}
 	if price := adjustedPrice(then, h); price.IsPositive() && h.Dividend.Amount.GreaterThanOrEqual(price.Mul(num.Half)) {
-		note("large-dividend", "%s on a price of %s", display.Plain(brief(h.Dividend.Amount)), display.Plain(brief(price)))
+		note(LargeDividend, "%s on a price of %s", display.Plain(brief(h.Dividend.Amount)), display.Plain(brief(price)))
 	}
 	if i := slices.IndexFunc(r.Data().Changes(0, r.Day()), func(earlier aggregate.Change) bool {
 		a, ok := earlier.Event.(*events.Action)
 		return ok && earlier.Security == c.Security && a.Date < e.Date && suggest.Moved(a, e)
 	}); i >= 0 {
-		note("repeated-action", "a %s, events %d and %d", e.Kind, r.Data().Market().Changes()[i].Position, c.Position)
+		note(RepeatedAction, "a %s, events %d and %d", e.Kind, r.Data().Market().Changes()[i].Position, c.Position)
 	}
 }
 

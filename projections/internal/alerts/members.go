@@ -32,13 +32,13 @@ func (m *monitor) noteWeights() {
 	}
 	for number, weight := range heavier(r, values, total, above) {
 		if heavy[number] = m.heavy[number] + 1; heavy[number] >= limit.Days {
-			m.setTrigger("weight", r.Holding(number), true, limit.Article, fmt.Sprintf("%s, limit %s", display.Percent(weight), display.Percent(above)))
+			m.setTrigger(Weight, r.Holding(number), true, limit.Article, fmt.Sprintf("%s, limit %s", display.Percent(weight), display.Percent(above)))
 		}
 	}
 	// Where a revision must follow, the trigger outlives the weight (AIX 5.2); elsewhere it only allows one.
 	for number := range m.heavy {
 		if heavy[number] == 0 && m.watch.GroundDays == 0 {
-			delete(m.triggers, triggerKey{"weight", number})
+			delete(m.triggers, triggerKey{Weight, number})
 		}
 	}
 	m.heavy = heavy
@@ -81,7 +81,7 @@ func (m *monitor) reportDoubleWeights() {
 		return
 	}
 	if values, total, err := r.Values(); err == nil {
-		m.raise(AlertCheck, "factor-is-weight", 0, rulebook.Named(r.Rules().Rulebook).Articles.Factor,
+		m.raise(AlertCheck, FactorIsWeight, 0, rulebook.Named(r.Rules().Rulebook).Articles.Factor,
 			"factor_is_weight applies each weight twice, so the cap does not hold; above it now: %s",
 			cmp.Or(display.ListOf(nameHeavier(r, values, total, r.Weighing().Limit)), "none"))
 	}
@@ -97,10 +97,10 @@ func (m *monitor) reportMembers() {
 		if r.Rules().Listed {
 			remedy = "amend or suspend it"
 		}
-		m.raise(AlertDue, "too-few", 0, m.watch.TooFew, "it has %s, and needs %d: %s", display.Counted(n, "member"), r.Rules().MinMembers, remedy)
+		m.raise(AlertDue, TooFew, 0, m.watch.TooFew, "it has %s, and needs %d: %s", display.Counted(n, "member"), r.Rules().MinMembers, remedy)
 	}
 	if r.Weighing().Equal && m.accepted < r.Weighing().Date {
-		m.raise(AlertCheck, "equal-weights", 0, rulebook.Named(r.Rules().Rulebook).Articles.Factor,
+		m.raise(AlertCheck, EqualWeights, 0, rulebook.Named(r.Rules().Rulebook).Articles.Factor,
 			"too few members to meet the cap of %s, so they were weighed equally on %s", display.Percent(r.Weighing().Limit), r.Weighing().Date)
 	}
 }
@@ -124,7 +124,7 @@ func (m *monitor) reportPrices() {
 		}
 	}
 	if len(fallen) > 0 {
-		m.raise(AlertCheck, "fallback", 0, m.watch.Fallback, "no foreign price on %s, so that venue is taken to have been closed: %s", r.Day(), display.ListOf(fallen))
+		m.raise(AlertCheck, Fallback, 0, m.watch.Fallback, "no foreign price on %s, so that venue is taken to have been closed: %s", r.Day(), display.ListOf(fallen))
 	}
 }
 
@@ -157,18 +157,18 @@ func (m *monitor) reportBonds() {
 		issuers = append(issuers, h.Security.Listing(r.Day()).Issuer)
 	}
 	article := rulebook.Named(r.Rules().Rulebook).Articles
-	list := func(kind, article, text string, items []string) {
+	list := func(kind Kind, article, text string, items []string) {
 		if len(items) > 0 {
 			m.raise(AlertCheck, kind, 0, article, "%s: %s", text, display.ListOf(items))
 		}
 	}
-	list("never-priced", article.Price, "left out until they have a price", unpriced)
-	list("no-yield", article.Yield, "left out of the mean yield", yieldless)
-	list("absurd-yield", article.Yield, "counted in the mean yield, though the price looks wrong", absurd)
+	list(NeverPriced, article.Price, "left out until they have a price", unpriced)
+	list(NoYield, article.Yield, "left out of the mean yield", yieldless)
+	list(AbsurdYield, article.Yield, "counted in the mean yield, though the price looks wrong", absurd)
 	if issuers = slices.Compact(slices.Sorted(slices.Values(issuers))); r.Rules().PlainBondsOnly && r.Rules().Issuers == nil && len(issuers) > 1 {
-		list("issuers", article.Level, "the list has several issuers; if only one is meant, name it in issuers", issuers)
+		list(Issuers, article.Level, "the list has several issuers; if only one is meant, name it in issuers", issuers)
 	}
 	if len(r.Members()) == 0 {
-		m.raise(AlertCheck, "empty-list", 0, article.Level, "no bond is on its list on %s, so an index stands still and a total is zero", r.Day())
+		m.raise(AlertCheck, EmptyList, 0, article.Level, "no bond is on its list on %s, so an index stands still and a total is zero", r.Day())
 	}
 }

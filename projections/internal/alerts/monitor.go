@@ -112,7 +112,7 @@ func (m *monitor) reportClose() {
 
 func (m *monitor) report(ctx context.Context) error {
 	if m.Failure != nil {
-		m.raise(AlertOverdue, "incalculable", m.Failure.Date, "", "cannot be calculated from %s: %v", m.Failure.Date, m.Failure.Cause)
+		m.raise(AlertOverdue, Incalculable, m.Failure.Date, "", "cannot be calculated from %s: %v", m.Failure.Date, m.Failure.Cause)
 	}
 	if err := m.reportRestatements(ctx); err != nil {
 		return err
@@ -130,7 +130,7 @@ func (m *monitor) report(ctx context.Context) error {
 	return m.reportPins(ctx)
 }
 
-func (m *monitor) raise(urgency Urgency, kind string, due events.Date, article, format string, args ...any) {
+func (m *monitor) raise(urgency Urgency, kind Kind, due events.Date, article, format string, args ...any) {
 	m.alerts = append(m.alerts, Alert{
 		Urgency: urgency, Indices: []string{m.index.ID}, Kind: kind, Due: due, Message: fmt.Sprintf(format, args...), Article: article,
 	})

@@ -59,7 +59,7 @@ func (m *monitor) reportNotices() {
 		}
 	}
 	if article := m.watch.Announcement; article != "" && len(silent) > 0 {
-		m.raise(m.urgencyOf(due), "announcement", due, article, "not yet announced: %s; then decide announce", display.ListOf(silent))
+		m.raise(m.urgencyOf(due), Announcement, due, article, "not yet announced: %s; then decide announce", display.ListOf(silent))
 	}
 	if notice := m.watch.BasketNotice; notice.Article != "" {
 		for _, d := range baskets {
@@ -78,7 +78,7 @@ func (m *monitor) reportNotices() {
 		e := d.Event
 		taken := publicDecision{effective: e.Date, Resolution: e.Resolution}.taken()
 		if e.Kind == events.Terminate && m.watch.Transition != "" && e.Date > taken.AddMonths(12) && m.today < e.Date && m.decided(e.Date, e.Resolution) {
-			m.raise(AlertCheck, "transition", 0, m.watch.Transition, "it ends on %s, more than a year after the decision of %s", e.Date, taken)
+			m.raise(AlertCheck, Transition, 0, m.watch.Transition, "it ends on %s, more than a year after the decision of %s", e.Date, taken)
 		}
 	}
 }
@@ -101,8 +101,8 @@ func (m *monitor) reportNotice(d publicDecision, due events.Date, article string
 	}
 	switch {
 	case announced == 0:
-		m.raise(m.urgencyOf(due), "notice", due, article, "the %s must be announced in advance; then decide announce", d.what)
+		m.raise(m.urgencyOf(due), Notice, due, article, "the %s must be announced in advance; then decide announce", d.what)
 	case announced > due && m.today <= m.view.OnOrAfter(d.effective):
-		m.raise(AlertCheck, "notice", due, article, "short notice: the %s was announced only on %s", d.what, announced)
+		m.raise(AlertCheck, Notice, due, article, "short notice: the %s was announced only on %s", d.what, announced)
 	}
 }

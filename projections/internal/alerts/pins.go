@@ -21,7 +21,7 @@ func (m *monitor) reportPins(ctx context.Context) error {
 	case w.Pinned:
 		baskets = append(baskets, *basket)
 	case basket != nil && basket.Pinned() && m.accepted < w.Date:
-		m.raise(AlertCheck, "pinned-factors", 0, "", "the basket of %s does not name exactly the listed members, so its factors were set aside and "+
+		m.raise(AlertCheck, PinnedFactors, 0, "", "the basket of %s does not name exactly the listed members, so its factors were set aside and "+
 			"calculated anew: rebalance, or decide no-change", basket.Event.Date)
 	}
 	for _, b := range m.Run.ComingBaskets() {
@@ -39,7 +39,7 @@ func (m *monitor) reportPins(ctx context.Context) error {
 			return err
 		}
 		if len(moved) > 0 {
-			m.raise(AlertCheck, "pinned-factors", 0, "", "the data would now give the basket of %s other factors (%s): rebalance, or decide no-change",
+			m.raise(AlertCheck, PinnedFactors, 0, "", "the data would now give the basket of %s other factors (%s): rebalance, or decide no-change",
 				b.Event.Date, display.ListOf(moved))
 		}
 	}

@@ -26,7 +26,7 @@ func (m *monitor) reportRestatements(ctx context.Context) error {
 		if first.Progress == restate.Overdue {
 			urgency = AlertOverdue
 		}
-		m.raise(urgency, "restatement", first.Deadline, first.Article,
+		m.raise(urgency, Restatement, first.Deadline, first.Article,
 			"the log no longer gives what was published for %s from %s: see restatements, then publish --reason", display.Counted(len(days), "day"), first.Date)
 	}
 	return nil

@@ -86,9 +86,9 @@ func (m *monitor) reportDeadlines() {
 			continue
 		}
 		earlierIsOpen = true
-		m.raise(m.urgencyOf(due), "schedule", due, d.Article, "%s: record a rebalance, or decide no-change or postpone", d.What)
+		m.raise(m.urgencyOf(due), Schedule, due, d.Article, "%s: record a rebalance, or decide no-change or postpone", d.What)
 		if d.Weights && len(m.overweight) > 0 {
-			m.raise(m.urgencyOf(due), "weight", due, m.watch.Weight.Article, "above %s before capping, so factors must be recalculated: %s",
+			m.raise(m.urgencyOf(due), Weight, due, m.watch.Weight.Article, "above %s before capping, so factors must be recalculated: %s",
 				display.Percent(m.watch.Weight.Above.Decimal()), display.ListOf(m.overweight))
 		}
 	}
@@ -98,7 +98,7 @@ func (m *monitor) reportDeadlines() {
 			last = max(last, decision.Event.Date)
 		}
 		if due := last.AddMonths(12); m.near(due) && !m.ended(due) {
-			m.raise(m.urgencyOf(due), "methodology", due, article, "the yearly review of the methodology: decide methodology-review")
+			m.raise(m.urgencyOf(due), Methodology, due, article, "the yearly review of the methodology: decide methodology-review")
 		}
 	}
 }

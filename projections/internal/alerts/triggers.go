@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
@@ -23,28 +22,33 @@ type trigger struct {
 }
 
 // triggerTexts has the words for each kind of trigger.
-var triggerTexts = map[string]string{
-	"free-float":        "a change of free float",
-	"share-change":      "a change in the number of shares",
-	"dividend":          "a dividend",
-	"suspension":        "trading suspended",
-	"rating":            "a low or withdrawn rating",
-	"delisting":         "delisted",
-	"delisting-applied": "an application to delist",
-	"bankrupt":          "bankruptcy",
-	"liquidation":       "liquidation",
-	"merger":            "a merger",
-	"demerger":          "a demerger",
-	"control-change":    "a change of control",
-	"new-subsidiary":    "a new subsidiary",
+var triggerTexts = map[Kind]string{
+	FreeFloat:        "a change of free float",
+	ShareChange:      "a change in the number of shares",
+	Dividend:         "a dividend",
+	Suspension:       "trading suspended",
+	Rating:           "a low or withdrawn rating",
+	Delisting:        "delisted",
+	DelistingApplied: "an application to delist",
+	Bankrupt:         "bankruptcy",
+	Liquidation:      "liquidation",
+	Merger:           "a merger",
+	Demerger:         "a demerger",
+	ControlChange:    "a change of control",
+	NewSubsidiary:    "a new subsidiary",
+}
+
+var factTriggers = map[events.FactName]Kind{
+	events.DelistingApplied: DelistingApplied, events.Bankrupt: Bankrupt, events.Liquidation: Liquidation, events.Merger: Merger,
+	events.Demerger: Demerger, events.ControlChange: ControlChange, events.NewSubsidiary: NewSubsidiary,
 }
 
 // clearedByRebalance are the triggers that any later rebalance takes in, whenever it was decided. The
 // others need a decision that was taken in the knowledge of them.
-var clearedByRebalance = []string{"weight", "free-float", "share-change", "dividend"}
+var clearedByRebalance = []Kind{Weight, FreeFloat, ShareChange, Dividend}
 
 type triggerKey struct {
-	kind     string
+	kind     Kind
 	security int
 }
 
@@ -60,14 +64,14 @@ func (m *monitor) noteTriggers() {
 		maps.DeleteFunc(m.triggers, func(key triggerKey, _ trigger) bool { return !r.Holding(key.security).Member })
 	}
 	for _, number := range r.Opening().Left {
-		m.setTrigger("delisting", r.Holding(number), r.Holding(number).Delisted(r.Day()), m.watch.Delisting, "")
-		for _, kind := range []string{"suspension", "rating", "free-float", "weight"} {
+		m.setTrigger(Delisting, r.Holding(number), r.Holding(number).Delisted(r.Day()), m.watch.Delisting, "")
+		for _, kind := range []Kind{Suspension, Rating, FreeFloat, Weight} {
 			delete(m.triggers, triggerKey{kind, number})
 		}
 	}
 	for _, number := range r.Opening().Recounted {
 		if h := r.Holding(number); h.Member && r.Day() > r.Base() {
-			m.setTrigger("share-change", h, true, m.watch.ShareChange, "")
+			m.setTrigger(ShareChange, h, true, m.watch.ShareChange, "")
 		}
 	}
 	if r.Started() && m.watch.FloatMove.Article != "" && (r.Weighing().Date == r.Day() || m.view.OnOrAfter(max(1, m.accepted)) == r.Day()) {
@@ -79,13 +83,13 @@ func (m *monitor) noteTriggers() {
 
 // setTrigger notes a trigger if the rulebook has it and it holds, and drops it if it no longer does. One that
 // is still open keeps its first day, so that news of the same kind does not put off its deadline.
-func (m *monitor) setTrigger(kind string, h *engine.Holding, holds bool, article, detail string) {
+func (m *monitor) setTrigger(kind Kind, h *engine.Holding, holds bool, article, detail string) {
 	key, since := triggerKey{kind, h.Security.Number()}, m.Run.Day()
 	if !holds || article == "" {
 		delete(m.triggers, key)
 		return
 	}
-	if kind == "suspension" {
+	if kind == Suspension {
 		since = m.view.TradingDay(since, max(0, m.watch.SuspensionDays-1))
 	}
 	if earlier, known := m.triggers[key]; known && !m.dealtWith(kind, earlier.since) {
@@ -94,7 +98,7 @@ func (m *monitor) setTrigger(kind string, h *engine.Holding, holds bool, article
 	m.triggers[key] = trigger{since: since, article: article, detail: detail}
 }
 
-func (m *monitor) dealtWith(kind string, since events.Date) bool {
+func (m *monitor) dealtWith(kind Kind, since events.Date) bool {
 	acted := m.considered
 	if slices.Contains(clearedByRebalance, kind) {
 		if m.scheduled {
@@ -106,7 +110,7 @@ func (m *monitor) dealtWith(kind string, since events.Date) bool {
 }
 
 func (m *monitor) noteStatus(h *engine.Holding, status events.Status) {
-	key := triggerKey{"suspension", h.Security.Number()}
+	key := triggerKey{Suspension, h.Security.Number()}
 	g, known := m.triggers[key]
 	switch {
 	case status == events.Suspended && known && !g.over:
@@ -135,7 +139,7 @@ func (m *monitor) noteChange(h *engine.Holding, event events.Event) {
 		m.noteFact(h, e)
 	case *events.Action:
 		if (e.Kind == events.Dividend || e.Kind == events.SpecialDividend) && r.Day() > r.Base() {
-			m.setTrigger("dividend", h, true, m.watch.Dividend, "")
+			m.setTrigger(Dividend, h, true, m.watch.Dividend, "")
 		}
 		if then, ok := m.floats[h.Security.Number()]; ok && e.Kind == events.Split {
 			m.floats[h.Security.Number()] = num.Scale(then, e.Ratio.New.Decimal(), e.Ratio.Old.Decimal())
@@ -153,11 +157,11 @@ func (m *monitor) noteFact(h *engine.Holding, e *events.Fact) {
 		notch, rated := rulebook.Notch(e.Value)
 		limit, _ := rulebook.Notch(m.watch.Rating.Value)
 		withdrawn := !rated && m.Run.Day() > m.Run.Base() && len(h.Security.Facts(events.Rating, e.Date)) > 1
-		m.setTrigger("rating", h, notch >= limit || withdrawn, m.watch.Rating.Article, e.Value)
+		m.setTrigger(Rating, h, notch >= limit || withdrawn, m.watch.Rating.Article, e.Value)
 	}
 	for _, watched := range m.watch.Facts {
 		if watched.Fact == e.Name {
-			m.setTrigger(strings.ReplaceAll(string(e.Name), "_", "-"), h, e.Value == events.Yes, watched.Article, "")
+			m.setTrigger(factTriggers[e.Name], h, e.Value == events.Yes, watched.Article, "")
 		}
 	}
 }
@@ -170,11 +174,11 @@ func (m *monitor) noteFloat(h *engine.Holding) {
 	}
 	if then, ok := m.floats[h.Security.Number()]; ok {
 		moved := num.Ratio(free.Sub(then).Abs(), h.Shares)
-		m.setTrigger("free-float", h, moved.GreaterThanOrEqual(events.Number(m.watch.FloatMove.Value).Decimal()), m.watch.FloatMove.Article,
+		m.setTrigger(FreeFloat, h, moved.GreaterThanOrEqual(events.Number(m.watch.FloatMove.Value).Decimal()), m.watch.FloatMove.Article,
 			"moved by "+display.Percent(moved)+" of its shares")
 	}
 	if part := num.Ratio(free, h.Shares); h.Scores.Known && m.watch.FloatScore != "" {
-		m.setTrigger("free-float", h, !engine.ScoreUpTo(r.Rules().FloatScores, part).Equal(h.Scores.Float), m.watch.FloatScore, "now "+display.Percent(part)+", in another band")
+		m.setTrigger(FreeFloat, h, !engine.ScoreUpTo(r.Rules().FloatScores, part).Equal(h.Scores.Float), m.watch.FloatScore, "now "+display.Percent(part)+", in another band")
 	}
 }
 
@@ -184,7 +188,7 @@ func (m *monitor) reportTriggers() {
 		trigger
 		items []string
 	}
-	groups := map[string]*group{}
+	groups := map[Kind]*group{}
 	for _, key := range slices.SortedFunc(maps.Keys(m.triggers), func(a, b triggerKey) int { return cmp.Compare(a.security, b.security) }) {
 		g, h := m.triggers[key], m.Run.Holding(key.security)
 		if g.since > m.today || m.dealtWith(key.kind, g.since) {
@@ -203,7 +207,7 @@ func (m *monitor) reportTriggers() {
 	for _, kind := range slices.Sorted(maps.Keys(groups)) {
 		g := groups[kind]
 		urgency, due, article := AlertDue, events.Date(0), g.article
-		if kind == "weight" && m.watch.Weight.Optional {
+		if kind == Weight && m.watch.Weight.Optional {
 			urgency = AlertCheck
 		}
 		if days := m.watch.GroundDays; days > 0 {
@@ -215,8 +219,8 @@ func (m *monitor) reportTriggers() {
 	}
 }
 
-func (m *monitor) triggerText(kind string) string {
-	if kind == "weight" {
+func (m *monitor) triggerText(kind Kind) string {
+	if kind == Weight {
 		return fmt.Sprintf("too heavy for %d trading days in a row", m.watch.Weight.Days)
 	}
 	return triggerTexts[kind]
