@@ -27,8 +27,21 @@ var explain = Query{
 		if err != nil {
 			return report.Report{}, err
 		}
-		return Explanation(s.View, e), nil
+		return explanationAsPublished(ctx, s.View, e)
 	},
+}
+
+// explanationAsPublished is [Explanation], with what the public was first told beside the level.
+func explanationAsPublished(ctx context.Context, view *projections.View, e projections.Explanation) (report.Report, error) {
+	r := Explanation(view, e)
+	first, err := view.Series(ctx, projections.SeriesQuery{Index: e.Index, From: e.Date, To: e.Date, AsPublished: projections.FirstEdition})
+	var published decimal.NullDecimal
+	if len(first.Days) > 0 && first.Days[0].Status != projections.Provisional {
+		published = first.Days[0].Figure(projections.Level)
+	}
+	level := slices.IndexFunc(r.Facts, func(f report.Fact) bool { return f.Name == "level" })
+	r.Facts = slices.Insert(r.Facts, level+1, numberFact("first_published", published))
+	return r, err
 }
 
 const (
@@ -142,38 +155,4 @@ func leftOutTable(list []projections.LeftOut) report.Table {
 		integer("by_event", func(l left) int64 { return l.By }),
 		text("why", func(l left) string { return l.Why }),
 	)
-}
-
-// formulas let a spreadsheet reach the level by itself.
-func formulas(e projections.Explanation) []report.Formula {
-	if len(e.Members) == 0 {
-		return nil
-	}
-	each := "[price]"
-	switch {
-	case e.Formula == aggregate.FaceTotal:
-		each = "[face]"
-	case e.Bonds:
-		each = "[price]/100*[face]"
-	}
-	list := []report.Formula{
-		{Table: "members", Name: "value", Expr: each + "*[quantity]*[factor]"},
-		{Table: "members", Name: "weight", Expr: "[value]/{value}"},
-		{Name: "value", Expr: "SUM([members.value])"},
-	}
-	level := func(expr string) report.Formula {
-		return report.Formula{Name: "level", Expr: fmt.Sprintf("ROUND(%s,%d)", expr, e.Rules.LevelPlaces)}
-	}
-	switch {
-	case e.Formula == aggregate.ByDivisor:
-		return append(list, level("{value}/{divisor}"))
-	case e.PreviousValue.Valid:
-		previous := "SUMPRODUCT([members.previous_price],[members.previous_face],[members.quantity],[members.factor])/100"
-		return append(list, report.Formula{Name: "previous_value", Expr: previous}, level("{previous_level}*{value}/{previous_value}"))
-	case e.Formula == aggregate.BondChain:
-		return list // on its base date the level is simply given
-	case e.Rules.Unit != "":
-		return append(list, level("{value}/"+string(e.Rules.Unit)))
-	}
-	return append(list, level("{value}"))
 }

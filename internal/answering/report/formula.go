@@ -22,6 +22,7 @@ type Formula struct {
 	Table string // "" for a fact
 	Name  string
 	Expr  string
+	Rows  []int // the only rows that it is for, counting from 0, in order; nil for all
 }
 
 // A reference is a place that a formula names.
@@ -35,27 +36,40 @@ type reference struct {
 type program struct {
 	text []string
 	refs []reference
+	rows []int // as in its Formula
+}
+
+// programFor returns the first of a column's programs that is for a row, or nil.
+func programFor(programs []*program, row int) *program {
+	for _, p := range programs {
+		if _, listed := slices.BinarySearch(p.rows, row); listed || p.rows == nil {
+			return p
+		}
+	}
+	return nil
 }
 
 const factsTable = -1
 
 // compile returns the report's formulas by the column or fact that each fills.
-func compile(r Report) (map[reference]*program, error) {
-	programs := map[reference]*program{}
+func compile(r Report) (map[reference][]*program, error) {
+	programs := map[reference][]*program{}
 	for _, f := range r.Formulas {
+		var p *program
 		target, err := find(r, f.Table, f.Name)
 		if err == nil {
-			programs[target], err = parse(r, f)
+			p, err = parse(r, f)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("the formula for %s: %w", f.Name, err)
 		}
+		programs[target] = append(programs[target], p)
 	}
 	return programs, nil
 }
 
 func parse(r Report, f Formula) (*program, error) {
-	p, rest := &program{}, strings.TrimPrefix(f.Expr, "=")
+	p, rest := &program{rows: f.Rows}, strings.TrimPrefix(f.Expr, "=")
 	for {
 		at := strings.IndexAny(rest, "[{")
 		if at < 0 {

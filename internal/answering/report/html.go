@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"html"
+	"slices"
 )
 
 // pageHead forbids scripts and outside requests, so that the page is the same offline and in ten years.
@@ -18,6 +19,8 @@ body { margin: 2rem; font: 14px/1.45 system-ui, sans-serif; color: #1a1a1a; back
 h1 { font-size: 1.5em }
 h2 { font-size: 1.1em; margin: 1.8em 0 .4em; break-after: avoid }
 p { max-width: 48em }
+section p { margin: .3em 0 }
+section + dl { margin-top: 2em; padding-top: 1em; border-top: 1px solid #ddd }
 dl { display: grid; grid-template-columns: max-content auto; gap: .2em 1.5em }
 dt { color: #555 }
 dd { margin: 0; overflow-wrap: anywhere }
@@ -33,18 +36,30 @@ tr { break-inside: avoid }
 `
 
 func writeHTML(w *bufio.Writer, r Report) error {
+	p := page{w, r.Readable}
+	if p.readable {
+		r = r.brief()
+	}
 	fmt.Fprintf(w, "%s<title>%s</title>\n</head>\n<body>\n", pageHead, escaped(r.Title))
 	element(w, "h1", r.Title)
+	for _, passage := range r.Opening {
+		fmt.Fprintln(w, "<section>")
+		element(w, "h2", passage.Heading)
+		for _, sentence := range passage.Sentences {
+			element(w, "p", sentence)
+		}
+		fmt.Fprintln(w, "</section>")
+	}
 	fmt.Fprintln(w, "<dl>")
 	for _, fact := range r.Facts {
 		if fact.Value != "" {
-			element(w, "dt", fact.Name)
-			element(w, "dd", fact.Kind.written(fact.Value))
+			element(w, "dt", p.heading(fact.Name))
+			element(w, "dd", p.cell(Column{fact.Name, fact.Kind}, fact.Kind.written(fact.Value)))
 		}
 	}
 	fmt.Fprintln(w, "</dl>")
 	for _, t := range r.Tables {
-		if err := writeHTMLTable(w, t); err != nil {
+		if err := p.writeTable(t); err != nil {
 			return err
 		}
 	}
@@ -55,42 +70,70 @@ func writeHTML(w *bufio.Writer, r Report) error {
 	return err
 }
 
-func writeHTMLTable(w *bufio.Writer, t Table) error {
-	begun := false
-	err := t.each(func(row []string) error {
-		if !begun {
-			begun = true
-			element(w, "h2", t.Title)
-			fmt.Fprintln(w, "<table>\n<thead>")
-			if err := writeHTMLRow(w, "th", t.Columns, t.header()); err != nil {
-				return err
+// A page is a report on its way into HTML.
+type page struct {
+	*bufio.Writer
+	readable bool
+}
+
+func (p page) heading(name string) string {
+	if p.readable {
+		return inWords(name)
+	}
+	return name
+}
+
+// cell never groups a whole number, which is as often an event's position as a count.
+func (p page) cell(c Column, value string) string {
+	if p.readable && (c.Kind == Number || c.Kind == Signed) {
+		return Grouped(value)
+	}
+	return value
+}
+
+func (p page) writeTable(t Table) error {
+	var shown []int // the places of the columns
+	begin := func(sample [][]string, all bool) error {
+		if len(sample) == 0 {
+			if t.Empty != "" {
+				element(p.Writer, "h2", t.Title)
+				element(p.Writer, "p", t.Empty)
 			}
-			fmt.Fprintln(w, "</thead>\n<tbody>")
+			return nil
 		}
-		return writeHTMLRow(w, "td", t.Columns, row)
+		element(p.Writer, "h2", t.Title)
+		fmt.Fprint(p, "<table>\n<thead>\n<tr>")
+		for i, column := range t.Columns {
+			if !p.readable || !all || slices.ContainsFunc(sample, func(row []string) bool { return row[i] != "" }) {
+				shown = append(shown, i)
+				p.writeCell("th", column, p.heading(column.Name))
+			}
+		}
+		_, err := p.WriteString("</tr>\n</thead>\n<tbody>\n")
+		return err
+	}
+	err := t.eachAfterSample(begin, func(row []string) error {
+		fmt.Fprint(p, "<tr>")
+		for _, i := range shown {
+			p.writeCell("td", t.Columns[i], p.cell(t.Columns[i], row[i]))
+		}
+		_, err := p.WriteString("</tr>\n")
+		return err
 	})
-	if begun {
-		fmt.Fprintln(w, "</tbody>\n</table>")
-	} else if t.Empty != "" {
-		element(w, "h2", t.Title)
-		element(w, "p", t.Empty)
+	if shown != nil {
+		fmt.Fprintln(p, "</tbody>\n</table>")
 	}
 	return err
 }
 
-func writeHTMLRow(w *bufio.Writer, tag string, columns []Column, row []string) error {
-	fmt.Fprint(w, "<tr>")
-	for i, column := range columns {
-		class := ""
-		if column.Kind.isFigure() {
-			class = ` class="figure"`
-		} else if column.Kind == Date {
-			class = ` class="date"`
-		}
-		fmt.Fprintf(w, "<%s%s>%s</%[1]s>", tag, class, escaped(row[i]))
+func (p page) writeCell(tag string, column Column, text string) {
+	class := ""
+	if column.Kind.isFigure() {
+		class = ` class="figure"`
+	} else if column.Kind == Date {
+		class = ` class="date"`
 	}
-	_, err := w.WriteString("</tr>\n")
-	return err
+	fmt.Fprintf(p, "<%s%s>%s</%[1]s>", tag, class, escaped(text))
 }
 
 // element writes an element around some text, or nothing if there is none.

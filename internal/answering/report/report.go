@@ -23,6 +23,16 @@ type Report struct {
 	Notes    []string
 	Formulas []Formula
 	Minor    []string // the names of facts that a terminal leaves out
+
+	// The other formats ignore what is for a page.
+	Opening  []Passage // what a page says before any figure
+	Readable bool      // whether a page has words for headings, long figures grouped, and nothing minor or empty
+}
+
+// A Passage is a few plain sentences under a heading.
+type Passage struct {
+	Heading   string
+	Sentences []string
 }
 
 // A Fact is one named value.

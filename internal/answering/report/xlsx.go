@@ -21,7 +21,7 @@ const (
 // A workbook is a report on its way into a spreadsheet: a sheet for each table, and a summary.
 type workbook struct {
 	file     *excelize.File
-	programs map[reference]*program
+	programs map[reference][]*program
 	styles   map[style]int
 	sheets   []string // of each table
 	lastRows []int    // of each table written so far
@@ -94,7 +94,7 @@ func sheetName(table string, taken []string) string {
 }
 
 func (b *workbook) writeTable(place int, t Table) error {
-	sheet, err := b.file.NewStreamWriter(b.sheets[place])
+	sheet, err := b.newTableSheet(b.sheets[place], t)
 	if err != nil {
 		return err
 	}
@@ -105,7 +105,8 @@ func (b *workbook) writeTable(place int, t Table) error {
 			return fmt.Errorf("table %s has more than the %d rows that a sheet can hold; ask for fewer, or for csv", t.Name, b.maxRows-1)
 		}
 		for i, column := range t.Columns {
-			if cells[i], err = b.cell(column.Kind, row[i], style{time: slices.Contains(t.Times, column.Name)}, b.programs[reference{table: place, place: i}], last); err != nil {
+			look := style{time: slices.Contains(t.Times, column.Name), wrap: column.Kind == Text && isLong(row[i])}
+			if cells[i], err = b.cell(column.Kind, row[i], look, programFor(b.programs[reference{table: place, place: i}], last-2), last); err != nil {
 				return fmt.Errorf("table %s row %d, %s: %w", t.Name, last-1, column.Name, err)
 			}
 		}
@@ -147,7 +148,7 @@ func setWidth(sheet *excelize.StreamWriter, column, characters int) error {
 }
 
 func (b *workbook) writeSummary(r Report) error {
-	sheet, err := b.file.NewStreamWriter(summarySheet)
+	sheet, err := b.newSheet(summarySheet)
 	if err != nil {
 		return err
 	}
@@ -155,7 +156,7 @@ func (b *workbook) writeSummary(r Report) error {
 	for _, fact := range r.Facts {
 		names, values = max(names, displayWidth(fact.Name)), max(values, displayWidth(fact.Value))
 	}
-	if err := errors.Join(setWidth(sheet, 1, names), setWidth(sheet, 2, values)); err != nil {
+	if err := errors.Join(setWidth(sheet, 1, names), setWidth(sheet, 2, max(values, noteColumnWidth*min(len(r.Notes), 1)))); err != nil {
 		return err
 	}
 	// put writes some text, and a fact's value beside it. It does nothing after an error.
@@ -165,7 +166,7 @@ func (b *workbook) writeSummary(r Report) error {
 			cells[0], err = b.cell(Text, text, look, nil, row)
 		}
 		if err == nil {
-			cells[1], err = b.cell(fact.Kind, fact.Value, style{align: "left"}, p, row)
+			cells[1], err = b.cell(fact.Kind, fact.Value, style{align: "left", wrap: isLong(fact.Value)}, p, row)
 		}
 		if err == nil {
 			err = sheet.SetRow("A"+strconv.Itoa(row), cells)
@@ -173,10 +174,12 @@ func (b *workbook) writeSummary(r Report) error {
 	}
 	put(1, r.Title, style{bold: true}, Fact{}, nil)
 	for i, fact := range r.Facts {
-		put(firstFactRow+i, fact.Name, style{}, fact, b.programs[reference{table: factsTable, place: i}])
+		put(firstFactRow+i, fact.Name, style{}, fact, programFor(b.programs[reference{table: factsTable, place: i}], 0))
 	}
 	for i, note := range r.Notes {
-		put(firstFactRow+len(r.Facts)+1+i, note, style{}, Fact{}, nil)
+		if err == nil {
+			err = b.writeNote(sheet, firstFactRow+len(r.Facts)+1+i, note)
+		}
 	}
 	if err != nil {
 		return err

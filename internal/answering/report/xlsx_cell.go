@@ -16,6 +16,7 @@ type style struct {
 	places int
 	bold   bool
 	time   bool
+	wrap   bool
 	align  string
 }
 
@@ -85,7 +86,7 @@ func (b *workbook) styleID(s style, calculated bool) (int, error) {
 	id, err := b.file.NewStyle(&excelize.Style{
 		CustomNumFmt: new(s.numberFormat()),
 		Font:         &excelize.Font{Bold: s.bold, Family: "Calibri", Size: 11},
-		Alignment:    &excelize.Alignment{Horizontal: s.align},
+		Alignment:    &excelize.Alignment{Horizontal: s.align, Vertical: "top", WrapText: s.wrap},
 	})
 	b.styles[s] = id
 	return id, err

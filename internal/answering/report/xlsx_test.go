@@ -92,9 +92,9 @@ func derivation() Report {
 			[]string{"007", "5", "50", "1", "9.9", "9.999"},
 		)},
 		Formulas: []Formula{
-			{"members", "value", "[price]*[quantity]*[factor]"},
-			{"members", "weight", "[value]/SUM([members.value])"},
-			{"", "level", "ROUND(SUM([members.value])/{divisor},2)"},
+			{Table: "members", Name: "value", Expr: "[price]*[quantity]*[factor]"},
+			{Table: "members", Name: "weight", Expr: "[value]/SUM([members.value])"},
+			{Table: "", Name: "level", Expr: "ROUND(SUM([members.value])/{divisor},2)"},
 		},
 	}
 }
@@ -109,7 +109,7 @@ func TestFormulasHoldNoValues(t *testing.T) {
 }
 
 func TestUnknownReferences(t *testing.T) {
-	for f, want := range map[Formula]string{
+	for f, want := range map[[3]string]string{
 		{"members", "value", "[prise]"}:     `no column "prise"`,
 		{"members", "value", "[price"}:      "lacks its ]",
 		{"members", "worth", "1"}:           `no column "worth"`,
@@ -118,7 +118,7 @@ func TestUnknownReferences(t *testing.T) {
 		{"", "level", "SUM([bonds.value])"}: `table "bonds"`,
 	} {
 		r := derivation()
-		r.Formulas = []Formula{f}
+		r.Formulas = []Formula{{Table: f[0], Name: f[1], Expr: f[2]}}
 		assert.ErrorContains(t, Write(io.Discard, XLSX, r), want)
 	}
 }
@@ -142,5 +142,16 @@ func TestLibreOfficeRecalculatesTheLevel(t *testing.T) {
 		got, err := os.ReadFile(filepath.Join(dir, "level-"+sheet+".csv"))
 		require.NoError(t, err, "%s", output)
 		assert.Contains(t, string(got), want)
+	}
+}
+
+func TestAFormulaForSomeRows(t *testing.T) {
+	r := derivation()
+	r.Formulas = []Formula{{Table: "members", Name: "quantity", Expr: "[price]*10", Rows: []int{1}}}
+	book := opened(t, r)
+	for cell, want := range map[string]string{"C2": "", "C3": "B3*10"} {
+		formula, err := book.GetCellFormula("members", cell)
+		require.NoError(t, err)
+		assert.Equal(t, want, formula)
 	}
 }
