@@ -8,6 +8,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/answering/report"
 	"github.com/indexledger/indexledger/projections"
@@ -36,8 +37,9 @@ const (
 
 // A Source is what a question is asked of.
 type Source struct {
-	View *projections.View
-	Log  *store.Log // for the root
+	View   *projections.View
+	Log    *store.Log       // for the root
+	Ledger *commands.Ledger // to be verified
 }
 
 // KnownAt returns the source as it was at a log position, an event's id or a time; "" is now.
@@ -57,6 +59,7 @@ func All() []Query {
 	return []Query{
 		status, series, constituents, explain, ticks, divisors, closes, trades, parameters,
 		review, alerts, restatements, diff, proposals, eventLog,
+		register, dossier,
 	}
 }
 

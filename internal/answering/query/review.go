@@ -91,18 +91,22 @@ var alerts = Query{
 	Index:   Optional,
 	Params:  []Param{onDate},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
-		type row = projections.Alert
 		list, err := s.View.Alerts(ctx, a.Date, a.indices()...)
 		if a.Date == 0 {
 			a.Date = s.View.LastDay()
 		}
-		return report.Report{Title: strings.TrimSuffix("Alerts on "+a.Date.String(), " on "), Tables: []report.Table{orElse(report.List("alerts", "", list,
-			text("urgency", func(a row) string { return string(a.Urgency) }),
-			text("index", func(a row) string { return strings.Join(a.Indices, " ") }),
-			text("kind", func(a row) string { return a.Kind }),
-			date("due", func(a row) events.Date { return a.Due }),
-			text("article", func(a row) string { return a.Article }),
-			text("message", func(a row) string { return a.Message }),
-		), "Nothing needs attention.")}}, err
+		return report.Report{Title: strings.TrimSuffix("Alerts on "+a.Date.String(), " on "), Tables: []report.Table{alertTable("", list)}}, err
 	},
+}
+
+func alertTable(title string, list []projections.Alert) report.Table {
+	type row = projections.Alert
+	return orElse(report.List("alerts", title, list,
+		text("urgency", func(a row) string { return string(a.Urgency) }),
+		text("index", func(a row) string { return strings.Join(a.Indices, " ") }),
+		text("kind", func(a row) string { return a.Kind }),
+		date("due", func(a row) events.Date { return a.Due }),
+		text("article", func(a row) string { return a.Article }),
+		text("message", func(a row) string { return a.Message }),
+	), "Nothing needs attention.")
 }

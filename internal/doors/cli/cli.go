@@ -116,7 +116,10 @@ func (a *app) root() *cobra.Command {
 	return root
 }
 
-var queryGroups = map[string]string{"review": "committee", "alerts": "committee", "restatements": "committee", "proposals": "committee", "diff": "audit", "log": "audit"}
+var queryGroups = map[string]string{
+	"review": "committee", "alerts": "committee", "restatements": "committee", "proposals": "committee", "diff": "audit", "log": "audit",
+	"register": "audit", "dossier": "audit",
+}
 
 // A spec is what help says of a command, and what it does.
 type spec struct {
@@ -162,7 +165,7 @@ func (a *app) withSource(ctx context.Context, knownAt string, use func(query.Sou
 		if err != nil {
 			return err
 		}
-		source, err := query.Source{View: view, Log: ledger.Log()}.KnownAt(ctx, knownAt)
+		source, err := query.Source{View: view, Log: ledger.Log(), Ledger: ledger}.KnownAt(ctx, knownAt)
 		if errors.Is(err, projections.ErrInvalid) {
 			return usage("--known-at: %w", err)
 		}

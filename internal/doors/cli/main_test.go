@@ -25,7 +25,7 @@ func TestMain(m *testing.M) {
 }
 
 // smallMarket is worked out by hand in its market.toml.
-var smallMarket = testenv.Root("internal", "cli", "testdata", "market")
+var smallMarket = testenv.Root("internal", "doors", "cli", "testdata", "market")
 
 // A desk is a folder to work in, and a ledger that the command line is run on, in this process.
 type desk struct {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -28,7 +29,13 @@ func (q *question) flags(cmd *cobra.Command) {
 
 func (a *app) ask(ctx context.Context, q *question, answer func(query.Source) (report.Report, error)) error {
 	return a.withSource(ctx, q.knownAt, func(source query.Source) error {
-		return a.deliver(q.output, func() (report.Report, error) { return answer(source) })
+		var failure error // that the answer itself reports
+		err := a.deliver(q.output, func() (report.Report, error) {
+			r, err := answer(source)
+			failure = query.Failure(r)
+			return r, err
+		})
+		return cmp.Or(err, failure)
 	})
 }
 

@@ -30,6 +30,7 @@ const anyRole = "reader operator chair"
 var routes = map[string]route{
 	"GET /status": {who: anyRole}, "GET /indices": {who: anyRole}, "GET /presets": {who: anyRole}, "GET /closes": {who: anyRole},
 	"GET /trades": {who: anyRole}, "GET /alerts": {who: anyRole}, "GET /restatements": {who: anyRole}, "GET /proposals": {who: anyRole},
+	"GET /register": {who: anyRole}, "GET /dossier": {anyRole, "?from=2024-01-01&to=2024-12-31", ""},
 	"GET /log": {who: anyRole}, "GET /verify": {who: anyRole}, "GET /stream": {who: anyRole},
 
 	"GET /indices/{id}/series": {who: anyRole}, "GET /indices/{id}/constituents": {who: anyRole}, "GET /indices/{id}/explain": {who: anyRole},

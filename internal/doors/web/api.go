@@ -29,8 +29,7 @@ type api struct {
 	huma huma.API
 	mux  *http.ServeMux
 
-	streams   chan struct{} // a semaphore that bounds the open streams
-	verifying chan struct{} // a semaphore that lets one verification run at a time
+	streams chan struct{} // a semaphore that bounds the open streams
 }
 
 func newAPI(s *Server, metrics prometheus.Gatherer) *api {
@@ -39,7 +38,7 @@ func newAPI(s *Server, metrics prometheus.Gatherer) *api {
 	// Huma's page of documentation would load its scripts from another site.
 	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
-	a := &api{Server: s, mux: http.NewServeMux(), streams: make(chan struct{}, mostStreams), verifying: make(chan struct{}, 1)}
+	a := &api{Server: s, mux: http.NewServeMux(), streams: make(chan struct{}, mostStreams)}
 	a.huma = humago.New(a.mux, config)
 
 	a.mux.HandleFunc("GET /healthz", a.health)

@@ -7,7 +7,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/shopspring/decimal"
 
-	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
@@ -29,18 +28,9 @@ func (a *api) addAudits() {
 	}, readers, a.reconcile)
 }
 
-// verify takes every core, so requests take turns.
 func (a *api) verify(c *call) error {
 	ctx := c.r.Context()
-	select {
-	case a.verifying <- struct{}{}:
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	v, err := func() (commands.Verification, error) {
-		defer func() { <-a.verifying }()
-		return a.config.Ledger.Verify(ctx, commands.Trust{}, nil)
-	}()
+	v, err := query.Verify(ctx, a.config.Ledger)
 	if err != nil {
 		return cmp.Or[error](ctx.Err(), problem(http.StatusConflict, "verification failed: %v", err))
 	}

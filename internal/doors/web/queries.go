@@ -97,7 +97,7 @@ func (a *api) ask(c *call, q query.Query) error {
 
 // source returns the ledger as it was known at the moment that a call asks for.
 func (a *api) source(c *call) (query.Source, error) {
-	source, err := query.Source{View: c.view, Log: a.config.Ledger.Log()}.KnownAt(c.r.Context(), c.params.Get("known_at"))
+	source, err := query.Source{View: c.view, Log: a.config.Ledger.Log(), Ledger: a.config.Ledger}.KnownAt(c.r.Context(), c.params.Get("known_at"))
 	if err == nil {
 		c.w.Header().Set(positionHeader, strconv.FormatInt(source.View.Position(), 10))
 	}

@@ -13,8 +13,9 @@ import (
 
 var mediaTypes = map[report.Format]string{
 	report.CSV:  "text/csv; charset=utf-8",
+	report.HTML: "text/html; charset=utf-8",
 	report.JSON: "application/json",
-	report.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.reportView",
+	report.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
 // download answers any of the questions that the command line does, with the same bytes.
@@ -25,7 +26,7 @@ func (rq *request) download() error {
 	}
 	format := report.Format(rq.Field("format"))
 	if mediaTypes[format] == "" {
-		return query.Invalid("ask for a download with format=csv, format=xlsx or format=json")
+		return query.Invalid("ask for a download with format=csv, format=xlsx, format=html or format=json")
 	}
 	args := query.Args{Index: rq.Field("index")}
 	for _, p := range q.Params {

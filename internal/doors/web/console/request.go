@@ -214,4 +214,6 @@ func (rq *request) IndexIDs() []string {
 	return ids
 }
 
-func (rq *request) source() query.Source { return query.Source{View: rq.view, Log: rq.Ledger.Log()} }
+func (rq *request) source() query.Source {
+	return query.Source{View: rq.view, Log: rq.Ledger.Log(), Ledger: rq.Ledger}
+}

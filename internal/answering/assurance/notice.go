@@ -1,0 +1,88 @@
+package assurance
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
+)
+
+// A RuleChange is a change of an index's rules, members or existence, with the notice that the public had.
+type RuleChange struct {
+	Intervention
+	Announced    events.Date // zero if the log has no announcement
+	Announcement int64       // its position
+	Required     string      // what the rulebook asks, with the article; empty if nothing
+	Notice       Notice
+}
+
+// A Notice says how an announcement stands to its change.
+type Notice string
+
+// The kinds of notice.
+const (
+	InTime      Notice = "in time"
+	InAdvance   Notice = "in advance" // where the rulebook sets no period
+	Short       Notice = "short"
+	Afterwards  Notice = "not in advance"
+	Unannounced Notice = "not announced in the ledger"
+)
+
+// RuleChanges picks the amendments, baskets and terminations out of a register.
+func (r *Record) RuleChanges(register []Intervention) []RuleChange {
+	var list []RuleChange
+	for _, i := range register {
+		if i.VoidedBy != 0 || !slices.Contains([]string{Amendment, string(events.TypeBasket), string(events.Terminate)}, i.Kind) {
+			continue
+		}
+		x, err := r.view.Index(i.Indices[0])
+		if err != nil || i.Effective <= x.BaseDate() {
+			continue // there was no index to change
+		}
+		c := RuleChange{Intervention: i}
+		c.Announced, c.Announcement = announcementOf(x, i)
+		var due events.Date
+		due, c.Required = r.noticeDue(x, i)
+		switch {
+		case c.Announced == 0:
+			c.Notice = Unannounced
+		case c.Announced >= i.Effective:
+			c.Notice = Afterwards
+		case due == 0:
+			c.Notice = InAdvance
+		case c.Announced > due:
+			c.Notice = Short
+		default:
+			c.Notice = InTime
+		}
+		list = append(list, c)
+	}
+	return list
+}
+
+// announcementOf returns the first announcement that is not dated before a decision. An announcement
+// does not name what it announces, so an earlier one is taken to be of something else.
+func announcementOf(x *aggregate.Index, i Intervention) (events.Date, int64) {
+	taken := min(cmp.Or(i.Decided, i.Effective), i.Effective)
+	for _, d := range x.Decisions {
+		if d.Event.Kind == events.Announce && d.Event.Date >= taken {
+			return d.Event.Date, d.Position
+		}
+	}
+	return 0, 0
+}
+
+// noticeDue returns the last day on which the rulebook lets a change be announced, or zero.
+func (r *Record) noticeDue(x *aggregate.Index, i Intervention) (events.Date, string) {
+	watch := rulebook.Named(x.Rules(i.Effective - 1).Rulebook).Watch
+	if n := watch.AmendmentNotice; i.Kind == Amendment && n.Article != "" {
+		return i.Effective - events.Date(n.Days), fmt.Sprintf("%d days (%s)", n.Days, n.Article)
+	}
+	if n := watch.BasketNotice; i.Type == events.TypeBasket && n.Article != "" {
+		return r.view.TradingDay(i.Effective, -n.Days), fmt.Sprintf("%d trading days, if extraordinary (%s)", n.Days, n.Article)
+	}
+	return 0, ""
+}
