@@ -13,6 +13,9 @@ import (
 type Proposal struct {
 	Entry[*events.Proposal]
 	Verdict *events.Verdict // nil while it waits
+
+	Fingerprint     string // of its [events.Preview], if it has one
+	ProposerRevoked bool   // whether the proposer's token was revoked while it waited
 }
 
 // Proposals returns every proposal, in the order of the log.
@@ -33,14 +36,31 @@ func (m *Market) foldAccess() {
 			}
 			m.tokens[strings.ToLower(e.Holder)] = *e
 		case *events.Revocation:
-			if _, has := m.tokens[strings.ToLower(e.Holder)]; !has {
-				m.fault(r.Position, "holder", "%s has no token", e.Holder)
+			m.revoke(r.Position, e.Holder)
+		case *events.Policy:
+			m.twoPerson = e.TwoPerson
+			m.checkQuorum(r.Position, "give them tokens first")
+		case *events.Preview:
+			if n := len(m.proposals); n > 0 && m.proposals[n-1].Position == e.Proposal {
+				m.proposals[n-1].Fingerprint = e.Fingerprint
 			}
-			delete(m.tokens, strings.ToLower(e.Holder))
 		case *events.Proposal:
 			m.proposals = append(m.proposals, Proposal{Entry: Entry[*events.Proposal]{r.Position, e}})
 		case *events.Verdict:
 			m.settle(r.Position, e)
+		}
+	}
+}
+
+func (m *Market) revoke(position int64, holder string) {
+	if _, has := m.tokens[strings.ToLower(holder)]; !has {
+		m.fault(position, "holder", "%s has no token", holder)
+	}
+	delete(m.tokens, strings.ToLower(holder))
+	m.checkQuorum(position, "add another member before revoking this one")
+	for i, p := range m.proposals {
+		if p.Verdict == nil && strings.EqualFold(p.Event.Proposer, holder) {
+			m.proposals[i].ProposerRevoked = true
 		}
 	}
 }

@@ -49,7 +49,7 @@ func (m *Market) whyNotVoid(e *events.Correction) string {
 		}
 	case *events.Upgrade:
 		return "a ledger never goes back to an earlier edition; --known-at still answers by it"
-	case *events.Proposal, *events.Verdict, *events.Token, *events.Revocation:
+	case *events.Proposal, *events.Verdict, *events.Token, *events.Revocation, *events.Policy, *events.Preview, *events.Acknowledgement:
 		return "it is a record of who did what"
 	}
 	return ""

@@ -35,6 +35,9 @@ type Market struct {
 
 	proposals []Proposal
 	tokens    map[string]events.Token // by holder
+	twoPerson bool
+
+	acknowledgements map[events.Date][]Entry[*events.Acknowledgement]
 }
 
 // An Entry is an event of a known type, with its position in the log.
@@ -82,6 +85,7 @@ func New(records []events.Record) *Market {
 	m.foldDecisions()
 	m.foldRulings()
 	m.foldAccess()
+	m.foldAcknowledgements()
 	return m
 }
 

@@ -2,15 +2,23 @@ package commands
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"sort"
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections"
 )
 
 // A Correct voids mistaken events, all or none. The log keeps both them and the correction.
 type Correct struct {
 	Events []string // their ids or positions
 	Reason string
+
+	// Minutes and Decided are given if a meeting of the committee decided the correction.
+	Minutes string
+	Decided events.Date
 }
 
 func (c Correct) plan(ctx context.Context, p *plan) error {
@@ -26,7 +34,125 @@ func (c Correct) plan(ctx context.Context, p *plan) error {
 		if err != nil {
 			return err
 		}
-		p.add(&events.Correction{Voids: position, Date: entry.Event.Day(), Of: entry.Type, Reason: c.Reason})
+		p.void(entry, events.Resolution{Reason: c.Reason, Minutes: c.Minutes, Decided: c.Decided})
 	}
 	return nil
+}
+
+func (p *plan) void(entry projections.Entry, r events.Resolution) {
+	e := &events.Correction{Voids: entry.Position, Date: entry.Event.Day(), Of: entry.Type, Reason: r.Reason, Minutes: r.Minutes, Decided: r.Decided}
+	if p.view.ReferenceData().NeedsUpgrade(e) != nil { // the first release's corrections have only a reason
+		if e.Minutes != "" {
+			e.Reason += "; minutes " + e.Minutes
+		}
+		if e.Decided != 0 {
+			e.Reason += "; decided " + e.Decided.String()
+		}
+		e.Minutes, e.Decided = "", 0
+	}
+	p.add(e)
+}
+
+// A CorrectWrite voids all that one write recorded and that still stands, such as a wrong file. Rows that
+// the write replaced or voided are recorded again.
+type CorrectWrite struct {
+	Event string // the id or position of any event of the write
+	events.Resolution
+}
+
+func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
+	return c.planIf(ctx, p, func(projections.Entry) error { return nil })
+}
+
+// planIf plans the correction if a check passes each event of the write.
+func (c CorrectWrite) planIf(ctx context.Context, p *plan, check func(projections.Entry) error) error {
+	if strings.TrimSpace(c.Reason) == "" {
+		return refuse("a correction needs a reason")
+	}
+	position, err := p.view.Find(c.Event)
+	if err != nil {
+		return refuse("%v", err)
+	}
+	first, last := p.writeAt(position)
+	entries, err := p.view.Entries(ctx, projections.Filter{After: first - 1, Before: last + 1})
+	if err != nil {
+		return err
+	}
+	var replaced []int64
+	standing := 0
+	for e, err := range entries {
+		if err == nil {
+			err = check(e)
+		}
+		if err != nil {
+			return err
+		}
+		if correction, ok := e.Event.(*events.Correction); ok {
+			replaced = append(replaced, correction.Voids)
+		} else if e.VoidedBy == 0 && (e.Type.BearsOnFigures() || e.Type == events.TypePublication) {
+			p.void(e, c.Resolution)
+			standing++
+		}
+	}
+	if standing == 0 {
+		return refuse("nothing that was recorded as events %d to %d is left to void", first, last)
+	}
+	p.note("This voids %d of the events %d to %d, which were one write.", standing, first, last)
+	return p.restore(ctx, fmt.Sprintf("undoing write %d", first), replaced)
+}
+
+// restore records voided events again.
+func (p *plan) restore(ctx context.Context, source string, positions []int64) error {
+	var restored []events.Event
+	for _, position := range slices.Sorted(slices.Values(positions)) {
+		entry, err := p.view.Entry(ctx, position)
+		if err != nil {
+			return err
+		}
+		restored = append(restored, entry.Event)
+	}
+	if len(restored) > 0 {
+		p.note("It records again the %d that the write had replaced.", len(restored))
+	}
+	return p.addExactly(source, restored)
+}
+
+// writeAt returns the first and the last position of the write that holds a position.
+func (p *plan) writeAt(position int64) (first, last int64) {
+	first = p.headers[sort.Search(len(p.headers), func(i int) bool { return p.headers[i].Last() >= position })].Write
+	return first, p.headers[sort.Search(len(p.headers), func(i int) bool { return p.headers[i].Write > first })-1].Last()
+}
+
+// An UndoImport is a [CorrectWrite] of an import of the actor's own. It is a proposal if it moves a published
+// figure, whatever the policy.
+type UndoImport struct {
+	Event  string // the id or position of any event of the import
+	Reason string
+}
+
+func (c UndoImport) plan(ctx context.Context, p *plan) error {
+	return CorrectWrite{c.Event, events.Resolution{Reason: c.Reason}}.planIf(ctx, p, func(e projections.Entry) error {
+		switch {
+		case !strings.EqualFold(e.Actor, p.request.Actor):
+			return refuse("%s recorded that, so only they or the committee can undo it", e.Actor)
+		case !isMarketData(e.Type) && e.Type != events.TypeProposal:
+			return refuse("that write holds more than market data (%s), so only the committee can void it", p.cite(e.Position))
+		}
+		return nil
+	})
+}
+
+// A CorrectImport is an [Import] whose rows may replace recorded ones and bring back voided ones, for a door
+// at which one person may not do the former. It is a proposal if it replaces a row, holds more than market
+// data or moves a published figure, whatever the policy.
+type CorrectImport struct {
+	Rows   *Intake
+	Reason string
+}
+
+func (c CorrectImport) plan(ctx context.Context, p *plan) error {
+	if strings.TrimSpace(c.Reason) == "" {
+		return refuse("a correction needs a reason")
+	}
+	return Import{Rows: c.Rows, Correction: c.Reason}.plan(ctx, p)
 }

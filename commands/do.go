@@ -23,6 +23,11 @@ type Request struct {
 	Actor  string
 	DryRun bool
 
+	// Token is the secret of the actor's token, whose holder then takes the place of Actor. Under the
+	// two-person policy, nothing can be proposed, approved or rejected without one.
+	Token string
+	role  events.Role // of that token
+
 	// Key makes a retry harmless: a second request of the same actor with the same key records nothing.
 	// Its Fingerprint, a hash of what is asked, must be the same too.
 	Key, Fingerprint string
@@ -54,11 +59,14 @@ type Receipt struct {
 	Restated []projections.Restatement // by a publication
 	Secret   string                    // of a new token; the ledger keeps only its hash
 	Notes    []string
+
+	// Proposal is set if the write made or approved one. While it waits, the effects are those that it would have.
+	Proposal *Proposal
 }
 
 // Do carries out a command. When it returns without an error, the events are durable.
 func (l *Ledger) Do(ctx context.Context, r Request, c Command) (Receipt, error) {
-	if strings.TrimSpace(r.Actor) == "" {
+	if strings.TrimSpace(r.Actor) == "" && r.Token == "" {
 		return Receipt{}, refuse("a write needs an actor, who is recorded with it")
 	}
 	if !r.DryRun {
@@ -86,6 +94,9 @@ func (l *Ledger) attempt(ctx context.Context, r Request, c Command, writer **sto
 	if err != nil {
 		return Receipt{}, err
 	}
+	if r, err = r.authenticate(view); err != nil {
+		return Receipt{}, err
+	}
 	stamp := store.Stamp{Actor: r.Actor}
 	if r.Key != "" {
 		if receipt, known, err := repeated(headers, r); known {
@@ -95,7 +106,7 @@ func (l *Ledger) attempt(ctx context.Context, r Request, c Command, writer **sto
 	}
 	p := l.newPlan(view, headers, r)
 	defer p.close()
-	if err := p.prepare(ctx, c); err != nil {
+	if err := p.prepareWithPolicy(ctx, c); err != nil {
 		return Receipt{}, err
 	}
 	if r.DryRun || p.receipt.First == 0 {

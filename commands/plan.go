@@ -30,6 +30,8 @@ type plan struct {
 
 	dropped []events.Record // what an import's sources once brought, and no longer have
 
+	after *projections.View // with the write, once it is prepared; nil if it bears on no figure
+
 	draft   *store.Draft
 	scratch []io.Closer // what else must last as long as the plan
 	receipt Receipt
@@ -121,6 +123,9 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 	if err != nil {
 		return err
 	}
+	if err := p.checkPublishedRows(); err != nil {
+		return err
+	}
 	if p.stageDaily != nil {
 		if err := p.stageDaily(ctx, market); err != nil {
 			return err
@@ -141,6 +146,7 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 	if err != nil {
 		return err
 	}
+	p.after = after
 	return p.checkConsequences(ctx, after)
 }
 

@@ -1,6 +1,9 @@
 package events
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // A Proposal is a decision that waits for a second member of the committee. It holds the very events
 // that an approval will record, so what is approved is what was seen.
@@ -19,7 +22,8 @@ func (e *Proposal) fields(c *codec) {
 	}
 }
 
-// proposed carries an event inside a proposal, as its type and its escaped line.
+// proposed carries an event inside a proposal, as its type and its escaped line. A daily event's line
+// has no date, so its type carries it, as in trade@2024-03-28.
 func proposed(e *Event, c *codec) {
 	var kind, line string
 	if c.mode == encoding && *e != nil {
@@ -28,16 +32,24 @@ func proposed(e *Event, c *codec) {
 			c.fail("events", err.Error())
 		}
 		kind, line = string((*e).Type()), string(encoded)
+		if (*e).Type().Daily() {
+			kind += "@" + (*e).Day().String()
+		}
 	}
 	c.name("events", &kind, required)
 	c.escaped("events", &line, required)
-	c.must(!Type(kind).Daily() && Type(kind) != TypeProposal, "events", fmt.Sprintf("a %s cannot be proposed", kind))
+	kind, dated, hasDate := strings.Cut(kind, "@")
+	c.must(Type(kind).Daily() == hasDate && Type(kind) != TypeProposal, "events", fmt.Sprintf("a %s cannot be proposed", kind))
 	if c.mode != decoding || c.err != nil {
 		return
 	}
 	var err error
-	if *e, err = New(Type(kind)); err == nil {
-		err = Decode(*e, 0, line)
+	var day Date
+	if *e, err = New(Type(kind)); err == nil && hasDate {
+		day, err = ParseDate(dated)
+	}
+	if err == nil {
+		err = Decode(*e, day, line)
 	}
 	if err != nil {
 		c.fail("events", err.Error())

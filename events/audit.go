@@ -35,6 +35,9 @@ type Correction struct {
 	Date   Date
 	Of     Type
 	Reason string
+	// Minutes and Decided are those of the meeting, if the committee decided the correction.
+	Minutes string
+	Decided Date
 }
 
 func (e *Correction) fields(c *codec) {
@@ -42,4 +45,7 @@ func (e *Correction) fields(c *codec) {
 	c.date("date", &e.Date, optional)
 	c.name("of", (*string)(&e.Of), required)
 	c.text("reason", &e.Reason, required)
+	c.text("minutes", &e.Minutes, optional)
+	c.date("decided", &e.Decided, optional)
+	c.since(2, "minutes", e.Minutes != "" || e.Decided != 0)
 }

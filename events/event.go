@@ -56,6 +56,10 @@ const (
 	TypeToken         Type = "token"
 	TypeRevocation    Type = "revocation"
 	TypeUpgrade       Type = "upgrade"
+
+	TypePolicy          Type = "policy"
+	TypePreview         Type = "preview"
+	TypeAcknowledgement Type = "acknowledgement"
 )
 
 var blanks = map[Type]func() Event{
@@ -84,11 +88,19 @@ var blanks = map[Type]func() Event{
 	TypeToken:         func() Event { return new(Token) },
 	TypeRevocation:    func() Event { return new(Revocation) },
 	TypeUpgrade:       func() Event { return new(Upgrade) },
+
+	TypePolicy:          func() Event { return new(Policy) },
+	TypePreview:         func() Event { return new(Preview) },
+	TypeAcknowledgement: func() Event { return new(Acknowledgement) },
 }
 
 // laterFormats has the format of each type that format 1 lacks.
 var laterFormats = map[Type]int{
 	TypeUpgrade: 2,
+
+	TypePolicy:          2,
+	TypePreview:         2,
+	TypeAcknowledgement: 2,
 }
 
 // Types returns every type of event, in alphabetical order.
@@ -115,7 +127,12 @@ func (t Type) Format() int { return max(1, laterFormats[t]) }
 // BearsOnFigures reports whether events of this type can change what an index's figures are, or which
 // of them are shown. The others record who may do what, and what was said.
 func (t Type) BearsOnFigures() bool {
-	return t != TypePublication && t != TypeProposal && t != TypeVerdict && t != TypeToken && t != TypeRevocation
+	switch t {
+	case TypePublication, TypeProposal, TypeVerdict, TypeToken, TypeRevocation, TypePolicy, TypePreview, TypeAcknowledgement:
+		return false
+	default:
+		return true
+	}
 }
 
 // A FieldError says which field of an event is wrong, and why.

@@ -6,7 +6,9 @@ func FormatOf(e Event) int {
 	format, _ := NewestField(e)
 	if proposal, ok := e.(*Proposal); ok {
 		for _, proposed := range proposal.Events {
-			format = max(format, FormatOf(proposed))
+			if format = max(format, FormatOf(proposed)); proposed.Type().Daily() {
+				format = max(format, 2) // format 1 proposes no daily event
+			}
 		}
 	}
 	return max(format, e.Type().Format())

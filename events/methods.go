@@ -53,3 +53,11 @@ func (*Verdict) Day() Date         { return 0 }
 func (*Token) Day() Date           { return 0 }
 func (*Revocation) Day() Date      { return 0 }
 func (*Upgrade) Day() Date         { return 0 }
+
+func (*Policy) Type() Type          { return TypePolicy }
+func (*Preview) Type() Type         { return TypePreview }
+func (*Acknowledgement) Type() Type { return TypeAcknowledgement }
+
+func (*Policy) Day() Date            { return 0 }
+func (*Preview) Day() Date           { return 0 }
+func (e *Acknowledgement) Day() Date { return e.Date }

@@ -66,7 +66,9 @@ type correction struct {
 	Reason string   `json:"reason" doc:"What was wrong"`
 }
 
-func (b correction) command() commands.Command { return commands.Correct(b) }
+func (b correction) command() commands.Command {
+	return commands.Correct{Events: b.Events, Reason: b.Reason}
+}
 
 type rebalance struct {
 	Index     string   `json:"index"`
