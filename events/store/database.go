@@ -45,6 +45,7 @@ type database struct {
 	follow   func(context.Context) error // optional; called before batches are looked for, and may replace the pool
 	closed   func()                      // optional
 
+	writesFail      atomic.Bool // see Log.Check
 	bodies, digests readAhead
 }
 
@@ -115,7 +116,12 @@ func (db *database) query(ctx context.Context, each func(*sql.Rows) error, query
 		ctx = context.WithoutCancel(ctx) // the result is short, and watching for the end costs a goroutine and two calls a row
 	}
 	return db.within(ctx, db.limits.statement, func(ctx context.Context) error {
-		rows, err := db.pool.Load().QueryContext(ctx, query, args...)
+		pool := db.pool.Load()
+		rows, err := pool.QueryContext(ctx, query, args...)
+		for err != nil && pool != db.pool.Load() { // it was replaced, and closed, just now
+			pool = db.pool.Load()
+			rows, err = pool.QueryContext(ctx, query, args...)
+		}
 		if err != nil {
 			return explain(err)
 		}

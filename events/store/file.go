@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"syscall"
 )
 
 var errNotLedger = errors.New("this is neither a ledger nor a pack, or its start is damaged; it was left as it is")
@@ -21,6 +22,9 @@ func openFile(ctx context.Context, path string, mode Mode) (string, storage, err
 	if errors.Is(err, errZip) && mode == ReadOnly {
 		p, err := openPack(ctx, path)
 		return path, p, err
+	}
+	if mode != ReadOnly && (errors.Is(err, errZip) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) {
+		err = readOnlyError{err}
 	}
 	if err != nil {
 		return path, nil, err

@@ -96,3 +96,11 @@ func TestAMalformedURLIsNotRepeated(t *testing.T) {
 		assert.NotContains(t, err.Error(), "s3cret")
 	}
 }
+
+func TestARemovedFileTakesNoMoreWrites(t *testing.T) {
+	path := inFile(t)
+	l := filled(t, path)
+	require.NoError(t, os.Remove(path))
+	_, err := appendDraft(t, l, stamp, draftOf(t, trades(monday, "z")))
+	assert.ErrorIs(t, err, ErrLost)
+}

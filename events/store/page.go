@@ -272,7 +272,10 @@ func (pg *pager) loss(ctx context.Context, p *page) error {
 	for same < len(rows) && rows[same].header == p.headers[same].text() {
 		same++
 	}
-	first, more := p.headers[min(same, len(p.headers)-1)].First, ""
+	if same == len(p.headers) {
+		return errors.New("it changed while it was being read; try again")
+	}
+	first, more := p.headers[same].First, ""
 	if same == 0 && p.start.size > 0 {
 		more = ", and perhaps earlier ones,"
 		if now, err := (&pager{storage: pg.storage}).latest(ctx); err == nil {

@@ -174,10 +174,32 @@ func preparePostgres(ctx context.Context, db *database, mode Mode) error {
 	if err != nil {
 		return err
 	}
+	if mode != ReadOnly {
+		if err := checkWritable(ctx, tx); err != nil {
+			return err
+		}
+	}
 	if err := tx.Commit(); err != nil {
 		return err
 	}
 	return db.probe(ctx)
+}
+
+func checkWritable(ctx context.Context, tx *sql.Tx) error {
+	var standby, readOnly, mayInsert bool
+	err := tx.QueryRowContext(ctx, `SELECT pg_is_in_recovery(), current_setting('transaction_read_only') = 'on',
+		coalesce(has_table_privilege(to_regclass('batches')::oid, 'INSERT'), true)`).Scan(&standby, &readOnly, &mayInsert)
+	switch {
+	case err != nil:
+		return err
+	case standby:
+		return fmt.Errorf("%w, as the server is a standby; write to the primary", ErrReadOnly)
+	case readOnly:
+		return fmt.Errorf("%w, as default_transaction_read_only is on", ErrReadOnly)
+	case !mayInsert:
+		return fmt.Errorf("%w, as this role has not been granted INSERT on the table batches", ErrReadOnly)
+	}
+	return nil
 }
 
 func identifyPostgres(ctx context.Context, tx *sql.Tx) error {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -97,22 +96,28 @@ func openSQLite(ctx context.Context, path string, mode Mode, writable bool) (*da
 	if err != nil {
 		return nil, err
 	}
-	if mode != ReadOnly {
-		return connectSQLite(ctx, path, mode, "mode=rw")
+	options := "mode=rw"
+	if mode == ReadOnly {
+		// Only a connection that could write removes the -wal and -shm files when it is the last to close.
+		options += "&_query_only=1"
 	}
-	// Only a connection that could write removes the -wal and -shm files when it is the last to close.
-	if writable {
-		db, err := connectSQLite(ctx, path, mode, "mode=rw&_query_only=1")
-		if !isUnwritable(err) {
-			return db, err
-		}
+	if !writable {
+		return followSQLite(ctx, path)
 	}
-	if _, err := os.Stat(path + "-wal"); err == nil {
-		return connectSQLite(ctx, path, mode, "mode=ro")
+	follow, err := stillThere(path)
+	if err != nil {
+		return nil, err
 	}
-	// Nobody has the ledger open, and the files that locking needs cannot be made, or would be such
-	// that its owner could not write to them. If a writer does come, hashes catch any torn read.
-	return connectSQLite(ctx, path, mode, "mode=ro&immutable=1")
+	db, err := connectSQLite(ctx, path, mode, options)
+	switch {
+	case err == nil:
+		db.follow = follow
+	case mode == ReadOnly && isUnwritable(err):
+		return followSQLite(ctx, path)
+	case isForbidden(err):
+		err = readOnlyError{err}
+	}
+	return db, err
 }
 
 func connectSQLite(ctx context.Context, path string, mode Mode, options string) (*database, error) {
@@ -122,7 +127,7 @@ func connectSQLite(ctx context.Context, path string, mode Mode, options string) 
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
 		RawQuery: fmt.Sprintf("%s&_sync=FULL&_busy_timeout=%d&_stmt_cache_size=16&_cache_size=-256", options, defaultLimits.lock.Milliseconds()),
 	}
-	pool, err := sqlitePool(uri.String())
+	pool, err := sqlitePool(ctx, uri.String())
 	if err != nil {
 		return nil, err
 	}

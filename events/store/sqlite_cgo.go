@@ -3,14 +3,19 @@
 package store
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"slices"
 
 	"github.com/mattn/go-sqlite3"
+
+	"github.com/indexledger/indexledger/events/store/internal/intercept"
 )
 
-func sqlitePool(uri string) (*sql.DB, error) { return sql.Open("sqlite3", uri) }
+func sqlitePool(ctx context.Context, uri string) (*sql.DB, error) {
+	return sql.OpenDB(intercept.Connector(ctx, &sqlite3.SQLiteDriver{}, uri)), nil
+}
 
 func hasResult(err error, codes ...sqlite3.ErrNo) bool {
 	e, ok := errors.AsType[sqlite3.Error](err)
@@ -19,9 +24,9 @@ func hasResult(err error, codes ...sqlite3.ErrNo) bool {
 
 func isBusy(err error) bool { return hasResult(err, sqlite3.ErrBusy) }
 
-func isUnwritable(err error) bool {
-	return hasResult(err, sqlite3.ErrReadonly, sqlite3.ErrCantOpen, sqlite3.ErrFull)
-}
+func isForbidden(err error) bool { return hasResult(err, sqlite3.ErrReadonly, sqlite3.ErrCantOpen) }
+
+func isUnwritable(err error) bool { return isForbidden(err) || hasResult(err, sqlite3.ErrFull) }
 
 // sqliteDamage counts ErrError, which is how SQLite reports a missing table or column.
 func sqliteDamage(err error) bool {

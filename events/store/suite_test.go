@@ -26,6 +26,8 @@ func TestPostgres(t *testing.T) {
 	fresh := inPostgres(t)
 	suite{fresh}.run(t)
 
+	t.Run("the lock", func(t *testing.T) { postgresLocking{fresh}.run(t) })
+	t.Run("a role that may only select and insert", func(t *testing.T) { insertOnlyRole(t, fresh(t)) })
 	t.Run("no truncation", func(t *testing.T) {
 		location := fresh(t)
 		filled(t, location)
@@ -64,6 +66,7 @@ func (s suite) run(t *testing.T) {
 	t.Run("racing", s.racing)
 	t.Run("digests", s.digests)
 	t.Run("small batches", s.smallBatches)
+	t.Run("lost positions", s.lost)
 	t.Run("pages", s.pages)
 	t.Run("edges are a cache", s.edgesAreACache)
 	t.Run("since a checkpoint", s.since)

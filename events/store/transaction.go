@@ -29,7 +29,7 @@ func (db *database) begin(ctx context.Context) (*transaction, error) {
 	if err == nil && db.remote() {
 		go tx.heartbeat()
 	}
-	return tx, err
+	return tx, db.noteWrite(err)
 }
 
 func (db *database) beginWith(ctx context.Context, wait time.Duration, begin func(context.Context, *sql.Conn, limits) error) (*transaction, error) {

@@ -32,7 +32,7 @@ func (l *Log) Lock(ctx context.Context) (*Writer, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	case <-time.After(db.limits.lock):
-		return nil, l.named(errBusy)
+		return nil, l.named(db.noteWrite(errBusy))
 	}
 	tx, err := db.begin(ctx)
 	if err != nil {
@@ -127,16 +127,17 @@ func (a *appender) insert(ctx context.Context, h Header, body, digest []byte) er
 	if len(a.tail.headers) == 1 && a.tail.start.size > 0 {
 		a.edges = append(a.edges, a.tail.start)
 	}
-	return a.tx.insert(ctx, h, a.tail.end.root(), body, digest)
+	return a.tx.db.noteWrite(a.tx.insert(ctx, h, a.tail.end.root(), body, digest))
 }
 
 // commit also has the Log remember what was acknowledged, so that it can tell if that is ever lost.
 func (w *Writer) commit(ctx context.Context, a *appender) error {
-	err := w.tx.commit(ctx)
+	err := w.db.noteWrite(w.tx.commit(ctx))
 	w.release()
 	if err != nil {
 		return w.log.named(err)
 	}
+	w.db.writesFail.Store(false)
 	w.log.pages.advance(&a.tail)
 	w.log.pages.note(a.edges...)
 	w.log.saveEdges(ctx, w.db)

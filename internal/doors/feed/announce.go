@@ -3,6 +3,7 @@ package feed
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -31,36 +32,49 @@ type event struct {
 // from the last position that the broker has, so nothing is missed while either of them is down; a
 // broker that has none is given what follows start.
 func (f *Feed) announce(ctx context.Context, start int64) {
-	for {
-		after, known, err := f.broker.lastAnnounced(ctx)
+	b := f.broker
+	b.keepUp(ctx, "events and ticks are not being published", &b.announcing, func(ctx context.Context, s *session) error {
+		after, known, err := s.lastAnnounced(ctx, b.Topics.Events)
+		if err != nil {
+			return err
+		}
 		if !known {
 			after = start
 		}
-		if err == nil {
-			err = f.Follow(ctx, after, func(u Update) error {
-				err := f.announceUpdate(ctx, u)
-				if err == nil {
-					start = u.View.Position()
-				}
-				return err
-			})
+		if err := f.checkNotAhead(ctx, after); err != nil {
+			return err
 		}
-		if ctx.Err() == nil {
-			f.logger.Error("events and ticks are not being published, and will be tried again", "after", after, "error", err)
-		}
-		select {
-		case <-time.After(2 * time.Second):
-		case <-ctx.Done():
-			return
-		}
-	}
+		return f.Follow(ctx, after, func(u Update) error {
+			err := s.announce(ctx, b.Topics, u)
+			if err == nil {
+				start = u.View.Position()
+				b.announcing.pass()
+			}
+			return err
+		})
+	})
 }
 
-// announceUpdate sends the events last, since their topic holds the position to carry on from. Even
-// the first update is sent, though it may have no events, so that the broker always has a position.
-func (f *Feed) announceUpdate(ctx context.Context, u Update) error {
+func (f *Feed) checkNotAhead(ctx context.Context, announced int64) error {
+	now, err := f.ledger.View(ctx)
+	if err == nil && now.Position() < announced {
+		err = fmt.Errorf("the broker has events up to position %d, and the ledger ends at %d; if it was restored or failed over, purge the stream %s_LOG",
+			announced, now.Position(), f.broker.prefix)
+	}
+	return err
+}
+
+const (
+	headerRoom     = 512 // of a message's size, for its headers
+	mostEventBytes = 128 << 10
+	longestDetails = 16 << 10
+)
+
+// announce sends the events last, since their topic holds the position to carry on from. Even the first
+// update is sent, though it may have no events, so that the broker always has a position.
+func (s *session) announce(ctx context.Context, topics Topics, u Update) error {
 	for notice := range u.Notices("") {
-		if err := publishJSON(f.broker, f.broker.Topics.Ticks, notice.Position, notice); err != nil {
+		if err := s.publishNotice(topics.Ticks, u.After, notice); err != nil {
 			return err
 		}
 	}
@@ -68,32 +82,54 @@ func (f *Feed) announceUpdate(ctx context.Context, u Update) error {
 	if err != nil {
 		return err
 	}
-	// A broker takes a megabyte by default, and JSON may spend six bytes on one of text.
-	const mostBytes, longestDetails, overhead = 128 << 10, 16 << 10, 32
-	part, size := []event{}, 0
+	room, part := min(mostEventBytes, s.announceLimit-headerRoom), []byte{'['}
 	for e, err := range entries {
 		if err != nil {
 			return err
 		}
-		if size > mostBytes {
-			if err := publishJSON(f.broker, f.broker.Topics.Events, u.After, part); err != nil {
+		details := shortened(query.Details(e.Event), min(longestDetails, room/8)) // JSON may spend six bytes on one
+		item, err := json.Marshal(event{e.Position, e.ID, e.Recorded.Format(time.RFC3339Nano), e.Actor, string(e.Type), e.Event.Day().String(), details})
+		if err != nil {
+			return err
+		}
+		if len(part) > 1 && len(part)+len(item)+len(",]") > room {
+			if err := s.publish(topics.Events, u.After, append(part, ']')); err != nil {
 				return err
 			}
-			part, size = part[:0], 0
+			part = []byte{'['}
 		}
-		details := shortened(query.Details(e.Event), longestDetails)
-		part = append(part, event{e.Position, e.ID, e.Recorded.Format(time.RFC3339Nano), e.Actor, string(e.Type), e.Event.Day().String(), details})
-		size += len(details) + len(e.Actor) + overhead
+		if len(part) > 1 {
+			part = append(part, ',')
+		}
+		part = append(part, item...)
 	}
-	return publishJSON(f.broker, f.broker.Topics.Events, u.View.Position(), part)
+	return s.publish(topics.Events, u.View.Position(), append(part, ']'))
 }
 
-func publishJSON[T Notice | []event](b *Broker, topic string, position int64, body T) error {
-	payload, err := json.Marshal(body)
+// publishNotice halves a notice until it fits in a message. Only the last part moves the position on.
+func (s *session) publishNotice(topic string, after int64, n Notice) error {
+	payload, err := json.Marshal(n)
 	if err != nil {
 		return err
 	}
+	if len(payload) <= s.announceLimit-headerRoom || len(n.Ticks) == 0 {
+		return s.publish(topic, n.Position, payload)
+	}
+	half := (len(n.Ticks) + 1) / 2
+	if first := (Notice{after, n.Ticks[:half], []Level{}}); half == 1 {
+		payload, _ = json.Marshal(first) // a part of what was marshalled above
+		err = s.publish(topic, after, payload)
+	} else {
+		err = s.publishNotice(topic, after, first)
+	}
+	if err != nil {
+		return err
+	}
+	return s.publishNotice(topic, after, Notice{n.Position, n.Ticks[half:], n.Levels})
+}
+
+func (s *session) publish(topic string, position int64, payload []byte) error {
 	msg := message.NewMessage(watermill.NewUUID(), payload)
 	msg.Metadata.Set(positionHeader, strconv.FormatInt(position, 10))
-	return b.publisher.Publish(topic, msg)
+	return s.publisher.Publish(topic, msg)
 }

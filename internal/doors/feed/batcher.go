@@ -13,10 +13,12 @@ import (
 
 const (
 	// linger is how long a batch waits for company. Each batch costs a sync of the disk, and a header
-	// that stays in memory for good, so it takes a quarter of the 100 ms from a trade to its tick.
+	// in the log, so it takes a quarter of the 100 ms from a trade to its tick.
 	linger = 25 * time.Millisecond
 	// fullBatch is the number of trades at which a batch waits no longer.
 	fullBatch = 20_000
+	// writeLimit is how long a batch may take, with its wait for other writes of this process.
+	writeLimit = 2 * time.Minute
 )
 
 // An offer is the trades of one message, which are recorded all or none.
@@ -38,6 +40,7 @@ type batcher struct {
 	metrics   metrics
 	committed func()
 	offers    chan *offer
+	recording condition
 }
 
 // record returns once the trades are durable, with a position by which the log has them.
@@ -95,6 +98,7 @@ func (b *batcher) settle(ctx context.Context, offers []*offer, refusedBefore boo
 	refusal, isRefusal := errors.AsType[*commands.Refusal](err)
 	if !isRefusal || len(offers) == 1 {
 		if err != nil && !isRefusal && ctx.Err() == nil {
+			b.recording.failFor(retryWindow, errors.New("trades are not being recorded"))
 			b.metrics.failures.Inc()
 			b.logger.Error("a batch of the feed was not recorded", "messages", len(offers), "error", err)
 		}
@@ -140,12 +144,15 @@ func (b *batcher) write(ctx context.Context, offers []*offer) (int64, error) {
 	if err := intake.Add(Source, rows); err != nil {
 		return 0, err
 	}
+	ctx, cancel := context.WithTimeout(ctx, writeLimit)
+	defer cancel()
 	began := time.Now()
 	receipt, err := b.ledger.Do(ctx, commands.Request{Actor: offers[0].actor}, commands.Import{Rows: &intake, FactsOnly: true})
 	if err != nil {
 		return 0, err
 	}
 	b.committed()
+	b.recording.pass()
 	b.metrics.commits.Observe(time.Since(began).Seconds())
 	for _, count := range receipt.Counts {
 		b.metrics.recorded.Add(float64(count.Recorded))

@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
-	"sync/atomic"
+	"sync"
 	"time"
 
 	watermillnats "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
@@ -20,17 +21,38 @@ import (
 // Topics are a ledger's subjects on a broker.
 type Topics struct{ Trades, Poison, Events, Ticks string }
 
+// How long the broker may take.
+const (
+	requestLimit = 5 * time.Second // to answer a request, or to take what is written to it
+	pingInterval = 5 * time.Second // two without an answer end the connection
+	retryPause   = time.Second
+)
+
 // A Broker is a connection to NATS JetStream. It reconnects for as long as it is open.
 type Broker struct {
 	Topics Topics
 
-	name      string
-	logger    *slog.Logger
+	location, name, prefix string
+	logger                 *slog.Logger
+
+	taking, announcing, poisoning condition
+
+	mu        sync.Mutex
 	conn      *nats.Conn
+	connected context.Context // ends when the connection next breaks
+	broken    context.CancelCauseFunc
+	closed    bool
+}
+
+// A session is the use of a broker until something fails. The next one finds the streams afresh, since
+// a broker may come back without them.
+type session struct {
 	publisher message.Publisher
 	trades    jetstream.Consumer
 	announced jetstream.Stream
-	ended     atomic.Bool // whether the subscription has, as it does if its consumer is deleted
+
+	// The most bytes of a message with its headers: on any topic, and on those of events and ticks.
+	brokerLimit, announceLimit int
 }
 
 // Dial connects to the servers of a URL, or of several joined by commas. It makes the streams and the
@@ -43,21 +65,89 @@ func Dial(ctx context.Context, location, prefix string, logger *slog.Logger) (*B
 	if prefix == "" || strings.Trim(prefix, "abcdefghijklmnopqrstuvwxyz0123456789-_") != "" {
 		return nil, fmt.Errorf("the topics' prefix %q must be of small letters, digits, - and _", prefix)
 	}
-	b := &Broker{name: name, logger: logger, Topics: Topics{prefix + ".trades", prefix + ".poison", prefix + ".events", prefix + ".ticks"}}
-	b.conn, err = nats.Connect(location, nats.Name("indexledger"), nats.MaxReconnects(-1), nats.ReconnectWait(500*time.Millisecond), nats.NoCallbacksAfterClientClose(),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("the broker is disconnected", "broker", name, "error", err) }),
-		nats.ReconnectHandler(func(*nats.Conn) { logger.Info("the broker is connected again", "broker", name) }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			logger.Error("the broker reports an error", "broker", name, "error", err)
-		}))
+	b := &Broker{
+		Topics:   Topics{prefix + ".trades", prefix + ".poison", prefix + ".events", prefix + ".ticks"},
+		location: location, name: name, prefix: strings.ToUpper(prefix), logger: logger,
+	}
+	b.connected, b.broken = context.WithCancelCause(context.Background())
+	conn, _, err := b.connection()
 	if err != nil {
 		return nil, fmt.Errorf("the broker %s: %w", name, err)
 	}
-	if err := b.provide(ctx, strings.ToUpper(prefix)); err != nil {
+	if _, err := b.provide(ctx, conn); err != nil {
 		b.Close()
 		return nil, fmt.Errorf("the broker %s, which needs JetStream: %w", name, err)
 	}
 	return b, nil
+}
+
+var errDisconnected = errors.New("the broker is not connected")
+
+// connection also returns a context that ends when the connection breaks. The client reconnects by
+// itself, except after an error of the protocol.
+func (b *Broker) connection() (*nats.Conn, context.Context, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if !b.closed && (b.conn == nil || b.conn.IsClosed()) {
+		conn, err := nats.Connect(b.location, nats.Name("indexledger"), nats.NoCallbacksAfterClientClose(),
+			nats.MaxReconnects(-1), nats.ReconnectWait(retryPause/2), nats.IgnoreAuthErrorAbort(),
+			nats.PingInterval(pingInterval), nats.FlusherTimeout(requestLimit),
+			nats.DisconnectErrHandler(b.disconnected),
+			nats.ReconnectHandler(func(*nats.Conn) { b.logger.Info("the broker is connected again", "broker", b.name) }),
+			nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+				b.logger.Error("the broker reports an error", "broker", b.name, "error", err)
+			}))
+		if err != nil {
+			return nil, nil, err
+		}
+		b.conn = conn
+	}
+	if !b.conn.IsConnected() {
+		return nil, nil, errDisconnected
+	}
+	return b.conn, b.connected, nil
+}
+
+func (b *Broker) disconnected(_ *nats.Conn, err error) {
+	b.logger.Warn("the broker is disconnected", "broker", b.name, "error", err)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.broken(errDisconnected)
+	b.connected, b.broken = context.WithCancelCause(context.Background())
+}
+
+// keepUp does some work in one session after another, until the context ends. The work's condition is
+// failed from the end of a session until the work itself finds that it is well.
+func (b *Broker) keepUp(ctx context.Context, what string, c *condition, work func(context.Context, *session) error) {
+	for {
+		err := b.inSession(ctx, work)
+		if ctx.Err() != nil {
+			return
+		}
+		if c.fail(fmt.Errorf("%s: %w", what, err)) {
+			b.logger.Error(what+", and the server keeps trying", "broker", b.name, "error", err)
+		}
+		select {
+		case <-time.After(retryPause):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (b *Broker) inSession(ctx context.Context, work func(context.Context, *session) error) error {
+	conn, connected, err := b.connection()
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(connected, cancel)()
+	s, err := b.provide(ctx, conn)
+	if err == nil {
+		err = work(ctx, s)
+	}
+	return cmp.Or(context.Cause(connected), err)
 }
 
 // withoutSecrets returns a location's schemes and hosts. A user without a password is a token, so it
@@ -74,52 +164,65 @@ func withoutSecrets(location string) (string, error) {
 	return strings.Join(names, ","), nil
 }
 
-func (b *Broker) provide(ctx context.Context, prefix string) error {
-	js, err := jetstream.New(b.conn)
+func (b *Broker) provide(ctx context.Context, conn *nats.Conn) (*session, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestLimit)
+	defer cancel()
+	s := &session{brokerLimit: int(conn.MaxPayload()), announceLimit: int(conn.MaxPayload())}
+	js, err := jetstream.New(conn)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	stream := func(c jetstream.StreamConfig) (jetstream.Stream, error) {
-		s, err := js.Stream(ctx, c.Name)
+		found, err := js.Stream(ctx, c.Name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
 			return js.CreateStream(ctx, c)
 		}
-		return s, err
+		return found, err
 	}
 	// A trade waits for as long as it takes. Its size leaves room for a cause on the poison topic.
-	trades, err := stream(jetstream.StreamConfig{Name: prefix + "_TRADES", Subjects: []string{b.Topics.Trades}, Retention: jetstream.WorkQueuePolicy, MaxMsgSize: MaxMessage})
+	trades, err := stream(jetstream.StreamConfig{Name: b.prefix + "_TRADES", Subjects: []string{b.Topics.Trades}, Retention: jetstream.WorkQueuePolicy, MaxMsgSize: MaxMessage})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if _, err := stream(jetstream.StreamConfig{Name: prefix + "_POISON", Subjects: []string{b.Topics.Poison}}); err != nil {
-		return err
+	if _, err := stream(jetstream.StreamConfig{Name: b.prefix + "_POISON", Subjects: []string{b.Topics.Poison}}); err != nil {
+		return nil, err
 	}
 	// These can be had from the log again, so they are bounded by size. An age would lose the position.
-	if b.announced, err = stream(jetstream.StreamConfig{Name: prefix + "_LOG", Subjects: []string{b.Topics.Events, b.Topics.Ticks}, MaxBytes: 1 << 30}); err != nil {
-		return err
+	if s.announced, err = stream(jetstream.StreamConfig{Name: b.prefix + "_LOG", Subjects: []string{b.Topics.Events, b.Topics.Ticks}, MaxBytes: 1 << 30}); err != nil {
+		return nil, err
+	}
+	if limit := int(s.announced.CachedInfo().Config.MaxMsgSize); limit > 0 {
+		s.announceLimit = min(s.announceLimit, limit)
 	}
 	// Delivering too soon again costs only a skipped trade; too late, and a restart leaves a gap in the ticks.
 	consumer := jetstream.ConsumerConfig{Durable: "ledger", AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxAckPending: 4 * mostInFlight}
-	if b.trades, err = trades.Consumer(ctx, consumer.Durable); errors.Is(err, jetstream.ErrConsumerNotFound) {
-		b.trades, err = trades.CreateConsumer(ctx, consumer)
+	if s.trades, err = trades.Consumer(ctx, consumer.Durable); errors.Is(err, jetstream.ErrConsumerNotFound) {
+		s.trades, err = trades.CreateConsumer(ctx, consumer)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	b.publisher, err = watermillnats.NewPublisherWithNatsConn(b.conn, watermillnats.PublisherPublishConfig{
-		Marshaler: &watermillnats.NATSMarshaler{}, SubjectCalculator: watermillnats.DefaultSubjectCalculator, JetStream: watermillnats.JetStreamConfig{TrackMsgId: true},
+	s.publisher, err = watermillnats.NewPublisherWithNatsConn(conn, watermillnats.PublisherPublishConfig{
+		Marshaler: &watermillnats.NATSMarshaler{}, SubjectCalculator: watermillnats.DefaultSubjectCalculator, JetStream: watermillnats.JetStreamConfig{TrackMsgId: true}, // waits five seconds for a receipt
 	}, nil)
-	return err
+	return s, err
 }
 
 // String returns the broker's location, without any password or token.
 func (b *Broker) String() string { return b.name }
 
 // Close sends the acknowledgements that are waiting, and disconnects.
-func (b *Broker) Close() { b.conn.Close() }
+func (b *Broker) Close() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.closed = true
+	b.conn.Close()
+}
 
-func (b *Broker) lastAnnounced(ctx context.Context) (position int64, known bool, err error) {
-	last, err := b.announced.GetLastMsgForSubject(ctx, b.Topics.Events)
+func (s *session) lastAnnounced(ctx context.Context, topic string) (position int64, known bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, requestLimit)
+	defer cancel()
+	last, err := s.announced.GetLastMsgForSubject(ctx, topic)
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return 0, false, nil
 	}

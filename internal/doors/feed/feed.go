@@ -8,6 +8,7 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -77,7 +78,7 @@ func New(ctx context.Context, c Config) (*Feed, error) {
 	}
 	f.router.AddConsumerHandler("local", localTopic, f.local, f.takeLocal).AddMiddleware(answerSender, retry.Middleware, middleware.Recoverer)
 	if c.Broker != nil {
-		poison, err := middleware.PoisonQueueWithFilter(poisoner{c.Broker.publisher, c.Logger}, c.Broker.Topics.Poison, refused)
+		poison, err := middleware.PoisonQueueWithFilter(poisoner{c.Broker}, c.Broker.Topics.Poison, refused)
 		if err != nil {
 			return nil, err
 		}
@@ -93,7 +94,8 @@ func refused(err error) bool {
 	return refusal || panicked
 }
 
-// Run carries messages until the context ends. What is not acknowledged by then, a broker sends again.
+// Run carries messages until the context ends, or the ledger is found to have lost positions. What is
+// not acknowledged by then, a broker sends again.
 func (f *Feed) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	if f.broker != nil {
@@ -101,7 +103,7 @@ func (f *Feed) Run(ctx context.Context) error {
 		group.Go(func() error { f.announce(ctx, start); return nil })
 	}
 	group.Go(func() error { f.batcher.run(ctx); return nil })
-	group.Go(func() error { f.watch(ctx); return nil })
+	group.Go(func() error { return f.watch(ctx) })
 	group.Go(func() error {
 		if err := f.router.Run(ctx); err != nil {
 			return fmt.Errorf("the feed: %w", err)
@@ -111,16 +113,13 @@ func (f *Feed) Run(ctx context.Context) error {
 	return errors.Join(group.Wait(), f.local.Close())
 }
 
-// Healthy returns why the feed cannot take a broker's trades just now, or nil.
+// Healthy returns why the feed cannot do all of its work just now, or nil. It never waits.
 func (f *Feed) Healthy() error {
-	switch {
-	case f.broker == nil:
-	case !f.broker.conn.IsConnected():
-		return errors.New("the broker is not connected")
-	case f.broker.ended.Load():
-		return errors.New("the broker delivers no more trades; restart the server")
+	err := f.batcher.recording.err()
+	if b := f.broker; b != nil {
+		err = cmp.Or(b.taking.err(), b.announcing.err(), b.poisoning.err(), err)
 	}
-	return nil
+	return err
 }
 
 // A sender waits in this process for what becomes of its message.

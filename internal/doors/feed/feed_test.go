@@ -152,6 +152,7 @@ func TestAFailingStoreAcknowledgesAndPoisonsNothing(t *testing.T) {
 	broker.Send(message(1, "S0", "101"))
 	feedtest.Await(t, "the retries to run out, and the broker to deliver again", func() bool { return f.count(t, "indexledger_feed_batches_failed_total") >= 5 })
 	assert.Equal(t, 1, broker.Waiting())
+	require.ErrorContains(t, f.Healthy(), "trades are not being recorded")
 
 	_, err = db.ExecContext(t.Context(), `DROP TRIGGER failing`)
 	require.NoError(t, err)

@@ -2,12 +2,14 @@ package feed
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -46,7 +48,9 @@ func (r *Relay) Wake() {
 	}
 }
 
-func (r *Relay) watch(ctx context.Context) {
+// watch ends with the context, or when the log has lost positions. Every view and follower of this process
+// then stands on a history that is no longer the ledger's, and only starting again can mend that.
+func (r *Relay) watch(ctx context.Context) error {
 	ticker := time.NewTicker(poll)
 	defer ticker.Stop()
 	for failing := false; ; {
@@ -54,9 +58,12 @@ func (r *Relay) watch(ctx context.Context) {
 		case <-ticker.C:
 		case <-r.wake:
 		case <-ctx.Done():
-			return
+			return nil
 		}
 		view, err := r.ledger.View(ctx)
+		if errors.Is(err, store.ErrLost) {
+			return err
+		}
 		if err != nil && !failing && ctx.Err() == nil {
 			r.logger.Error("the relay cannot read the log, and keeps trying", "error", err)
 		}

@@ -115,7 +115,8 @@ func NewBroker(tb testing.TB) *Broker {
 	tb.Cleanup(b.Stop)
 	b.options.Port = b.server.Addr().(*net.TCPAddr).Port
 	b.URL = fmt.Sprintf("nats://ledger:%s@%s", Password, b.server.Addr())
-	conn, err := nats.Connect(b.URL, nats.ReconnectWait(20*time.Millisecond), nats.MaxReconnects(-1))
+	conn, err := nats.Connect(b.URL, nats.ReconnectWait(20*time.Millisecond), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
 	require.NoError(tb, err)
 	tb.Cleanup(conn.Close)
 	b.JetStream, err = jetstream.New(conn)
@@ -131,6 +132,20 @@ func (b *Broker) Start() {
 	require.NoError(b.tb, err)
 	b.server.Start()
 	require.True(b.tb, b.server.ReadyForConnections(time.Minute))
+}
+
+// Restart stops the broker, and starts it with changed options.
+func (b *Broker) Restart(change func(*server.Options)) {
+	b.tb.Helper()
+	b.Stop()
+	change(&b.options)
+	b.Start()
+}
+
+// AwaitClient waits until the broker's own client is connected again.
+func (b *Broker) AwaitClient() {
+	b.tb.Helper()
+	Await(b.tb, "the client to reconnect", func() bool { return b.Conn().IsConnected() && b.Conn().Flush() == nil })
 }
 
 // Stop stops the broker.
