@@ -45,6 +45,8 @@ linters:
       forbid:
         - pattern: ^decimal\.Decimal\.(Div|Pow)$
           msg: its precision is a global; use internal/base/num
+        - pattern: ^time\.LoadLocation$
+          msg: it prefers the host's files; use internal/base/zone
         - pattern: ^time\.(Now|Since)$
           msg: the core has no clock
     # Imports run one way: events, store, aggregate, projections, commands, then the doors.
@@ -70,6 +72,7 @@ linters:
             - github.com/indexledger/indexledger/internal/base/num
             - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
+            - github.com/indexledger/indexledger/internal/base/zone
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: the aggregate knows only events }
             - { pkg: os, desc: the aggregate does no I/O }

@@ -6,9 +6,9 @@ import (
 	"iter"
 	"slices"
 	"time"
-	_ "time/tzdata" // an auditor's machine need not have the zones
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/zone"
 )
 
 // A Market is all that the ledger knows, apart from daily data. It is safe for concurrent use.
@@ -114,12 +114,12 @@ func (m *Market) Calendar(day events.Date) events.DayStatus { return m.calendar[
 
 func (m *Market) foldDefinition() {
 	for position, e := range standing[*events.Market](m) {
-		zone, err := time.LoadLocation(e.Timezone)
-		if err != nil || e.Timezone == "Local" {
+		location, err := zone.Load(e.Timezone)
+		if err != nil {
 			m.fault(position, "timezone", "%q is not a time zone such as Asia/Almaty", e.Timezone)
-			zone = time.UTC
+			location = time.UTC
 		}
-		m.definition, m.zone = *e, zone
+		m.definition, m.zone = *e, location
 	}
 	if m.zone == nil && len(m.records) > 0 {
 		m.fault(m.records[len(m.records)-1].Position, "", "the ledger needs a market: import a market.toml with a [market] section")

@@ -212,6 +212,10 @@ func (d *partitionImport) isNew(e *entry, known *recordedDay) bool {
 	return true
 }
 
+// minDigested is the fewest trades for which a batch is given a digest. Fewer are read as quickly as a
+// digest is, and a live feed makes millions of such batches.
+const minDigested = 16
+
 var bodies = sync.Pool{New: func() any { return new([]byte) }}
 
 // batch adds the entries to the draft, starting a new batch with each source.
@@ -233,7 +237,7 @@ func (d *partitionImport) batch(entries []entry) error {
 			summary.Add(int64(n), &trade)
 		}
 		b := store.Batch{Type: d.key.of, Date: d.key.date, Source: d.command.Rows.sources[source].name, SourceHash: d.command.Rows.sources[source].hash, Body: body}
-		if d.key.of == events.TypeTrade {
+		if d.key.of == events.TypeTrade && n >= minDigested {
 			b.Digest = summary.Digest().Bytes()
 		}
 		if err := d.plan.draft.Add(d.order, b); err != nil {

@@ -156,5 +156,11 @@ func (l *Ledger) Restore(ctx context.Context, export io.Reader) (store.Checkpoin
 	if err != nil {
 		return store.Checkpoint{}, err
 	}
-	return log.Restore(ctx, export, digestOf)
+	return log.Restore(ctx, export, func(h store.Header, body string) ([]byte, error) {
+		fresh, err := digestOf(h, body)
+		if h.Count < minDigested {
+			fresh = nil
+		}
+		return fresh, err
+	})
 }

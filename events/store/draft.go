@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 	"unicode/utf8"
@@ -24,7 +25,7 @@ type Batch struct {
 	Source, SourceHash string      // where the events came from, such as a file's name and its hash
 	Body               []byte      // canonical lines, each ended by a line feed; at most 16 MiB
 	Digest             []byte      // an optional cache, derived from the type, date and body; at most 16 MiB
-	Format             int         // the latest that any of its events needs, if that is later than the type's
+	Format             int         // the earliest to write it in; [Draft.Add] finds what its events need, unless they are trades or orders
 }
 
 func (b Batch) check() error {
@@ -37,6 +38,22 @@ func (b Batch) check() error {
 		return fmt.Errorf("a batch of type %s must be lines of UTF-8 text, each ended by a line feed", b.Type)
 	}
 	return errors.Join(checkKind(b.Type, b.Date), checkLabel("source", b.Source), checkLabel("source's hash", b.SourceHash))
+}
+
+// format reads the events, so that no writer can forget to mark a batch that an older program would
+// misread. Trades and orders come by the million, and have gained no field.
+func (b Batch) format() int {
+	format := max(b.Format, b.Type.Format())
+	if b.Type == events.TypeTrade || b.Type == events.TypeOrder {
+		return format
+	}
+	e := must(events.New(b.Type)) // check has seen the type
+	for line := range strings.Lines(string(b.Body)) {
+		if events.Decode(e, b.Date, line[:len(line)-1]) == nil {
+			format = max(format, events.FormatOf(e))
+		}
+	}
+	return format
 }
 
 // A Stamp says who makes a write, and when.
@@ -83,7 +100,7 @@ func (d *Draft) Add(order int64, b Batch) error {
 	entry := drafted{order: order, header: Header{
 		Count: count, Source: b.Source, SourceHash: b.SourceHash, Type: b.Type, Date: b.Date, BodyHash: sha256.Sum256(b.Body),
 	}}
-	entry.header.setFormat(max(b.Format, b.Type.Format()))
+	entry.header.setFormat(b.format())
 	var err error
 	if entry.body, err = d.spool.put(compress(b.Body)); err != nil {
 		return err

@@ -10,6 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/mod/sumdb/tlog"
+
+	"github.com/indexledger/indexledger/events"
 )
 
 // fed adds batches of two trades each, so that in a new log batch n ends at position 2n.
@@ -204,14 +206,14 @@ func (s suite) laterFormat(t *testing.T) {
 	l := filled(t, s.fresh(t))
 	newer := trades(monday, "z")
 	newer.Format = 2
-	write(t, l, newer, trades(monday, "y"))
+	write(t, l, newer, trades(monday, "y"), Batch{Type: events.TypeMarket, Body: []byte("Demo\tKZT\tUTC\t2\n")})
 	restored := open(t, s.fresh(t), Create)
 	assert.Equal(t, verified(t, l), must(restored.Restore(t.Context(), strings.NewReader(exported(t, l)), nil)))
 	var versions string
 	for _, h := range headersOf(t, restored) {
 		versions += h.text()[:1]
 	}
-	assert.Equal(t, "1111121", versions)
+	assert.Equal(t, "11111212", versions)
 	newer.Format = 3
 	assert.ErrorContains(t, draftOf(t).Add(0, newer), "format 3")
 }

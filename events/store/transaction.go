@@ -128,8 +128,17 @@ func (tx *transaction) close() {
 		})
 		tx.mu.Unlock()
 		if err != nil {
-			_ = tx.conn.Raw(func(any) error { return driver.ErrBadConn })
+			_ = tx.conn.Raw(dropIfInTransaction)
 		}
 	}
 	_ = tx.conn.Close() // fails only if it was dropped
+}
+
+// dropIfInTransaction spares a connection whose transaction SQLite has undone by itself, as it does on a
+// full disk. There, a new connection might not be able even to read.
+func dropIfInTransaction(conn any) error {
+	if c, ok := conn.(interface{ AutoCommit() bool }); ok && c.AutoCommit() {
+		return nil
+	}
+	return driver.ErrBadConn
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	watermillnats "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
@@ -36,6 +37,7 @@ type Broker struct {
 	logger                 *slog.Logger
 
 	taking, announcing, poisoning condition
+	latest                        atomic.Pointer[session]
 
 	mu        sync.Mutex
 	conn      *nats.Conn
@@ -205,6 +207,9 @@ func (b *Broker) provide(ctx context.Context, conn *nats.Conn) (*session, error)
 	s.publisher, err = watermillnats.NewPublisherWithNatsConn(conn, watermillnats.PublisherPublishConfig{
 		Marshaler: &watermillnats.NATSMarshaler{}, SubjectCalculator: watermillnats.DefaultSubjectCalculator, JetStream: watermillnats.JetStreamConfig{TrackMsgId: true}, // waits five seconds for a receipt
 	}, nil)
+	if err == nil {
+		b.latest.Store(s)
+	}
 	return s, err
 }
 

@@ -109,7 +109,7 @@ func (p poisoner) Publish(topic string, messages ...*message.Message) error {
 	for _, msg := range messages {
 		cause := strings.ReplaceAll(msg.Metadata.Get(middleware.ReasonForPoisonedKey), "\n", "; ")
 		cause = shortened(strings.Join(strings.Fields(cause), " "), longestCause)
-		err := b.inSession(msg.Context(), func(_ context.Context, s *session) error {
+		publish := func(_ context.Context, s *session) error {
 			poisoned := message.NewMessage(msg.UUID, msg.Payload)
 			poisoned.Metadata.Set(middleware.ReasonForPoisonedKey, cause)
 			if room := max(0, s.brokerLimit-headerRoom-len(cause)); len(msg.Payload) > room {
@@ -117,7 +117,11 @@ func (p poisoner) Publish(topic string, messages ...*message.Message) error {
 				poisoned.Metadata.Set(cutHeader, strconv.Itoa(len(msg.Payload)))
 			}
 			return s.publisher.Publish(topic, poisoned)
-		})
+		}
+		err := publish(msg.Context(), b.latest.Load())
+		if err != nil { // its stream may be gone
+			err = b.inSession(msg.Context(), publish)
+		}
 		if err != nil {
 			b.poisoning.failFor(retryWindow, fmt.Errorf("refused messages cannot be put on the poison topic: %w", err))
 			b.logger.Error("a refused message could not be put on the poison topic, and will come again", "message", msg.UUID, "cause", cause, "error", err)

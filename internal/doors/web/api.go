@@ -3,7 +3,6 @@ package web
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 	"maps"
 	"net/http"
@@ -49,18 +48,6 @@ func newAPI(s *Server, metrics prometheus.Gatherer) *api {
 	a.addImports()
 	a.addDecisions()
 	return a
-}
-
-func (a *api) health(w http.ResponseWriter, r *http.Request) {
-	if _, err := a.config.Ledger.View(r.Context()); err != nil {
-		responseOf(r).cause = err
-		fail(w, r, problem(http.StatusServiceUnavailable, "the ledger cannot be read"))
-	} else if err := a.feed.Healthy(); err != nil {
-		fail(w, r, problem(http.StatusServiceUnavailable, "%v", err))
-	} else {
-		w.Header().Set("Content-Type", "application/json")
-		fmt.Fprintln(w, `{"status": "ok"}`)
-	}
 }
 
 // unknown answers for a path of the API that has no route.

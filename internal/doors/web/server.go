@@ -17,6 +17,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/singleflight"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/internal/doors/feed"
@@ -54,6 +55,7 @@ type Server struct {
 	loopback bool
 	feed     *feed.Feed
 	handler  http.Handler
+	checks   singleflight.Group // of health
 
 	closing    context.Context // ends the streams, which would otherwise never let a shutdown finish
 	endStreams context.CancelFunc

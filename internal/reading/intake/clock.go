@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 	"time"
-	_ "time/tzdata" // the market's zone must load on a machine without a database of them
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/zone"
 	"github.com/indexledger/indexledger/internal/reading/table"
 )
 
@@ -16,13 +16,8 @@ const secondsPerDay = 24 * 60 * 60
 // unixEpoch is 1970-01-01.
 var unixEpoch = events.DateOf(time.Unix(0, 0).UTC())
 
-func loadZone(name string) (*time.Location, error) {
-	zone, err := time.LoadLocation(name)
-	if err != nil || name == "Local" {
-		return nil, fmt.Errorf("%.40q is not a time zone; write one such as Asia/Almaty", name)
-	}
-	return zone, nil
-}
+// loadZone has a name of its own, since so many variables here are called zone.
+var loadZone = zone.Load
 
 // A clock places times in the market's zone. It remembers the span between two changes of the
 // clocks, because asking the zone costs as much as reading the rest of a trade.

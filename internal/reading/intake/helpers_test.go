@@ -11,6 +11,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/zone"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
 
@@ -69,7 +70,7 @@ func (r *recorder) events() (texts []string) {
 
 func zone(tb testing.TB, name string) *time.Location {
 	tb.Helper()
-	location, err := time.LoadLocation(name)
+	location, err := zone.Load(name)
 	require.NoError(tb, err)
 	return location
 }

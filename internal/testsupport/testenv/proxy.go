@@ -11,12 +11,12 @@ import (
 type Proxy struct {
 	URL string // the server's, with the proxy's address
 
-	tb      testing.TB
-	mu      sync.Mutex
-	resumed *sync.Cond
-	server  string
-	silent  bool
-	conns   []net.Conn
+	tb               testing.TB
+	mu               sync.Mutex
+	resumed          *sync.Cond
+	server           string
+	silent, refusing bool
+	conns            []net.Conn
 }
 
 // NewProxy starts one for the server at a URL. It ends with the test.
@@ -59,9 +59,20 @@ func (p *Proxy) Switch(serverURL string) {
 	p.server, p.conns = parseURL(p.tb, serverURL).Host, nil
 }
 
+// Refuse closes each new connection at once, as if the server were not up.
+func (p *Proxy) Refuse() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.refusing = true
+}
+
 func (p *Proxy) join(client net.Conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.refusing {
+		client.Close()
+		return
+	}
 	server, err := new(net.Dialer).DialContext(p.tb.Context(), "tcp", p.server)
 	if err != nil {
 		client.Close()
