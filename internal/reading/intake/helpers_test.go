@@ -11,7 +11,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/zone"
+	zones "github.com/indexledger/indexledger/internal/base/zone"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
 
@@ -70,7 +70,7 @@ func (r *recorder) events() (texts []string) {
 
 func zone(tb testing.TB, name string) *time.Location {
 	tb.Helper()
-	location, err := zone.Load(name)
+	location, err := zones.Load(name)
 	require.NoError(tb, err)
 	return location
 }
