@@ -49,6 +49,8 @@ type Constituent struct {
 
 	Face, Accrued, Coupon, Yield                 decimal.NullDecimal // of a bond: three in money a bond, the last in percent
 	PreviousPrice, PreviousFace, PreviousAccrued decimal.NullDecimal // of a bond, on the other side of the day's link
+	Repayment                                    decimal.NullDecimal // of principal, in money a bond, where the index credits it
+	Duration, ModifiedDuration                   decimal.NullDecimal // of a bond, in years
 
 	Terms []Term
 }
@@ -57,7 +59,8 @@ func constituentOf(c composition.Constituent) Constituent {
 	return Constituent{
 		c.Symbol, c.Name, c.Issuer, c.Price, c.PriceSource, c.PriceDate, c.PriceEvent,
 		c.Shares, c.FreeFloat, c.Quantity, c.Factor, c.Value, c.Weight, c.Dividend, c.IssuerValue,
-		c.Face, c.Accrued, c.Coupon, c.Yield, c.PreviousPrice, c.PreviousFace, c.PreviousAccrued, termsOf(c.Terms),
+		c.Face, c.Accrued, c.Coupon, c.Yield, c.PreviousPrice, c.PreviousFace, c.PreviousAccrued,
+		c.Repayment, c.Duration, c.ModifiedDuration, termsOf(c.Terms),
 	}
 }
 

@@ -22,10 +22,15 @@ type Day struct {
 	Divisor       decimal.NullDecimal
 	Value         decimal.NullDecimal // of the members, in the market's currency
 	Status        Status
+
+	Duration, ModifiedDuration decimal.NullDecimal // of a bond index, in years
 }
 
 func dayOf(d history.Day) Day {
-	return Day{d.Date, d.Level, d.Change, d.ChangePercent, d.TotalReturn, d.NetReturn, d.Yield, d.Divisor, d.Value, Status(d.Status)}
+	return Day{
+		d.Date, d.Level, d.Change, d.ChangePercent, d.TotalReturn, d.NetReturn, d.Yield, d.Divisor, d.Value, Status(d.Status),
+		d.Duration, d.ModifiedDuration,
+	}
 }
 
 // A Status says how a day's figures stand with the public.

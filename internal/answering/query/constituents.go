@@ -50,6 +50,7 @@ var constituents = Query{
 		} else {
 			fields = append(fields, minor(value), minor(issuer))
 		}
+		fields = append(append(fields, minor(text("name", func(m member) string { return m.Name }))), chainFields(c)...)
 		moment := "close"
 		if a.NextOpen {
 			moment = "open"
@@ -58,7 +59,7 @@ var constituents = Query{
 			Title:  fmt.Sprintf("%s at the %s of %s", c.Index, moment, c.Date),
 			Facts:  append([]report.Fact{numberFact("cap", c.Cap)}, termFacts(c.Terms)...),
 			Notes:  legend(c),
-			Tables: []report.Table{orElse(report.List("constituents", "", c.Members, append(fields, minor(text("name", func(m member) string { return m.Name })))...), "It has no members.")},
+			Tables: []report.Table{orElse(report.List("constituents", "", c.Members, fields...), "It has no members.")},
 		}, nil
 	},
 }
@@ -73,6 +74,22 @@ func bondFields(c projections.Composition) []report.Field[member] {
 		maybe("coupon", func(m member) decimal.NullDecimal { return m.Coupon }),
 		maybe("yield", func(m member) decimal.NullDecimal { return m.Yield }),
 	}
+}
+
+// chainFields are the figures that only the members of a bond_chain index have. They come last in a table,
+// so that a program which counts columns still finds the others.
+func chainFields(c projections.Composition) []report.Field[member] {
+	if c.Formula != aggregate.BondChain {
+		return nil
+	}
+	fields := []report.Field[member]{
+		maybe("duration", func(m member) decimal.NullDecimal { return m.Duration }),
+		maybe("modified_duration", func(m member) decimal.NullDecimal { return m.ModifiedDuration }),
+	}
+	if slices.ContainsFunc(c.Members, func(m member) bool { return m.Repayment.Valid }) {
+		fields = append(fields, maybe("repayment", func(m member) decimal.NullDecimal { return m.Repayment }))
+	}
+	return fields
 }
 
 // legend says what the rulebook's own names stand for.

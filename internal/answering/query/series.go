@@ -60,7 +60,13 @@ func seriesTable(s projections.Series, formula aggregate.Formula) report.Table {
 	for _, m := range append(measures, projections.Value) {
 		fields = append(fields, maybe(string(m), func(d day) decimal.NullDecimal { return d.Figure(m) }))
 	}
-	return report.List("series", "", s.Days, append(fields, text("status", func(d day) string { return string(d.Status) }))...)
+	fields = append(fields, text("status", func(d day) string { return string(d.Status) }))
+	if formula == aggregate.BondChain {
+		fields = append(fields,
+			maybe("duration", func(d day) decimal.NullDecimal { return d.Duration }),
+			maybe("modified_duration", func(d day) decimal.NullDecimal { return d.ModifiedDuration }))
+	}
+	return report.List("series", "", s.Days, fields...)
 }
 
 var divisors = Query{

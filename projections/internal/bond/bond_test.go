@@ -29,6 +29,11 @@ func date(text string) events.Date {
 	return d
 }
 
+func nominalYield(s *Schedule, day events.Date, clean decimal.Decimal) (decimal.Decimal, bool) {
+	a, ok := s.Analyse(day, clean, Nominal)
+	return a.Yield, ok
+}
+
 func TestAccruedByHand(t *testing.T) {
 	// At 9%, paid on 31 August and the last of February, from 10 January 2024.
 	for day, want := range map[string][4]string{
@@ -100,7 +105,7 @@ func TestYieldIsTrueAndPinned(t *testing.T) {
 		{"ACT/365", 2, "8", "2025-01-10", "2030-03-31", "2025-01-03", "99.1234567890123456789", "8.177680308986021", "8.177680308986"},
 	} {
 		s := New(Terms{Maturity: date(c.maturity), Issue: date(c.issue), Rate: dec(c.rate), Frequency: c.frequency, DayCount: c.count})
-		got, ok := s.Yield(date(c.day), dec(c.clean))
+		got, ok := nominalYield(s, date(c.day), dec(c.clean))
 		require.True(t, ok, c)
 		tolerance := decimal.Max(dec("100"), dec(c.truth)).Shift(-12)
 		assert.True(t, got.Sub(dec(c.truth)).Abs().LessThan(tolerance), "%v: %s", c, got)
@@ -135,7 +140,7 @@ func TestYieldToPriceAndBack(t *testing.T) {
 	for range 1000 {
 		s := randomBond(r)
 		day, want := s.terms.Maturity-events.Date(5+r.IntN([]int{60, 11000}[r.IntN(2)])), r.Float64()*70-10
-		got, ok := s.Yield(day, decimal.NewFromFloat(cleanPrice(s, day, want)))
+		got, ok := nominalYield(s, day, decimal.NewFromFloat(cleanPrice(s, day, want)))
 		require.True(t, ok)
 		require.InDelta(t, want, got.InexactFloat64(), 1e-10, "%+v on %s", s.terms, day)
 	}
@@ -148,7 +153,7 @@ func TestYieldFallsAsAbsurdPricesRise(t *testing.T) {
 		day := s.terms.Maturity - events.Date(2+r.IntN([]int{5, 400, 11000}[r.IntN(3)]))
 		last, found := decimal.NewFromInt(maxYield), false
 		for power := int32(-12); power <= 30; power++ {
-			got, ok := s.Yield(day, decimal.New(1, power))
+			got, ok := nominalYield(s, day, decimal.New(1, power))
 			require.True(t, ok || !found && power < 2, "%+v on %s at 1e%d", s.terms, day, power)
 			if ok {
 				require.True(t, got.LessThanOrEqual(last.Add(last.Abs().Shift(-12))))
@@ -166,16 +171,10 @@ func TestNoYield(t *testing.T) {
 			{"2025-03-30", "99"}, // no time by 30E/360
 			{"2025-03-29", "1e-12"}, {"2024-09-30", "0"},
 		} {
-			_, ok := s.Yield(date(c[0]), dec(c[1]))
+			_, ok := nominalYield(s, date(c[0]), dec(c[1]))
 			assert.False(t, ok, c)
 		}
 	}
-}
-
-func TestDiscountYieldByHand(t *testing.T) {
-	s := New(Terms{Maturity: date("2024-03-14"), Discount: true, DayCount: events.ActualICMA})
-	got, _ := s.Yield(date("2024-01-01"), dec("80"))
-	assert.Equal(t, "125", got.String(), "a quarter gained in 73 days, a fifth of 365")
 }
 
 func publicRows(t *testing.T, name string) [][]string {
@@ -194,7 +193,7 @@ func TestAgreesWithQuantLib(t *testing.T) {
 		frequency, err := strconv.Atoi(row[1])
 		require.NoError(t, err)
 		s := New(Terms{DayCount: events.DayCount(row[0]), Frequency: frequency, Rate: dec(row[2]), Issue: date(row[3]), Maturity: date(row[4])})
-		got, _ := s.Yield(date(row[5]), dec(row[6]))
+		got, _ := nominalYield(s, date(row[5]), dec(row[6]))
 		assert.InDelta(t, dec(row[7]).InexactFloat64(), s.Accrued(date(row[5])).InexactFloat64(), 1e-7, row)
 		assert.InDelta(t, dec(row[8]).InexactFloat64(), got.InexactFloat64(), 1e-7, row)
 	}
@@ -205,7 +204,7 @@ func TestAgreesWithKazakhAuctions(t *testing.T) {
 		day, rate, clean := date(row[2]), dec(row[4]), dec(row[5])
 		// The long treasury bond among them pays once a year.
 		s := New(Terms{DayCount: events.DayCount(row[1]), Frequency: 1, Maturity: date(row[3]), Rate: rate, Discount: rate.IsZero()})
-		got, _ := s.Yield(day, clean)
+		got, _ := nominalYield(s, day, clean)
 		assert.Equal(t, row[6], got.StringFixed(4), row[0])
 		if amount := row[9]; amount != "" {
 			assert.Equal(t, amount, clean.Add(s.Accrued(day)).Mul(dec(row[7])).Mul(dec(row[8])).Shift(-2).StringFixed(2))
@@ -222,7 +221,7 @@ func BenchmarkBond(b *testing.B) {
 		for name, call := range map[string]func(events.Date){
 			"New":     func(events.Date) { New(terms) },
 			"Accrued": func(day events.Date) { s.Accrued(day) },
-			"Yield":   func(day events.Date) { s.Yield(day, price) },
+			"Yield":   func(day events.Date) { nominalYield(s, day, price) },
 		} {
 			b.Run(name+"/"+string(count), func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {

@@ -166,9 +166,3 @@ func (p *payments) discount(growth float64) (worth, duration float64) {
 	worth += float64(p.coupon * p.shapes[p.shapeOf[p.n-1]].length)
 	return worth, moment / worth
 }
-
-// Yield returns the nominal yield alone.
-func (s *Schedule) Yield(day events.Date, clean decimal.Decimal) (percent decimal.Decimal, ok bool) {
-	a, ok := s.Analyse(day, clean, Nominal)
-	return a.Yield, ok
-}

@@ -49,6 +49,8 @@ type Constituent struct {
 
 	Face, Accrued, Coupon, Yield                 decimal.NullDecimal // of a bond: three in money a bond, the last in percent
 	PreviousPrice, PreviousFace, PreviousAccrued decimal.NullDecimal // of a bond, on the other side of the day's link
+	Repayment                                    decimal.NullDecimal // of principal, in money a bond, where the index credits it
+	Duration, ModifiedDuration                   decimal.NullDecimal // of a bond, in years
 
 	Terms []Term
 }
@@ -134,24 +136,34 @@ func constituent(r *engine.Run, h *engine.Holding) Constituent {
 		c.Dividend = num.Some(display.Money(h.Dividend.Amount))
 	}
 	if face, err := r.Face(h, r.Day()); err == nil {
-		b, inMoney := &h.Bond, func(percent decimal.Decimal) decimal.NullDecimal {
-			return num.Some(display.Money(num.Settle(percent.Mul(face).Shift(-2))))
-		}
-		c.Face = num.Some(display.Money(face))
-		if accrued := r.Accrued(h); accrued.Valid {
-			c.Accrued = inMoney(accrued.Decimal)
-		}
-		if b.Before.Date == r.Previous() && r.Day() > r.Base() {
-			c.PreviousPrice, c.PreviousFace = num.Some(display.Money(b.Before.Price)), num.Some(display.Money(b.Before.Face))
-			if r.Rules().CouponReturn {
-				c.PreviousAccrued = num.Some(display.Money(num.Settle(b.Before.Accrued.Mul(b.Before.Face).Shift(-2))))
-			}
-		}
-		if b.Today.Date == r.Day() {
-			c.Coupon, c.Yield = inMoney(b.Coupon), decimal.NullDecimal{Decimal: b.Yield.Decimal.Round(display.FractionPlaces), Valid: b.Yield.Valid}
-		}
+		c.setBondFigures(r, h, face)
 	}
 	return c
+}
+
+func (c *Constituent) setBondFigures(r *engine.Run, h *engine.Holding, face decimal.Decimal) {
+	money := func(amount decimal.Decimal) decimal.NullDecimal { return num.Some(display.Money(num.Settle(amount))) }
+	b := &h.Bond
+	c.Face = num.Some(display.Money(face))
+	if accrued := r.Accrued(h); accrued.Valid {
+		c.Accrued = money(accrued.Decimal.Mul(face).Shift(-2))
+	}
+	if b.Before.Date == r.Previous() && r.Day() > r.Base() {
+		c.PreviousPrice, c.PreviousFace = num.Some(display.Money(b.Before.Price)), num.Some(display.Money(b.UnpaidFace))
+		if r.Rules().CouponReturn {
+			c.PreviousAccrued = money(b.Before.Accrued.Mul(b.Before.Face).Shift(-2))
+		}
+	}
+	if b.Today.Date != r.Day() { // the day has not closed, or the index is a total
+		return
+	}
+	c.Coupon, c.Yield = money(b.Coupon), decimal.NullDecimal{Decimal: b.Yield.Decimal.Round(display.FractionPlaces), Valid: b.Yield.Valid}
+	if r.Rules().CreditRepayments {
+		c.Repayment = money(b.Repayment)
+	}
+	if a, ok := r.Analyse(h); ok {
+		c.Duration, c.ModifiedDuration = engine.Years(a.Duration, display.FractionPlaces), engine.Years(a.ModifiedDuration, display.FractionPlaces)
+	}
 }
 
 // terms returns the rulebook's terms for a member, or with nil for the index.

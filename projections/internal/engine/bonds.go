@@ -8,14 +8,15 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/bond"
-	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
 // A BondState is what a holding knows of a bond.
 type BondState struct {
 	Today, Before BondDay
-	Coupon        decimal.Decimal // paid since the previous trading day, in percent of face
-	Yield         decimal.NullDecimal
+	// UnpaidFace is Before's face less any repayment that is credited today. The clean chain links from it.
+	UnpaidFace        decimal.Decimal
+	Coupon, Repayment decimal.Decimal // credited since the previous trading day, in money a bond
+	Yield             decimal.NullDecimal
 }
 
 // bondTerms are a bond's terms, with what was worked out from them.
@@ -32,21 +33,23 @@ type BondDay struct {
 	Face           decimal.Decimal // in the market's currency
 }
 
-// termsOn returns a bond's terms on a day; one that had none yet gets today's.
-func (r *Run) termsOn(h *Holding, day events.Date) (*bondTerms, error) {
-	terms := h.Security.Terms(day)
-	if terms == nil {
-		terms = h.Security.Terms(r.day)
+// termsOrToday returns a bond's terms on a day; one that had none yet gets today's, if it has any.
+func (r *Run) termsOrToday(h *Holding, day events.Date) *events.Bond {
+	if terms := h.Security.Terms(day); terms != nil {
+		return terms
 	}
+	return h.Security.Terms(r.day)
+}
+
+// termsOn returns those terms with their schedule, which the holding keeps until other terms are asked for.
+func (r *Run) termsOn(h *Holding, day events.Date) (*bondTerms, error) {
+	terms := r.termsOrToday(h, day)
 	if terms == nil {
 		return nil, fmt.Errorf("%s has no terms; import them in the bonds table", h.Security.Symbol(r.day))
 	}
 	if b := &h.terms; b.Bond != terms {
 		b.Bond, b.par = terms, terms.Face.Decimal()
-		b.schedule = bond.New(bond.Terms{
-			Maturity: terms.Maturity, Issue: terms.IssueDate, Frequency: int(terms.Frequency), DayCount: terms.DayCount,
-			Rate: events.Number(terms.Coupon).Decimal(), Discount: terms.Coupon == "" || terms.Coupon == "0",
-		})
+		b.schedule = bond.New(bond.TermsOf(terms))
 	}
 	return &h.terms, nil
 }
@@ -57,7 +60,12 @@ func (r *Run) Face(h *Holding, day events.Date) (decimal.Decimal, error) {
 	if err != nil {
 		return decimal.Zero, err
 	}
-	face, market := b.par, r.data.Market()
+	return r.inMarketMoney(h, b.Bond, b.par, day)
+}
+
+// inMarketMoney converts and indexes an amount of stated face, at a day's rates.
+func (r *Run) inMarketMoney(h *Holding, b *events.Bond, face decimal.Decimal, day events.Date) (_ decimal.Decimal, err error) {
+	market := r.data.Market()
 	convert := func(currency string, per decimal.Decimal) error {
 		rate, err := market.Rate(currency, day)
 		if err != nil {
@@ -98,16 +106,18 @@ func (r *Run) bondOn(h *Holding, day events.Date) (BondDay, error) {
 	return BondDay{day, price, h.terms.schedule.Accrued(day), face}, nil
 }
 
-// yieldOf returns a bond's yield at today's close. A stated yield wins, whichever source gave the price.
-func (r *Run) yieldOf(h *Holding, s *marketdata.Session) decimal.NullDecimal {
-	if stated := s.Of(h.Security).Stated.Yield; stated != "" {
-		return num.Some(stated.Decimal())
+// Analyse returns what a bond's held price implies today, on the index's basis. A floater, whose
+// payments are not known, has nothing; nor has a bond with no time left.
+func (r *Run) Analyse(h *Holding) (bond.Analytics, bool) {
+	terms, err := r.termsOn(h, r.day)
+	if err != nil || terms.Coupon == events.Floating {
+		return bond.Analytics{}, false
 	}
-	if h.terms.Coupon == events.Floating {
-		return decimal.NullDecimal{}
+	basis := bond.Nominal
+	if r.rules.EffectiveYield {
+		basis = bond.Effective
 	}
-	yield, ok := h.terms.schedule.Yield(r.day, h.Price.Value)
-	return decimal.NullDecimal{Decimal: yield, Valid: ok}
+	return terms.schedule.Analyse(r.day, h.Price.Value, basis)
 }
 
 // Accrued returns a bond's accrued interest today, in percent of face. A floater has none that is known.

@@ -62,6 +62,7 @@ type Close struct {
 	Level                         decimal.Decimal
 	TotalReturn, NetReturn, Yield decimal.NullDecimal
 	Divisor, Value                decimal.NullDecimal
+	Duration, ModifiedDuration    decimal.NullDecimal
 	Exact                         decimal.Decimal // a total's value, uncut, for restating in another currency
 }
 

@@ -46,7 +46,7 @@ func (r *Run) findPrice(h *Holding, s *marketdata.Session) (found marketdata.Sou
 			continue
 		}
 		for _, listing := range marketdata.BySymbol(r.ListingsAbroad(h), r.day) {
-			if found, ok := s.Of(listing).Find(r.rules.Methods, aggregate.Stated, aggregate.Last); ok {
+			if found, ok := s.Of(listing).WithoutValuation().Find(r.rules.Methods, aggregate.Stated, aggregate.Last); ok {
 				found.Source = aggregate.Foreign
 				return found, listing, ""
 			}

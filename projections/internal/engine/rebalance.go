@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/edition"
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/capping"
 )
@@ -125,7 +126,7 @@ func (r *Run) weighedPrices(referenced bool) ([]decimal.Decimal, error) {
 		}
 		if err == nil && TakesBonds(r.rules) {
 			var face decimal.Decimal
-			face, err = r.Face(h, r.weighing.Reference)
+			face, err = r.Face(h, r.faceDay())
 			price = price.Mul(face).Shift(-2)
 		}
 		if err != nil {
@@ -134,6 +135,14 @@ func (r *Run) weighedPrices(referenced bool) ([]decimal.Decimal, error) {
 		prices[i] = price
 	}
 	return prices, nil
+}
+
+// faceDay returns the day whose faces a rebalance weighs: that of the close whose prices it weighs.
+func (r *Run) faceDay() events.Date {
+	if edition.FaceOfDayOff.In(r.data.Market().Edition()) {
+		return r.weighing.Reference
+	}
+	return r.data.OnOrBefore(r.weighing.Reference)
 }
 
 // weighsPrices reports whether any quantity or factor depends on the prices that are weighed.

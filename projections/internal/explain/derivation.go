@@ -32,7 +32,7 @@ func derivation(r *engine.Run, d history.Day, before engine.Figures, book *ruleb
 	case aggregate.ByDivisor:
 		return append(append(steps, quantityStep(r, articles.Value), factorStep(r, articles)), divisorSteps(r, d, before, book)...)
 	case aggregate.BondChain:
-		return append(append(steps, factorStep(r, articles)), chainSteps(r, d, articles)...)
+		return append(append(steps, factorStep(r, articles)), chainSteps(r, d, before.Chain, articles)...)
 	}
 	formula := "Σ quantity × price"
 	if !r.Traits().NeedsPrices {
@@ -163,42 +163,6 @@ func divisorSteps(r *engine.Run, d history.Day, before engine.Figures, book *rul
 			filled("%s × (%s + %s × (1 − %s)) / %s", previous.Mul(before.NetMultiple), level, points, r.Rules().Withholding.Decimal(), previous),
 			display.Plain(d.NetReturn.Decimal), articles.Return,
 		})
-	}
-	return steps
-}
-
-func chainSteps(r *engine.Run, d history.Day, articles rulebook.Articles) []Step {
-	c := r.Figures().Chain
-	steps := []Step{{"value", "Σ price / 100 × face × quantity × factor over " + display.Counted(len(r.Members()), "bond"), "", display.Plain(d.Value.Decimal), articles.Value}}
-	level := Step{Name: "level", Result: display.Plain(d.Level), Article: articles.Level}
-	total := Step{Name: "total_return", Result: display.OrNothing(d.TotalReturn), Article: articles.Return}
-	switch {
-	case r.Day() == r.Base():
-		level.Formula, total.Formula = "the base value", "the base value + the mean accrued interest"
-	case len(r.Members()) == 0:
-		level.Formula, total.Formula = "unchanged, as the list is empty", "unchanged, as the list is empty"
-	default:
-		level.Formula, level.Figures = "previous × value / value at the previous prices", filled("%s × %s / %s", c.PreviousLevel, r.Figures().Value, c.CleanBefore)
-		total.Formula = "previous × (value + accrued + coupons) / (value + accrued) of the previous day"
-		total.Figures = filled("%s × (%s + %s) / %s", c.PreviousTotal, c.Dirty, c.Coupons, c.DirtyBefore)
-	}
-	if k := r.Opening().Correction; k.Valid {
-		steps = append(steps, Step{
-			"K", "previous value on the old list / on today's; the link already includes it",
-			filled("%s / %s", k.Decimal.Mul(c.CleanBefore), c.CleanBefore), display.Plain(display.WithDigits(k.Decimal)), articles.Divisor,
-		})
-	}
-	if steps = append(steps, level); d.TotalReturn.Valid {
-		steps = append(steps, total)
-	}
-	if d.Yield.Valid {
-		above, below := "value", "value"
-		if r.Rules().CouponReturn {
-			if above, below = "(value + accrued)", "(value + accrued)"; r.Rules().YieldCountsCoupon {
-				above = "(value + accrued + coupon)"
-			}
-		}
-		steps = append(steps, Step{"yield", "Σ yield × " + above + " / Σ " + below + " over the bonds that have one", filled("%s / %s", c.YieldAbove, c.YieldBelow), display.Plain(d.Yield.Decimal), articles.Yield})
 	}
 	return steps
 }

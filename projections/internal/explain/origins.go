@@ -137,20 +137,30 @@ func leftOut(ctx context.Context, r *engine.Run, h *engine.Holding, today *marke
 			list = append(list, LeftOut{Date: r.Day(), Symbol: symbol, What: display.Counted(int(t.Count), string(t.Method)+" trade"), Why: "the index does not count that method"})
 		}
 	}
-	if q.Stated.Position != 0 && h.Price.Position != q.Stated.Position {
-		stated := LeftOut{Date: r.Day(), Symbol: symbol, What: "stated close " + display.Plain(q.Stated.Close), Position: q.Stated.Position}
-		switch stated.By = q.PassedOver(r.Rules().Methods); {
-		case !slices.Contains(r.Rules().Price, aggregate.Stated):
-			stated.Why, stated.By = "the index takes no stated prices", 0
-		case stated.By != 0:
-			stated.Why = "it may rest on the excluded trade, and was recorded before the decision"
-		default:
-			stated.Why = fmt.Sprintf("the source %s comes first", h.Price.Source)
-		}
+	if stated, ok := statedLeftOut(r, h, q); ok {
 		list = append(list, stated)
 	}
 	slices.SortStableFunc(list, func(a, b LeftOut) int { return cmp.Compare(a.Date, b.Date) })
 	return list, nil
+}
+
+// statedLeftOut returns the day's stated close, or else valuation, if it did not give the price.
+func statedLeftOut(r *engine.Run, h *engine.Holding, q *marketdata.Quote) (LeftOut, bool) {
+	stated := LeftOut{Date: r.Day(), Symbol: h.Security.Symbol(r.Day()), What: "valuation " + string(q.Stated.Valuation), Position: q.Stated.Position}
+	if !q.Stated.Close.IsZero() {
+		stated.What, stated.By = "stated close "+display.Plain(q.Stated.Close), q.PassedOver(r.Rules().Methods)
+	}
+	switch {
+	case q.Stated.Position == 0, h.Price.Position == q.Stated.Position && stated.By == 0:
+		return stated, false
+	case !slices.Contains(r.Rules().Price, aggregate.Stated):
+		stated.Why, stated.By = "the index takes no stated prices", 0
+	case stated.By != 0:
+		stated.Why = "it may rest on the excluded trade, and was recorded before the decision"
+	default:
+		stated.Why = fmt.Sprintf("the source %s comes first", h.Price.Source)
+	}
+	return stated, true
 }
 
 func whyOmitted(by events.Event, rules *aggregate.Rules) string {

@@ -21,6 +21,8 @@ type Day struct {
 	Value         decimal.NullDecimal // of the members, in the market's currency
 	Status        Status
 
+	Duration, ModifiedDuration decimal.NullDecimal // of a bond index, in years
+
 	exact decimal.Decimal // a total's value, uncut, for restating in another currency
 }
 
@@ -77,5 +79,8 @@ func (d *Day) setChange(previous Day) {
 }
 
 func dayOf(c engine.Close) Day {
-	return Day{Date: c.Date, Level: c.Level, TotalReturn: c.TotalReturn, NetReturn: c.NetReturn, Yield: c.Yield, Divisor: c.Divisor, Value: c.Value, exact: c.Exact}
+	return Day{
+		Date: c.Date, Level: c.Level, TotalReturn: c.TotalReturn, NetReturn: c.NetReturn, Yield: c.Yield, Divisor: c.Divisor, Value: c.Value,
+		Duration: c.Duration, ModifiedDuration: c.ModifiedDuration, exact: c.Exact,
+	}
 }

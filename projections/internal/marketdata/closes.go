@@ -51,7 +51,7 @@ func (v *Snapshot) Closes(ctx context.Context, day events.Date) ([]Close, error)
 }
 
 func (q *Quote) closing() (SourcePrice, bool) {
-	return q.Find(OpenMethods, aggregate.Stated, aggregate.ClosingAuction, aggregate.Last)
+	return q.WithoutValuation().Find(OpenMethods, aggregate.Stated, aggregate.ClosingAuction, aggregate.Last)
 }
 
 // dataDay checks a day of the market as shownDay checks one of an index.

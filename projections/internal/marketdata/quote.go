@@ -21,9 +21,9 @@ type Quote struct {
 
 // A StatedPrice is a row of the prices table.
 type StatedPrice struct {
-	Position        int64 // zero if there is none
-	Close           decimal.Decimal
-	Turnover, Yield events.Number
+	Position                   int64           // zero if there is none
+	Close                      decimal.Decimal // zero if the row has only a valuation
+	Valuation, Turnover, Yield events.Number
 }
 
 type order struct {
@@ -70,8 +70,10 @@ func (q *Quote) Find(methods []events.Method, sources ...aggregate.Source) (Sour
 		f := SourcePrice{Source: source}
 		switch source {
 		case aggregate.Stated:
-			if q.PassedOver(methods) == 0 {
+			if !q.Stated.Close.IsZero() && q.PassedOver(methods) == 0 {
 				f.Price, f.Position = q.Stated.Close, q.Stated.Position
+			} else if q.Stated.Valuation != "" {
+				f.Price, f.Position = q.Stated.Valuation.Decimal(), q.Stated.Position
 			}
 		case aggregate.ClosingAuction:
 			if slices.Contains(methods, events.ClosingAuction) {
@@ -95,6 +97,16 @@ func (q *Quote) Find(methods []events.Method, sources ...aggregate.Source) (Sour
 		}
 	}
 	return SourcePrice{}, false
+}
+
+// WithoutValuation returns the quote as a closing price sees it: a valuation is no close (KASE Art. 9.3).
+func (q *Quote) WithoutValuation() *Quote {
+	if q.Stated.Valuation == "" {
+		return q
+	}
+	traded := *q
+	traded.Stated.Valuation = ""
+	return &traded
 }
 
 func priceOf(last *digest.Last) (price decimal.Decimal, position int64) {

@@ -148,7 +148,7 @@ func (l *loader) addPrice(position int64, e *events.Price) error {
 	}
 	q, err := l.admit(events.TypePrice, e.Symbol)
 	if err == nil {
-		q.Stated = StatedPrice{position, e.Close.Decimal(), e.Turnover, e.Yield}
+		q.Stated = StatedPrice{position, e.Close.Decimal(), e.Valuation, e.Turnover, e.Yield}
 	}
 	return err
 }

@@ -24,7 +24,7 @@ func Summary(event events.Event) string {
 	case *events.Order:
 		return fmt.Sprintf("order %s: %s %s at %s", e.ID, e.Side, e.Symbol, e.Price)
 	case *events.Price:
-		return fmt.Sprintf("stated close of %s on %s: %s", e.Symbol, e.Date, e.Close)
+		return priceSummary(e)
 	case *events.Action:
 		what := strings.ReplaceAll(string(e.Kind), "_", " ")
 		return strings.Join(strings.Fields(fmt.Sprintln(what, "of", e.Symbol+":", e.Ratio, e.Amount, e.Currency, e.NewSymbol)), " ")
@@ -53,6 +53,17 @@ func Summary(event events.Event) string {
 		fields = append(fields, f.Name+" "+f.Value)
 	}
 	return string(event.Type()) + ": " + strings.Join(fields, ", ")
+}
+
+func priceSummary(e *events.Price) string {
+	if e.Close == "" {
+		return fmt.Sprintf("valuation of %s on %s: %s", e.Symbol, e.Date, e.Valuation)
+	}
+	summary := fmt.Sprintf("stated close of %s on %s: %s", e.Symbol, e.Date, e.Close)
+	if e.Valuation != "" {
+		summary += ", and valuation " + string(e.Valuation)
+	}
+	return summary
 }
 
 func targetOf(e *events.Exclusion) string {
