@@ -135,34 +135,6 @@ func (m *Market) checkCount(c Change, field string, part, count decimal.Decimal)
 	}
 }
 
-func (m *Market) foldTerms(c Change, row *events.Bond) {
-	s := c.Security
-	if kind := s.Listing(row.Date).Kind; !kind.IsBond() {
-		m.fault(c.Position, "symbol", "the securities table has %s as %s, not as a government_bond or corporate_bond", row.Symbol, kind)
-		return
-	}
-	was := cmp.Or(s.Terms(row.Date), &events.Bond{Frequency: 2, DayCount: events.Thirty360E})
-	now := *row
-	now.Coupon = cmp.Or(row.Coupon, was.Coupon)
-	now.Frequency = cmp.Or(row.Frequency, was.Frequency)
-	now.IssueDate = cmp.Or(row.IssueDate, was.IssueDate)
-	now.DayCount = cmp.Or(row.DayCount, was.DayCount)
-	now.IndexedTo = cmp.Or(row.IndexedTo, was.IndexedTo)
-	now.IndexRate = cmp.Or(row.IndexRate, was.IndexRate)
-	if row.Maturity == was.Maturity { // a record date belongs to its maturity
-		now.RecordDate = cmp.Or(row.RecordDate, was.RecordDate)
-	}
-	if toCurrency := now.IndexedTo != "" && now.IndexedTo != events.CPI; toCurrency && now.IndexRate == "" {
-		m.fault(c.Position, "index_rate", "a bond indexed to %s needs that currency's rate at placement", now.IndexedTo)
-		return
-	}
-	if err := events.Validate(&now); err != nil {
-		m.fault(c.Position, "", "merged with the earlier terms, %v", err)
-		return
-	}
-	s.terms.set(row.Date, &now)
-}
-
 func (m *Market) foldFact(c Change, e *events.Fact) {
 	if _, known := rulebook.Notch(e.Value); e.Name == events.Rating && !known && !rulebook.Unrated(e.Value) {
 		m.fault(c.Position, "value", "%q is not a rating such as BB+ or Ba1, nor withdrawn", e.Value)

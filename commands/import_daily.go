@@ -19,6 +19,7 @@ const maxLoadedBytes = 64 << 20
 
 // stageDaily checks, sorts and batches each day's trades, orders and prices, on every core.
 func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Market) error {
+	p.noteAssumedFrequency(market)
 	sizes := c.Rows.daily.Sizes()
 	keys := slices.SortedFunc(maps.Keys(sizes), func(a, b partitionKey) int { return cmp.Or(cmp.Compare(a.date, b.date), cmp.Compare(a.of, b.of)) })
 	var total int64

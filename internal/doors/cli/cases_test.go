@@ -43,7 +43,9 @@ func TestPublishedIndices(t *testing.T) {
 		d.runCase(testenv.PublicData(t, name))
 		return d
 	}
-	t.Run("djia-2015", func(t *testing.T) { reproduce(t, "djia-2015") })
+	for _, name := range []string{"djia-2015", "ofz-2021", "quantlib-schedules"} {
+		t.Run(name, func(t *testing.T) { reproduce(t, name) })
+	}
 	t.Run("kase-2016", func(t *testing.T) {
 		d := reproduce(t, "kase-2016")
 		code, out, _ := d.run("reconcile", "KASE", testenv.PublicData(t, "kase-2016", "bulletins.csv"), "--tolerance", "0.05", "--format", "csv")
@@ -67,6 +69,7 @@ func (d desk) runCase(folder string) {
 			continue
 		}
 		command, expected, compared := strings.Cut(strings.NewReplacer(marks...).Replace(line), " > ")
+		command, cell, oneCell := strings.Cut(command, " = ")
 		splitter := csv.NewReader(strings.NewReader(command))
 		splitter.Comma = ' '
 		words, err := splitter.Read()
@@ -81,10 +84,21 @@ func (d desk) runCase(folder string) {
 			marks = append(marks, "{"+words[1]+"}", strconv.FormatInt(d.tip().Position, 10))
 		case compared:
 			d.compare(line, d.read(filepath.Join(folder, expected)), d.must(append(words, "--format", "csv")...))
+		case oneCell:
+			d.compareCell(line, strings.Fields(cell), d.must(append(words, "--format", "csv")...))
 		default:
 			d.must(words...)
 		}
 	}
+}
+
+// compareCell holds one cell to a value. Cell is the row's first cell, the column and the value.
+func (d desk) compareCell(step string, cell []string, printed string) {
+	d.t.Helper()
+	header, rows := d.records(printed)
+	i := slices.IndexFunc(rows, func(r record) bool { return r[header[0]] == cell[0] })
+	require.GreaterOrEqual(d.t, i, 0, step)
+	require.Equal(d.t, cell[2], rows[i][cell[1]], step)
 }
 
 func (d desk) compare(step, expected, printed string) {

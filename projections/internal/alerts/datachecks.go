@@ -56,7 +56,7 @@ var warningTexts = map[Kind]string{
 	LargeDividend:  "a dividend of half the price or more",
 	RepeatedAction: "the same action twice within a few days; if its date was moved, void the first with correct",
 	ExitPrice:      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
-	Terms:          "a bond's face or coupon changed, and the index moves with it: repaid principal is not credited, and a new coupon reprices the running period",
+	Terms:          "a bond's face, coupon or dates changed, and the index moves with them: repaid principal is a loss unless repayments are credited, and a new coupon or maturity reprices the running period",
 	StalePrice:     fmt.Sprintf("no price for %d trading days or more", staleDays),
 	StaleRate:      "the latest rate is more than a week old",
 }
@@ -143,13 +143,14 @@ func (d *dataChecks) checkJump(key warningKey, from, to decimal.Decimal) {
 func brief(d decimal.Decimal) decimal.Decimal { return display.Money(num.Significant(d, 8)) }
 
 func (d *dataChecks) checkStated(key warningKey, q *marketdata.Quote, methods []events.Method) {
+	stated, _ := q.Find(methods, aggregate.Stated)
 	far := func(source aggregate.Source) bool {
 		traded, ok := q.Find(methods, source)
-		return ok && decimal.Max(traded.Price, q.Stated.Close).GreaterThan(decimal.Min(traded.Price, q.Stated.Close).Mul(mismatchLimit))
+		return ok && decimal.Max(traded.Price, stated.Price).GreaterThan(decimal.Min(traded.Price, stated.Price).Mul(mismatchLimit))
 	}
 	if far(aggregate.Last) && far(aggregate.VWAP) {
 		last, _ := q.Find(methods, aggregate.Last)
-		d.note(Mismatch, key, fmt.Sprintf("%s on %s, stated %s and last traded %s", key.subject, key.date, display.Plain(display.Money(q.Stated.Close)), display.Plain(display.Money(last.Price))))
+		d.note(Mismatch, key, fmt.Sprintf("%s on %s, stated %s and last traded %s", key.subject, key.date, display.Plain(display.Money(stated.Price)), display.Plain(display.Money(last.Price))))
 	}
 }
 

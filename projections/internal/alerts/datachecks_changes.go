@@ -45,11 +45,21 @@ func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding)
 			}
 		case *events.Bond:
 			was, now := h.Security.Terms(e.Date-1), h.Security.Terms(e.Date)
-			if was != nil && now != nil && r.Traits().HasYield && (was.Face != now.Face || was.Coupon != now.Coupon) {
+			if was != nil && now != nil && r.Traits().HasYield && termsMoveIndex(*was, *now, r.Rules()) {
 				note(Terms, "event %d", c.Position)
 			}
 		}
 	}
+}
+
+// termsMoveIndex reports whether new terms change a bond's value or its payments, other than by a
+// repayment that the index credits.
+func termsMoveIndex(was, now events.Bond, rules *aggregate.Rules) bool {
+	if rules.CreditRepayments && now.Face.Decimal().LessThan(was.Face.Decimal()) {
+		was.Face = now.Face
+	}
+	was.Symbol, was.Date, was.RecordDate = now.Symbol, now.Date, now.RecordDate
+	return was != now
 }
 
 func checkAction(r *engine.Run, h, then *engine.Holding, c aggregate.Change, note func(kind Kind, format string, args ...any)) {

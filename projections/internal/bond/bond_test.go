@@ -1,11 +1,8 @@
 package bond
 
 import (
-	"encoding/csv"
 	"math"
 	"math/rand/v2"
-	"os"
-	"strconv"
 	"testing"
 
 	"github.com/shopspring/decimal"
@@ -13,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/testsupport/testenv"
 )
 
 var (
@@ -173,41 +169,6 @@ func TestNoYield(t *testing.T) {
 		} {
 			_, ok := nominalYield(s, date(c[0]), dec(c[1]))
 			assert.False(t, ok, c)
-		}
-	}
-}
-
-func publicRows(t *testing.T, name string) [][]string {
-	t.Helper()
-	file, err := os.Open(testenv.PublicData(t, "bonds", name))
-	require.NoError(t, err)
-	defer file.Close()
-	rows, err := csv.NewReader(file).ReadAll()
-	require.NoError(t, err)
-	require.Greater(t, len(rows), 1)
-	return rows[1:]
-}
-
-func TestAgreesWithQuantLib(t *testing.T) {
-	for _, row := range publicRows(t, "quantlib.csv") {
-		frequency, err := strconv.Atoi(row[1])
-		require.NoError(t, err)
-		s := New(Terms{DayCount: events.DayCount(row[0]), Frequency: frequency, Rate: dec(row[2]), Issue: date(row[3]), Maturity: date(row[4])})
-		got, _ := nominalYield(s, date(row[5]), dec(row[6]))
-		assert.InDelta(t, dec(row[7]).InexactFloat64(), s.Accrued(date(row[5])).InexactFloat64(), 1e-7, row)
-		assert.InDelta(t, dec(row[8]).InexactFloat64(), got.InexactFloat64(), 1e-7, row)
-	}
-}
-
-func TestAgreesWithKazakhAuctions(t *testing.T) {
-	for _, row := range publicRows(t, "kazakh-auctions.csv") {
-		day, rate, clean := date(row[2]), dec(row[4]), dec(row[5])
-		// The long treasury bond among them pays once a year.
-		s := New(Terms{DayCount: events.DayCount(row[1]), Frequency: 1, Maturity: date(row[3]), Rate: rate, Discount: rate.IsZero()})
-		got, _ := nominalYield(s, day, clean)
-		assert.Equal(t, row[6], got.StringFixed(4), row[0])
-		if amount := row[9]; amount != "" {
-			assert.Equal(t, amount, clean.Add(s.Accrued(day)).Mul(dec(row[7])).Mul(dec(row[8])).Shift(-2).StringFixed(2))
 		}
 	}
 }
