@@ -28,6 +28,9 @@ type Request struct {
 	Token string
 	role  events.Role // of that token
 
+	// TwoPerson applies the two-person policy to this request, even in a ledger that has it off.
+	TwoPerson bool
+
 	// Key makes a retry harmless: a second request of the same actor with the same key records nothing.
 	// Its Fingerprint, a hash of what is asked, must be the same too.
 	Key, Fingerprint string
@@ -58,6 +61,7 @@ type Receipt struct {
 	Bulletin []projections.Series      // the days that were published for the first time
 	Restated []projections.Restatement // by a publication
 	Secret   string                    // of a new token; the ledger keeps only its hash
+	Secrets  []string                  // of the tokens of a [SetUp], in their order
 	Notes    []string
 
 	// Proposal is set if the write made or approved one. While it waits, the effects are those that it would have.

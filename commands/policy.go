@@ -112,7 +112,8 @@ func (p *plan) whySecondPerson(ctx context.Context, c Command) (string, error) {
 	if p.receipt.First == 0 {
 		return "", nil
 	}
-	twoPerson := p.view.ReferenceData().TwoPerson()
+	policyOn := p.view.ReferenceData().TwoPerson()
+	twoPerson := policyOn || p.request.TwoPerson
 	switch c.(type) {
 	case UndoImport:
 		if p.movesPublished() {
@@ -128,10 +129,13 @@ func (p *plan) whySecondPerson(ctx context.Context, c Command) (string, error) {
 		}
 	}
 	restores := slices.ContainsFunc(p.receipt.Counts, func(c Count) bool { return c.Corrected > 0 })
-	if twoPerson && (restores || slices.ContainsFunc(p.facts, isGoverned)) {
+	switch {
+	case !twoPerson || !restores && !slices.ContainsFunc(p.facts, isGoverned):
+		return "", nil
+	case policyOn:
 		return "the two-person policy is on", nil
 	}
-	return "", nil
+	return "it takes two people here", nil
 }
 
 func isGoverned(f fact) bool { return !isMarketData(f.event.Type()) }

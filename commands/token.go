@@ -26,6 +26,25 @@ func (c Grant) plan(_ context.Context, p *plan) error {
 	return nil
 }
 
+// A SetUp gives a ledger its first tokens, all or none, and may turn the two-person policy on with them.
+type SetUp struct {
+	Users     []Grant
+	TwoPerson bool
+}
+
+func (c SetUp) plan(ctx context.Context, p *plan) error {
+	if len(p.view.ReferenceData().Tokens()) > 0 {
+		return refuse("the ledger has its first users already")
+	}
+	for _, user := range c.Users {
+		if err := user.plan(ctx, p); err != nil {
+			return err
+		}
+		p.receipt.Secrets, p.receipt.Secret = append(p.receipt.Secrets, p.receipt.Secret), ""
+	}
+	return SetPolicy{TwoPerson: c.TwoPerson}.plan(ctx, p)
+}
+
 // A Revoke ends a holder's token, on every server that shares the ledger.
 type Revoke struct{ Holder string }
 

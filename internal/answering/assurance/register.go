@@ -61,7 +61,7 @@ func (i Intervention) Touches(p Period) bool {
 var notInterventions = []events.Type{
 	events.TypeMarket, events.TypeSecurity, events.TypeShares, events.TypeRegister, events.TypeAction, events.TypeBond,
 	events.TypeFact, events.TypeRate, events.TypeCalendar,
-	events.TypeProposal, events.TypeVerdict, events.TypeToken, events.TypeRevocation,
+	events.TypeProposal, events.TypePreview, events.TypeVerdict, events.TypeToken, events.TypeRevocation,
 	events.TypePublication, // most are routine; see publishedByHand
 }
 

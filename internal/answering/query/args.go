@@ -22,6 +22,7 @@ type Args struct {
 	Between              []string
 	After, Before        int64
 	Limit, Outliers      int64
+	Notice               int64
 	NextOpen             bool
 	NewestFirst          bool
 	Open                 bool

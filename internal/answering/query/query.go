@@ -60,6 +60,7 @@ func All() []Query {
 		status, series, constituents, explain, ticks, divisors, closes, trades, parameters,
 		review, alerts, restatements, diff, proposals, eventLog,
 		register, dossier,
+		today, pastBulletin, notices, securities, actions, counts, calendar, baskets, policy,
 	}
 }
 

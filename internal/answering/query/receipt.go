@@ -17,6 +17,13 @@ import (
 
 // Receipt returns the report of what a command did, or would do. Readings are those of an import's files.
 func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
+	if r.Proposal != nil {
+		return withProposal(receipt(r, readings), r)
+	}
+	return receipt(r, readings)
+}
+
+func receipt(r commands.Receipt, readings []intake.Reading) report.Report {
 	out := report.Report{Title: titleOf(r), Facts: []report.Fact{textFact("secret", r.Secret)}, Notes: r.Notes, Minor: []string{"first", "position"}}
 	if !r.DryRun {
 		out.Facts = append(out.Facts, report.Fact{Name: "first", Value: whole(r.First), Kind: report.Integer}, integerFact("position", r.Last))
@@ -38,7 +45,7 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 	case r.Restated != nil || r.Bulletin != nil:
 		return publication(out, r)
 	}
-	if !imported || r.DryRun {
+	if !imported || r.DryRun || r.Proposal != nil {
 		out.Tables = append(out.Tables, moveTable(r.Effects))
 	}
 	effects := effectTable(r.Effects)
@@ -46,7 +53,7 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 		effects.Empty = "No figure moves."
 	}
 	if out.Tables = append(out.Tables, effects); !imported {
-		out.Tables = append(out.Tables, report.List("events", "", r.Events, text("event", projections.Summary)))
+		out.Tables = append(out.Tables, report.List("events", "", r.Events, text("event", Describe)))
 	}
 	for _, e := range r.Effects {
 		if e.Failure != nil {
@@ -61,6 +68,9 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 
 // Reminders returns what is still to do after a write, given the view that it was made on.
 func Reminders(before *projections.View, r commands.Receipt) []string {
+	if r.Proposal != nil && r.Proposal.Waiting && !r.DryRun {
+		return []string{fmt.Sprintf("To approve it: `approve %d --dry-run`, and then without --dry-run.", r.Proposal.Number)}
+	}
 	for _, e := range r.Effects {
 		x, err := before.Index(e.Index)
 		if err != nil || len(e.Moves) == 0 || len(x.Publications) == 0 {

@@ -101,7 +101,7 @@ func (a *app) root() *cobra.Command {
 		id, title string
 		commands  []*cobra.Command
 	}{
-		{"start", "Start:", []*cobra.Command{a.demoCommand(), a.templateCommand(), a.presetsCommand(), a.importCommand(), a.correctCommand(), a.publishCommand()}},
+		{"start", "Start:", []*cobra.Command{a.demoCommand(), a.templateCommand(), a.presetsCommand(), a.importCommand(), a.correctCommand(), a.acknowledgeCommand(), a.publishCommand()}},
 		{"ask", "Ask:", nil},
 		{"committee", "For the committee:", a.committeeCommands()},
 		{"audit", "For an auditor or a regulator:", []*cobra.Command{a.reconcileCommand(), a.verifyCommand(), a.keygenCommand(), a.checkpointCommand(), a.packCommand()}},
@@ -118,7 +118,7 @@ func (a *app) root() *cobra.Command {
 
 var queryGroups = map[string]string{
 	"review": "committee", "alerts": "committee", "restatements": "committee", "proposals": "committee", "diff": "audit", "log": "audit",
-	"register": "audit", "dossier": "audit",
+	"register": "audit", "dossier": "audit", "policy": "committee", "baskets": "committee",
 }
 
 // A spec is what help says of a command, and what it does.

@@ -29,6 +29,7 @@ func (a *app) committeeCommands() []*cobra.Command {
 			`indexledger resume KASE --date 2024-04-15 --reason "Trading is back to normal" --minutes "No. 10"`),
 		a.statusCommand(events.Terminate, "End an index; its last close is the one before the effective day", "effective",
 			`indexledger terminate KASE --effective 2025-01-06 --successor KASE2 --reason "Replaced" --minutes "No. 11"`),
+		a.approveCommand(), a.rejectCommand(),
 	}
 }
 

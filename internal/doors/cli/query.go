@@ -78,8 +78,11 @@ func (a *app) queryCommand(definition query.Query) *cobra.Command {
 			needFlags(cmd, p.Name)
 		}
 	}
-	if definition.Name == "review" {
+	switch definition.Name {
+	case "review":
 		apply = a.applyFlags(cmd, &q)
+	case "policy":
+		apply = a.policyFlags(cmd, &q)
 	}
 	q.flags(cmd)
 	return cmd

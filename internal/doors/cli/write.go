@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"os"
 	"os/user"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
@@ -19,12 +21,14 @@ import (
 // A write is the flags that every command that writes has.
 type write struct {
 	actor  string
+	token  string
 	dryRun bool
 	output
 }
 
 func (w *write) requestFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&w.actor, "actor", "", "who is recorded as having done this (default: the system user)")
+	cmd.Flags().StringVar(&w.token, "token", "", "act as the holder of this `secret`, in place of --actor (default: $INDEXLEDGER_TOKEN)")
 	cmd.Flags().BoolVar(&w.dryRun, "dry-run", false, "show what would move, and write nothing")
 }
 
@@ -34,7 +38,7 @@ func (w *write) flags(cmd *cobra.Command) {
 }
 
 func (w *write) request() commands.Request {
-	return commands.Request{Actor: cmp.Or(w.actor, systemUser()), DryRun: w.dryRun}
+	return commands.Request{Actor: cmp.Or(w.actor, systemUser()), Token: strings.TrimSpace(cmp.Or(w.token, os.Getenv("INDEXLEDGER_TOKEN"))), DryRun: w.dryRun}
 }
 
 func systemUser() string {
@@ -116,16 +120,27 @@ func (a *app) writeCommand(s spec, flags func(*cobra.Command), build func(args [
 }
 
 func (a *app) correctCommand() *cobra.Command {
-	var reason string
+	var r events.Resolution
+	var whole string
 	return a.writeCommand(spec{
-		use: "correct EVENT...", summary: "Void mistaken events, by their positions or ids", args: cobra.MinimumNArgs(1),
-		detail:  "The log keeps both the mistake and the correction. To replace a row with other values, use import --correct.",
-		example: `indexledger correct 1234 --reason "The dividend was announced and then cancelled"`,
+		use: "correct [EVENT...]", summary: "Void mistaken events, by their positions or ids, or all of one write", args: cobra.ArbitraryArgs,
+		detail: "The log keeps both the mistake and the correction. To replace a row with other values, use import --correct.",
+		example: `indexledger correct 1234 --reason "The dividend was announced and then cancelled"` + "\n" +
+			`indexledger correct --write 8399 --reason "The wrong file"`,
 	}, func(cmd *cobra.Command) {
-		cmd.Flags().StringVar(&reason, "reason", "", "what was wrong")
+		cmd.Flags().StringVar(&whole, "write", "", "void all that was recorded together with this `event`, and bring back what it replaced")
+		cmd.Flags().StringVar(&r.Reason, "reason", "", "what was wrong")
+		cmd.Flags().StringVar(&r.Minutes, "minutes", "", "the minutes, if the committee decided it")
+		dateFlag(cmd, &r.Decided, "decided", "the day of that meeting")
 		needFlags(cmd, "reason")
 	}, func(args []string) (commands.Command, error) {
-		return commands.Correct{Events: args, Reason: reason}, nil
+		switch {
+		case (whole == "") == (len(args) == 0):
+			return nil, usage("name either the events, or a whole write with --write")
+		case whole != "":
+			return commands.CorrectWrite{Event: whole, Resolution: r}, nil
+		}
+		return commands.Correct{Events: args, Reason: r.Reason, Minutes: r.Minutes, Decided: r.Decided}, nil
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/doors/web/console"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -57,23 +58,46 @@ func isLocal(host string) bool {
 	return strings.EqualFold(name, "localhost") || net.ParseIP(name).IsLoopback()
 }
 
+// accessToken is the parameter of RFC 6750 for a client that cannot set a header.
+const accessToken = "access_token"
+
+func bearer(r *http.Request) string {
+	if scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(secret)
+	}
+	return ""
+}
+
+// secretOf returns a request's token. A browser's EventSource can set no header, so the stream also takes
+// one from the URL, or from the console's cookie.
+func secretOf(r *http.Request) (secret string, inURL bool) {
+	if r.URL.Path != streamPath || r.Header.Get("Authorization") != "" {
+		return bearer(r), false
+	}
+	if secret := r.URL.Query().Get(accessToken); secret != "" {
+		return secret, true
+	}
+	return console.SessionToken(r), false
+}
+
 // authorize checks a request's token and returns its holder, which is empty on a server without tokens.
 func (s *Server) authorize(r *http.Request, view *projections.View, need permission) (holder string, err error) {
-	credentials := r.Header.Get("Authorization")
-	if credentials == "" && s.open(view) && isLocal(r.Host) {
+	secret, inURL := secretOf(r)
+	if secret == "" && r.Header.Get("Authorization") == "" && s.open(view) && isLocal(r.Host) {
 		if need.writes {
 			return "", problem(http.StatusForbidden, "the ledger has no tokens, so this server is read-only; make one with `indexledger token add`")
 		}
 		return "", nil
 	}
-	scheme, secret, _ := strings.Cut(credentials, " ")
-	if !strings.EqualFold(scheme, "Bearer") {
+	if secret == "" {
 		return "", problem(http.StatusUnauthorized, "send a token, in the header Authorization: Bearer TOKEN")
 	}
-	token, known := commands.Authenticate(view, strings.TrimSpace(secret))
+	token, known := commands.Authenticate(view, secret)
 	switch {
 	case !known:
 		return "", problem(http.StatusUnauthorized, "that token is unknown, or was revoked")
+	case inURL && token.Role != events.Reader:
+		return token.Holder, problem(http.StatusForbidden, "a URL ends up in logs, so %s takes only a reader's token", accessToken)
 	case !slices.Contains(need.roles, token.Role):
 		return token.Holder, problem(http.StatusForbidden, "this needs the role %s, and %s has the role %s", need, token.Holder, token.Role)
 	case need.writes && s.config.ReadOnly:

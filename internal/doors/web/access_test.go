@@ -39,6 +39,15 @@ var routes = map[string]route{
 	"GET /indices/{id}/diff":       {anyRole, "?between=34,37", ""},
 	"POST /indices/{id}/reconcile": {anyRole, "", "date,level\n2024-03-01,1000\n"},
 
+	"GET /today": {who: anyRole}, "GET /bulletin": {who: anyRole}, "GET /notices": {who: anyRole}, "GET /policy": {who: anyRole},
+	"GET /securities": {who: anyRole}, "GET /actions": {who: anyRole}, "GET /counts": {who: anyRole}, "GET /calendar": {who: anyRole},
+	"GET /baskets": {who: anyRole}, "GET /indices/{id}/baskets": {who: anyRole},
+	"POST /acknowledge":             {"operator chair", "", `{"note": "Checked"}`},
+	"POST /policy":                  {"chair", "?dry_run=true", `{"two_person": true}`},
+	"POST /undo":                    {"operator", "?dry_run=true", `{"event": "OWN", "reason": "The wrong file"}`},
+	"POST /proposals/correct-write": {"chair", "", `{"event": "OWN", "reason": "The wrong file"}`},
+	"POST /proposals/amend":         {"chair", "", `{"index": "SUM", "effective": "2024-03-06", "parameters": [{"name": "cap", "value": "0.5"}], ` + resolved + `}`},
+
 	"POST /import":  {"operator", "", feedtest.CSV(trade(10, "S7", "101"))},
 	"POST /trades":  {"operator", "", trade(11, "S7", "102").JSON()},
 	"POST /feed":    {"operator", "", trade(12, "S7", "103").JSON()},
@@ -84,6 +93,7 @@ func TestEveryRouteAgainstEveryRole(t *testing.T) {
 	r.tokens["stranger"] = "ixl_NEVERGRANTED"
 	r.ledger.Must(commands.Exclude{Trades: []string{"2"}, Resolution: ledgertest.Resolution})
 	proposal := r.ok("deputy", "POST /api/v1/proposals/exclude", `{"trades": ["3"], `+resolved+`}`).Proposal
+	own := r.ok("operator", "POST /api/v1/trades", trade(9, "S7", "100").JSON()).First
 
 	for _, pattern := range slices.Sorted(maps.Keys(routes)) {
 		for _, holder := range []string{"", "stranger", "revoked", "reader", "operator", "chair"} {
@@ -93,7 +103,7 @@ func TestEveryRouteAgainstEveryRole(t *testing.T) {
 			} else if !strings.Contains(route.who, holder) {
 				want = http.StatusForbidden
 			}
-			got := r.do(holder, route.line(pattern, proposal), route.body)
+			got := r.do(holder, route.line(pattern, proposal), strings.ReplaceAll(route.body, "OWN", fmt.Sprint(own)))
 			assert.Equal(t, want, got.status, "%s as %q: %s", pattern, holder, got.text)
 			if want != http.StatusOK || !writes(pattern) {
 				assert.Equal(t, before, r.position(), "%s as %q wrote", pattern, holder)

@@ -63,11 +63,67 @@ func (b reinstatement) command() commands.Command { return commands.Reinstate(ex
 
 type correction struct {
 	Events []string `json:"events" doc:"Their ids or positions"`
-	Reason string   `json:"reason" doc:"What was wrong"`
+	Grounds
 }
 
 func (b correction) command() commands.Command {
-	return commands.Correct{Events: b.Events, Reason: b.Reason}
+	return commands.Correct{Events: b.Events, Reason: b.Reason, Minutes: b.Minutes, Decided: events.Date(b.Decided)}
+}
+
+// Grounds are a [Resolution] whose minutes may be left out. It is exported for the same reason.
+type Grounds struct {
+	Reason  string `json:"reason" doc:"What was wrong"`
+	Minutes string `json:"minutes,omitempty" doc:"The minutes, if the committee decided it"`
+	Decided date   `json:"decided,omitempty" doc:"The day of that meeting"`
+}
+
+type writeCorrection struct {
+	Event string `json:"event" doc:"The id or position of any event of the write"`
+	Grounds
+}
+
+func (b writeCorrection) command() commands.Command {
+	return commands.CorrectWrite{Event: b.Event, Resolution: Resolution(b.Grounds).event()}
+}
+
+type undo struct {
+	Event  string `json:"event" doc:"The id or position of any event of the import"`
+	Reason string `json:"reason" doc:"What was wrong"`
+}
+
+func (b undo) command() commands.Command { return commands.UndoImport(b) }
+
+type amendment struct {
+	Index      string    `json:"index"`
+	Effective  date      `json:"effective" doc:"The day from whose open the rules hold"`
+	Parameters []setting `json:"parameters" doc:"A list is several with one name"`
+	Resolution
+}
+
+type setting struct {
+	Name  string `json:"name" example:"cap"`
+	Value string `json:"value" doc:"Empty unsets the parameter" example:"0.12"`
+}
+
+func (b amendment) command() commands.Command {
+	c := commands.Amend{ID: b.Index, Effective: events.Date(b.Effective), Resolution: b.event()}
+	for _, s := range b.Parameters {
+		c.Parameters = append(c.Parameters, events.Parameter(s))
+	}
+	return c
+}
+
+type policyChange struct {
+	TwoPerson bool   `json:"two_person"`
+	Reason    string `json:"reason,omitempty"`
+}
+
+func (b policyChange) command() commands.Command { return commands.SetPolicy(b) }
+
+type acknowledgement struct {
+	Date  date     `json:"date,omitempty" doc:"The day that is to be published (default: the latest)"`
+	Kinds []string `json:"kinds,omitempty" doc:"Only the alerts of these kinds"`
+	Note  string   `json:"note" doc:"What was checked"`
 }
 
 type rebalance struct {

@@ -6,6 +6,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/doors/feed"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
@@ -33,8 +34,9 @@ type committed struct {
 
 func (a *api) addImports() {
 	files := writing("/import", "import", "Record", "Record files of market data, all or nothing",
-		append(readingParameters(), choice("as", "read every file as this kind", intake.Kinds()...))...)
-	files.Description = "Rows that the ledger already has are skipped. Decisions of the committee are refused: they must be proposed."
+		append(readingParameters(), choice("as", "read every file as this kind", intake.Kinds()...),
+			parameter("correct", "a reason: rows may then replace recorded ones, which is a proposal, and bring back voided ones", query.Text))...)
+	files.Description = "Rows that the ledger already has are skipped. Decisions of the committee are refused or, under the two-person policy, proposed."
 	files.RequestBody = uploadBody()
 	a.add(files, operators, a.importFiles)
 
@@ -68,6 +70,9 @@ func (a *api) importFiles(c *call) error {
 	readings, err := intake.Read(c.r.Context(), files.inputs, options, &rows)
 	if err != nil {
 		return err
+	}
+	if reason := c.params.Get("correct"); reason != "" {
+		return a.do(c, commands.CorrectImport{Rows: &rows, Reason: reason}, files.manifest, readings...)
 	}
 	return a.do(c, commands.Import{Rows: &rows, FactsOnly: true}, files.manifest, readings...)
 }

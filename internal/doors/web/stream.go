@@ -25,10 +25,12 @@ const (
 func (a *api) addStream() {
 	a.add(&huma.Operation{
 		Method: http.MethodGet, Path: "/stream", OperationID: "stream", Tags: []string{"Ask"}, Summary: "Follow ticks and levels as server-sent events",
-		Description: "Each event is named update, and its id is the log position to resume from. The first comes at once.",
+		Description: "Each event is named update, and its id is the log position to resume from. The first comes at once. " +
+			"If Last-Event-ID is beyond the log's end, as after a restore, an event named reset comes first, and then all of the latest day.",
 		Parameters: []*huma.Param{
 			parameter("index", "only this index", query.Text),
 			parameter("after", "start with the latest day's ticks after this log position (default: from now)", query.Integer),
+			parameter(accessToken, "a reader's token, for an EventSource on another site; on this one the console's sign-in serves", query.Text),
 			header("Last-Event-ID", "as after, which it overrules"),
 		},
 		Responses: answer("Events, the data of each of which is a notice", "text/event-stream", schemaOf[feed.Notice](a)),
@@ -41,8 +43,10 @@ func (a *api) stream(c *call) error {
 		return err
 	}
 	after, err := c.whole("after", c.view.Position())
+	reset := false
 	if id := c.r.Header.Get("Last-Event-ID"); id != "" {
 		after, err = parseWhole("Last-Event-ID", id)
+		reset = after > c.view.Position()
 	}
 	if err != nil {
 		return err
@@ -56,6 +60,15 @@ func (a *api) stream(c *call) error {
 
 	out := &eventWriter{w: c.w}
 	defer out.close()
+	if c.params.Has(accessToken) {
+		c.w.Header().Set("Access-Control-Allow-Origin", "*") // the token is the page's own, not an ambient cookie
+	}
+	// An EventSource gives up for good on any status but 200, so a position that was lost in a restore is no error.
+	if reset {
+		if after = 0; out.send(fmt.Appendf(nil, "event: reset\ndata: {\"position\":%d}\n\n", c.view.Position())) != nil {
+			return nil //nolint:nilerr // the client has gone
+		}
+	}
 	ctx, cancel := context.WithCancel(c.r.Context())
 	defer cancel()
 	defer context.AfterFunc(a.closing, cancel)()

@@ -12,12 +12,16 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
 
-const keyHeader = "Idempotency-Key"
+const (
+	keyHeader      = "Idempotency-Key"
+	replayedHeader = "Idempotent-Replayed"
+)
 
 // writing returns an operation with the parameters of every write.
 func writing(path, id, tag, summary string, more ...*huma.Param) *huma.Operation {
@@ -30,7 +34,7 @@ func writing(path, id, tag, summary string, more ...*huma.Param) *huma.Operation
 // request returns how a call's command is to be carried out. Content stands for its body.
 func (c *call) request(content []byte) (commands.Request, error) {
 	const longestKey = 200
-	r := commands.Request{Actor: c.actor, Key: c.r.Header.Get(keyHeader)}
+	r := commands.Request{Actor: c.actor, Token: bearer(c.r), Key: c.r.Header.Get(keyHeader)}
 	if len(r.Key) > longestKey || strings.ContainsFunc(r.Key, func(r rune) bool { return r < ' ' || r > '~' }) {
 		return r, problem(http.StatusBadRequest, "%s must be at most %d printable ASCII characters", keyHeader, longestKey)
 	}
@@ -59,14 +63,23 @@ func (a *api) do(c *call, command commands.Command, content []byte, readings ...
 		return err
 	}
 	a.feed.Wake()
+	if !receipt.DryRun {
+		c.w.Header().Set(positionHeader, strconv.FormatInt(receipt.Last, 10))
+	}
 	if receipt.Repeated {
-		c.w.Header().Set("Idempotent-Replayed", "true")
+		if c.view, err = a.config.Ledger.View(c.r.Context()); err != nil { // the first may have raced this one
+			return err
+		}
+		c.w.Header().Set(replayedHeader, "true")
 	}
 	r := query.Receipt(receipt, readings...)
 	r.Facts = slices.DeleteFunc(r.Facts, func(f report.Fact) bool { return f.Name == "secret" }) // no route makes a token
-	if _, proposed := command.(commands.Propose); proposed && !receipt.DryRun {
+	// A repeated request has only its positions, of which a proposal takes the first.
+	if receipt.Repeated && c.view.Provenance(receipt.First).Type == events.TypeProposal {
 		r.Facts = append(r.Facts, report.Fact{Name: "proposal", Value: strconv.FormatInt(receipt.First, 10), Kind: report.Integer})
-		r.Notes = append(r.Notes, fmt.Sprintf("Nothing moves until another member of the committee approves it: POST %s/proposals/%d/approve", root, receipt.First))
+	}
+	if p := receipt.Proposal; p != nil && p.Waiting && !receipt.DryRun {
+		r.Notes = append(r.Notes, fmt.Sprintf("To approve it: POST %s/proposals/%d/approve", root, p.Number))
 	}
 	return c.send("receipt", r)
 }

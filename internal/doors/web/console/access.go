@@ -114,7 +114,7 @@ func (rq *request) FormKey() string { return rand.Text() }
 // writeRequest returns the posted form's write request. Its idempotency key covers the form's content, so a
 // double submit records once and an edited form records anew. More is other content, such as file hashes.
 func (rq *request) writeRequest(more ...string) commands.Request {
-	r := commands.Request{Actor: rq.Token.Holder}
+	r := commands.Request{Actor: rq.Token.Holder, Token: rq.secret}
 	if rq.Field("form_key") != "" {
 		r.Fingerprint = fingerprint(append(more, rq.r.URL.Path, rq.r.Form.Encode())...)
 		r.Key = "console-" + r.Fingerprint[:32]

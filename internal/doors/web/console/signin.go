@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
 	"net/url"
@@ -35,6 +36,12 @@ func (rq *request) authenticate() {
 		}
 	}
 	rq.MayRead = rq.Open != nil && rq.Open(rq.latest)
+}
+
+// SessionToken returns the token with which a browser signed in to the console, or "".
+func SessionToken(r *http.Request) string {
+	rq := request{r: r}
+	return cmp.Or(rq.cookie(secureCookie), rq.cookie(plainCookie))
 }
 
 func (rq *request) cookie(name string) string {

@@ -1,0 +1,92 @@
+package workday
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections"
+)
+
+// An Alert is one of a day's alerts, as it stands with the day's publication.
+type Alert struct {
+	projections.Alert
+	// AboutTheDay is set if it casts doubt on figures that publishing through the day would give out.
+	// Deadlines of the committee do not, nor do doubts about days that are already public.
+	AboutTheDay  bool
+	Acknowledged projections.Provenance // zero if it is not
+	Note         string                 // of the acknowledgement
+}
+
+// Open reports whether someone has yet to acknowledge the alert before the day is published.
+func (a Alert) Open() bool { return a.AboutTheDay && a.Acknowledged.Position == 0 }
+
+// Alerts returns a day's alerts. An acknowledgement holds only while its alert reads the same, so one that
+// gains another security is open again.
+func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Alert, error) {
+	found, err := view.Alerts(ctx, day)
+	if err != nil {
+		return nil, err
+	}
+	alerts, from := make([]Alert, len(found)), day
+	for _, a := range found {
+		from = slices.Min(append([]events.Date{from}, a.Days...))
+	}
+	pending, err := unpublished(ctx, view, from, day)
+	for i, a := range found {
+		days := a.Days
+		if len(days) == 0 {
+			days = []events.Date{day}
+		}
+		alerts[i] = Alert{Alert: a, AboutTheDay: a.Urgency == projections.AlertCheck && slices.ContainsFunc(days, func(d events.Date) bool { return pending[d] })}
+		for _, ack := range view.ReferenceData().Acknowledgements(day) {
+			if ack.Event.Kind == a.Kind && ack.Event.Message == a.Message {
+				alerts[i].Acknowledged, alerts[i].Note = view.Provenance(ack.Position), ack.Event.Note
+			}
+		}
+	}
+	return alerts, err
+}
+
+// unpublished returns the days of a period on which some index has a figure that is not the published one.
+func unpublished(ctx context.Context, view *projections.View, from, to events.Date) (map[events.Date]bool, error) {
+	days := map[events.Date]bool{}
+	if to = min(to, view.LastDay()); to < from || to == 0 {
+		return days, nil
+	}
+	for _, x := range view.ReferenceData().Indices() {
+		q := projections.SeriesQuery{Index: x.ID, From: from, To: to}
+		series, err := view.Series(ctx, q)
+		if failure, ok := errors.AsType[*projections.IncalculableError](err); ok { // its earlier days can still be published
+			if q.To, err = failure.Date-1, nil; q.To >= from {
+				series, err = view.Series(ctx, q)
+			}
+		}
+		if err != nil && !errors.Is(err, projections.ErrNotFound) {
+			return nil, err
+		}
+		for _, d := range series.Days {
+			days[d.Date] = days[d.Date] || d.Status == projections.Provisional || d.Status == projections.Differs
+		}
+	}
+	return days, nil
+}
+
+// Acknowledge returns the command that acknowledges those of a day's open alerts that a function picks.
+func Acknowledge(ctx context.Context, view *projections.View, day events.Date, note string, pick func(Alert) bool) (commands.Acknowledge, error) {
+	alerts, err := Alerts(ctx, view, day)
+	var c commands.Acknowledge
+	for _, a := range alerts {
+		if a.Open() && pick(a) {
+			c = append(c, events.Acknowledgement{Date: day, Kind: a.Kind, Message: a.Message, Note: note})
+		}
+	}
+	return c, err
+}
+
+// OfKinds picks the alerts of some kinds, or all if none is named.
+func OfKinds(kinds []string) func(Alert) bool {
+	return func(a Alert) bool { return len(kinds) == 0 || slices.Contains(kinds, a.Kind) }
+}
