@@ -142,6 +142,7 @@ linters:
             - github.com/indexledger/indexledger/internal/base/digest
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
+            - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: commands know no door }

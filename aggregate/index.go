@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
@@ -22,6 +23,8 @@ type Index struct {
 
 	suspended  timeline[bool]
 	terminated events.Date
+	superseded []Entry[*events.Basket]
+	rulebooks  *rulebook.Library
 }
 
 // A Version is the rules of an index from its definition or from an amendment.
@@ -94,8 +97,11 @@ func (m *Market) foldIndices() {
 			continue
 		}
 		if x == nil {
-			x = &Index{ID: e.ID}
+			x = &Index{ID: e.ID, rulebooks: m.rulebooks}
 			byID[e.ID], m.indices = x, append(m.indices, x)
+		}
+		if earlier == nil || rules.Rulebook != earlier.Rulebook {
+			m.checkRulebook(entry.Position, rules.Rulebook)
 		}
 		x.Versions = append(x.Versions, Version{entry, rules})
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/internal/base/zone"
 )
 
@@ -29,6 +30,7 @@ type Market struct {
 	byISIN     map[string]*Security
 	changes    []Change
 
+	rulebooks *rulebook.Library
 	indices   []*Index
 	rulings   map[events.Date][]Ruling
 	corrected map[events.Date]bool
@@ -80,8 +82,10 @@ func New(records []events.Record) *Market {
 	m.foldRates()
 	m.foldListings()
 	m.foldChanges()
+	m.foldRulebooks()
 	m.foldIndices()
 	m.foldBaskets()
+	m.foldSuperseded()
 	m.foldDecisions()
 	m.foldRulings()
 	m.foldAccess()

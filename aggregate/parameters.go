@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // A parameter is one key of an index in market.toml.
@@ -36,7 +35,7 @@ var (
 // be unset by default, so that an unchanged market.toml still resolves to the event that is in the log.
 var parameters = []parameter{
 	{"name", base, nil, text(func(r *Rules) *string { return &r.Name })},
-	{"rulebook", plain, nil, word(func(r *Rules) *string { return &r.Rulebook }, rulebook.IDs()...)},
+	{"rulebook", plain, nil, text(func(r *Rules) *string { return &r.Rulebook })},
 	{"formula", plain, []string{"divisor"}, word(func(r *Rules) *Formula { return &r.Formula }, ByDivisor, ValueTotal, FaceTotal, BondChain)},
 	{"base_date", base, nil, date(func(r *Rules) *events.Date { return &r.BaseDate })},
 	{"base_value", base, []string{"1000"}, number(func(r *Rules) *events.Number { return &r.BaseValue }, aboveZero)},

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
@@ -115,5 +116,5 @@ func Template(presetID string, changes ...events.Parameter) (*Index, error) {
 	if fault != nil {
 		return nil, fault
 	}
-	return &Index{ID: presetID, Versions: []Version{{Entry[*events.Index]{Event: e}, rules}}}, nil
+	return &Index{ID: presetID, Versions: []Version{{Entry[*events.Index]{Event: e}, rules}}, rulebooks: rulebook.NewLibrary(events.LatestEdition())}, nil
 }

@@ -6,17 +6,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections"
 )
 
 // A Rebalance records a basket from a date's open, and pins the factors that it works out, so that
-// what is announced is what is used. It supersedes any other basket of that date.
+// what is announced is what is used. It supersedes any other basket of that date. If the prices that must
+// be weighed are yet to come, it records the members alone, and their factors follow from those prices.
 type Rebalance struct {
 	Index string
 	Date  events.Date
 	// Reference is the day whose closing prices are weighed. If zero, it is the last close before Date
-	// that the ledger has.
+	// that the ledger has, unless the rulebook names another day.
 	Reference events.Date
 
 	Members          []string // the whole basket; if empty, the members as they would be
@@ -34,9 +37,8 @@ func (c Rebalance) plan(ctx context.Context, p *plan) error {
 	if basket.Resolution, err = p.resolved(c.Resolution); err != nil {
 		return err
 	}
-	if c.Date > x.BaseDate() {
-		basket.Reference = cmp.Or(c.Reference, min(p.view.TradingDay(c.Date, -1), p.view.LastDay()))
-	}
+	pricing := c.pricing(p, x, basket.Decided)
+	basket.Reference, p.receipt.Notes = pricing.Reference, append(p.receipt.Notes, pricing.Notes...)
 	if basket.Members, err = c.members(ctx, p, basket); err != nil {
 		return err
 	}
@@ -49,9 +51,23 @@ func (c Rebalance) plan(ctx context.Context, p *plan) error {
 	}
 	basket.Members = nil
 	for _, w := range p.receipt.Weights {
-		basket.Members = append(basket.Members, events.Member{Symbol: w.Symbol, Factor: events.NumberOf(w.Factor)})
+		member := events.Member{Symbol: w.Symbol, Factor: events.NumberOf(w.Factor)}
+		if pricing.Deferred {
+			basket.Reference, member.Factor = c.Reference, ""
+		}
+		basket.Members = append(basket.Members, member)
 	}
 	return p.addBasket(&basket)
+}
+
+func (c Rebalance) pricing(p *plan, x *aggregate.Index, decided events.Date) rulebook.Pricing {
+	if c.Date <= x.BaseDate() {
+		return rulebook.Pricing{Reference: c.Reference}
+	}
+	return x.Rulebook(c.Date).Pricing(rulebook.NewBasket{
+		Effective: c.Date, Decided: decided, Reference: c.Reference,
+		Usual: min(p.view.TradingDay(c.Date, -1), p.view.LastDay()), MustPin: x.Rules(c.Date).Listed,
+	}, p.view, p.view.Market().Edition())
 }
 
 func (c Rebalance) members(ctx context.Context, p *plan, basket events.Basket) ([]events.Member, error) {
@@ -105,7 +121,7 @@ func (p *plan) addBasket(basket *events.Basket) error {
 }
 
 // An ApplyReview records the basket that a review selects, with the committee's overrides, and pins
-// its factors as the review shows them.
+// its factors as the review shows them, unless the review says that they must wait for later prices.
 type ApplyReview struct {
 	projections.ReviewQuery
 	events.Resolution
@@ -119,12 +135,14 @@ func (c ApplyReview) plan(ctx context.Context, p *plan) error {
 	if c.Effective == 0 {
 		return refuse("a review is applied from a date; give the effective one")
 	}
+	c.DecidedOn = cmp.Or(c.Decided, c.DecidedOn, resolution.Decided)
+	resolution.Decided = c.DecidedOn
 	review, err := p.view.Review(ctx, c.ReviewQuery)
 	if err != nil {
 		return err
 	}
 	basket := review.Basket
-	if len(basket.Members) == 0 || basket.Members[0].Factor == "" {
+	if !slices.ContainsFunc(review.Candidates, func(c projections.Candidate) bool { return c.Factor.Valid }) {
 		return refuse("the review cannot be applied. %s", strings.Join(review.Notes, " "))
 	}
 	if len(c.Include) > 0 {
@@ -134,5 +152,6 @@ func (c ApplyReview) plan(ctx context.Context, p *plan) error {
 		resolution.Reason += "; excluded by the committee: " + strings.Join(c.Exclude, ", ")
 	}
 	basket.Resolution, p.receipt.Review = resolution, &review
+	p.receipt.Notes = append(p.receipt.Notes, review.Notes...)
 	return p.addBasket(&basket)
 }

@@ -56,6 +56,7 @@ const (
 	TypeToken         Type = "token"
 	TypeRevocation    Type = "revocation"
 	TypeUpgrade       Type = "upgrade"
+	TypeRulebook      Type = "rulebook"
 
 	TypePolicy          Type = "policy"
 	TypePreview         Type = "preview"
@@ -88,6 +89,7 @@ var blanks = map[Type]func() Event{
 	TypeToken:         func() Event { return new(Token) },
 	TypeRevocation:    func() Event { return new(Revocation) },
 	TypeUpgrade:       func() Event { return new(Upgrade) },
+	TypeRulebook:      func() Event { return new(Rulebook) },
 
 	TypePolicy:          func() Event { return new(Policy) },
 	TypePreview:         func() Event { return new(Preview) },
@@ -96,7 +98,8 @@ var blanks = map[Type]func() Event{
 
 // laterFormats has the format of each type that format 1 lacks.
 var laterFormats = map[Type]int{
-	TypeUpgrade: 2,
+	TypeUpgrade:  2,
+	TypeRulebook: 2,
 
 	TypePolicy:          2,
 	TypePreview:         2,

@@ -27,6 +27,7 @@ func (*Verdict) Type() Type       { return TypeVerdict }
 func (*Token) Type() Type         { return TypeToken }
 func (*Revocation) Type() Type    { return TypeRevocation }
 func (*Upgrade) Type() Type       { return TypeUpgrade }
+func (*Rulebook) Type() Type      { return TypeRulebook }
 
 func (*Market) Day() Date          { return 0 }
 func (e *Index) Day() Date         { return e.Effective }
@@ -53,6 +54,7 @@ func (*Verdict) Day() Date         { return 0 }
 func (*Token) Day() Date           { return 0 }
 func (*Revocation) Day() Date      { return 0 }
 func (*Upgrade) Day() Date         { return 0 }
+func (e *Rulebook) Day() Date      { return e.Effective }
 
 func (*Policy) Type() Type          { return TypePolicy }
 func (*Preview) Type() Type         { return TypePreview }

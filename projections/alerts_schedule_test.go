@@ -32,7 +32,9 @@ func TestEachDeadlineOnTheDayBeforeOnTheDayAndOnceMet(t *testing.T) {
 			alertIs(t, l, c.before, c.kind, "coming "+c.due)
 			alertIs(t, l, c.due, c.kind, "due "+c.due)
 			alertIs(t, l, c.after, c.kind, "overdue "+c.due)
-			if byRebalance {
+			if byRebalance && c.kind == "schedule KASE Art. 4.1.4" {
+				alertRebalance(l, c.due, "2024-05-03") // the quarterly list has its own day
+			} else if byRebalance {
 				alertRebalance(l, c.due, c.after)
 			} else {
 				alertDecide(l, events.NoChange, c.due)

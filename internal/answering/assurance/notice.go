@@ -7,7 +7,6 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
 // A RuleChange is a change of an index's rules, members or existence, with the notice that the public had.
@@ -77,7 +76,7 @@ func announcementOf(x *aggregate.Index, i Intervention) (events.Date, int64) {
 
 // noticeDue returns the last day on which the rulebook lets a change be announced, or zero.
 func (r *Record) noticeDue(x *aggregate.Index, i Intervention) (events.Date, string) {
-	watch := rulebook.Named(x.Rules(i.Effective - 1).Rulebook).Watch
+	watch := x.Rulebook(i.Effective - 1).Watch
 	if n := watch.AmendmentNotice; i.Kind == Amendment && n.Article != "" {
 		return i.Effective - events.Date(n.Days), fmt.Sprintf("%d days (%s)", n.Days, n.Article)
 	}

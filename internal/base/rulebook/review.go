@@ -1,6 +1,10 @@
 package rulebook
 
-import "github.com/indexledger/indexledger/events"
+import (
+	"slices"
+
+	"github.com/indexledger/indexledger/events"
+)
 
 // A Review says who may be a member, and who of those is chosen.
 type Review struct {
@@ -8,6 +12,34 @@ type Review struct {
 	Criteria  []Criterion
 	Selection Selection
 	Article   string // of the selection
+	Weighs    WeighingDay
+}
+
+// A WeighingDay says whose closing prices a basket weighs, unless the committee names a day.
+type WeighingDay uint8
+
+// The weighing days.
+const (
+	ReviewDate        WeighingDay = iota // for a basket without a review, the last close before it holds
+	DayBeforeDecision                    // AIX 3.2
+)
+
+// Asks reports whether any criterion tests a measure.
+func (r *Review) Asks(m Measure) bool {
+	return slices.ContainsFunc(r.Criteria, func(c Criterion) bool {
+		return slices.ContainsFunc(slices.Concat(c.Ways...), func(t Test) bool { return t.Measure == m })
+	})
+}
+
+// Span returns how many months the review looks back: its window, or the longest of a monthly test.
+func (r *Review) Span() int {
+	span := r.Months
+	for _, criterion := range r.Criteria {
+		for _, test := range slices.Concat(criterion.Ways...) {
+			span = max(span, test.Window)
+		}
+	}
+	return span
 }
 
 // A Selection chooses among the eligible.
@@ -22,7 +54,15 @@ const (
 	RankedByFloatValue
 	// MostTradedOfIssuer takes one share an issuer and, beyond the maximum, the largest by free float × price.
 	MostTradedOfIssuer
+	// These order by one figure.
+	LargestCapitalisation
+	LargestFloatValue
+	HighestTurnover
 )
+
+func (s Selection) usesTurnover() bool {
+	return s != AllEligible && s != LargestCapitalisation && s != LargestFloatValue
+}
 
 // A Criterion is met if all the tests of any one of its ways pass.
 type Criterion struct {
@@ -47,66 +87,9 @@ type Test struct {
 	Measure Measure
 	AtLeast events.Number   // for a figure
 	Above   events.Number   // for a figure, instead
+	AtMost  events.Number   // likewise
 	OneOf   []string        // for a word
 	Fact    events.FactName // for the measure Fact
-	Months  int             // for a monthly figure: in how many months of the window it must pass
-	Preset  string          // for IssuerCapitalisation: whose rules value the shares
-}
-
-// A Measure is something that a review finds out about a security.
-type Measure uint8
-
-// The measures that are words, those that are figures, and those that are a figure for each month.
-const (
-	Kind Measure = iota
-	Segment
-	Status
-	Fact
-	Rating          // passes at OneOf[0] or better, and without a rating
-	InMarketMoney   // yes if neither in another currency nor indexed to one
-	YieldCalculable // no for a floater without a stated yield
-
-	FreeFloat
-	Capitalisation
-	FloatValue
-	IssuerCapitalisation
-	Equity
-	LesserProfit // of the last two financial years
-	TradedDays   // as a part of the window's trading days
-	MeanTurnover // a month, on all listings
-	DaysSinceFirstTrade
-	QuantityTraded // as a part of the shares
-	ValueTraded    // as a part of all shares' value traded
-	TradeCount
-
-	MonthlyTurnover
-	MonthlyForeignTurnover
-	MonthlyTradedDays
-	MonthlyFirms
-)
-
-func need(name, article string, tests ...Test) Criterion {
-	return Criterion{Name: name, Article: article, Ways: [][]Test{tests}}
-}
-
-func (c Criterion) or(tests ...Test) Criterion {
-	c.Ways = append(c.Ways, tests)
-	return c
-}
-
-func (c Criterion) of(audience Audience) Criterion {
-	c.For = audience
-	return c
-}
-
-func is(m Measure, words ...string) Test      { return Test{Measure: m, OneOf: words} }
-func atLeast(m Measure, n events.Number) Test { return Test{Measure: m, AtLeast: n} }
-func positive(m Measure) Test                 { return Test{Measure: m, Above: "0"} }
-
-func monthly(m Measure, n events.Number, months int) Test {
-	return Test{Measure: m, AtLeast: n, Months: months}
-}
-
-func fact(name events.FactName, value string) Test {
-	return Test{Measure: Fact, Fact: name, OneOf: []string{value}}
+	Months  int             // for a monthly figure: in how many months it must pass,
+	Window  int             // of the last so many
 }

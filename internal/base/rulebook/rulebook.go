@@ -2,13 +2,11 @@
 // and its words for things, how we read it where it is unclear, the criteria of its reviews, and what
 // it asks the committee to watch. The arithmetic is a preset of package aggregate.
 //
-// No code elsewhere asks which exchange it serves. A new rulebook is one more value here.
+// A rulebook is a TOML file, whether it is built in or a user's own, and the log holds an imported one as
+// an event. No code elsewhere asks which exchange it serves.
 package rulebook
 
-import (
-	"maps"
-	"slices"
-)
+import "strings"
 
 // A Rulebook is one index's part of an exchange's rules.
 type Rulebook struct {
@@ -26,8 +24,14 @@ type Articles struct {
 	Level, Value, Price, Factor, Divisor, Return, Yield, Exclusion string
 }
 
-// Names are the exchange's own for the published figures. "{term}" stands for the index's term.
+// Names are the exchange's own for the published figures. "{term}" stands for the index's term, and
+// "{members}" for the number of its members.
 type Names struct{ Level, TotalReturn, Yield string }
+
+// CountMembers reports whether any of the names has the number of members in it.
+func (n Names) CountMembers() bool {
+	return strings.Contains(n.Level+n.TotalReturn+n.Yield, "{members}")
+}
 
 // A Term is the rulebook's name for a figure.
 type Term struct {
@@ -75,34 +79,4 @@ type Reading struct {
 	// Parameter and Value confine the reading to indices with that setting. The Value "" stands for
 	// unset, and "*" for any.
 	Parameter, Value string
-}
-
-var books = map[string]*Rulebook{
-	"kase":           &kase,
-	"kase-cap":       &kaseCap,
-	"kase-gb-face":   &kaseGovernmentFace,
-	"kase-gb-value":  &kaseGovernmentValue,
-	"kase-cb-face":   &kaseCorporateFace,
-	"kase-gb":        &kaseGovernment,
-	"kase-bm":        kaseCorporate("KASE_BM", "main"),
-	"kase-ba":        kaseCorporate("KASE_BA", "alternative"),
-	"aix":            &aix,
-	"mse-top20":      mse2017(&top20Review, "0.2"),
-	"mse-tier1":      mse2017(nil, "0.45"),
-	"mse-tier2":      mse2017(nil, "0.15"),
-	"mse-top20-2014": mse2014(&top20Review2014),
-	"mse-all-2014":   mse2014(nil),
-	"bax":            baku(&baxReview),
-	"bamix":          baku(&bamixReview),
-}
-
-// IDs returns the id of every rulebook.
-func IDs() []string { return slices.Sorted(maps.Keys(books)) }
-
-// Named returns a rulebook. An index that follows none gets an empty one.
-func Named(id string) *Rulebook {
-	if book := books[id]; book != nil {
-		return book
-	}
-	return &Rulebook{}
 }

@@ -18,8 +18,11 @@ type Watch struct {
 	ShareChange string
 	Dividend    string
 	Delisting   string
-	TooFew      string
 	Fallback    string // a foreign price was missing
+
+	Disqualified string // a member no longer meets a criterion
+	TooFew       string
+	Members      int // how many it should have, where a basket with fewer is not refused
 
 	Suspension     string
 	SuspensionDays int // trading days that a suspension must last
@@ -27,6 +30,7 @@ type Watch struct {
 	GroundDays    int // trading days within which a ground must be acted on
 	GroundArticle string
 
+	Publication       Notice // of a close, in trading days after it
 	Announcement      string // within a business day
 	AmendmentNotice   Notice // in calendar days
 	BasketNotice      Notice // of an extraordinary basket, in trading days
@@ -35,17 +39,29 @@ type Watch struct {
 	MethodologyReview string // once a year
 }
 
+// FactArticle returns the article by which a fact calls for a review, or "".
+func (w *Watch) FactArticle(fact events.FactName) string {
+	for _, watched := range w.Facts {
+		if watched.Fact == fact {
+			return watched.Article
+		}
+	}
+	return ""
+}
+
 // A Deadline comes round in some months of each year.
 type Deadline struct {
 	What    string
 	Article string
 	Months  []time.Month
 
-	// It falls on that trading day of the month, or else on the last trading day before that day of it.
-	TradingDay, Before int
+	Due        Day
+	HoldsFrom  Day // if set, a basket that takes effect earlier does not meet it
+	PricesFrom Day // if set, nor does one that weighs an earlier close
 
 	LeadDays   int  // how many days earlier a rebalance or a decision may meet it
 	LagDays    int  // how many days later a basket that was decided in time may take effect
+	Announced  bool // the decision must be public by then, and need not be earlier
 	InForce    bool // the rebalance must have taken effect by then, not merely have been decided
 	Compulsory bool // an earlier no-change answers some other deadline, and does not waive this
 	Weights    bool // it is the check on which an uncapped WeightLimit is judged
@@ -69,10 +85,8 @@ type FactGround struct {
 // A Threshold is a value with the article that sets it.
 type Threshold struct{ Value, Article string }
 
-// A Notice is how long before it takes effect a change must be announced.
+// A Notice is the days within which something must be made public.
 type Notice struct {
 	Days    int
 	Article string
 }
-
-var quarterStarts = []time.Month{time.January, time.April, time.July, time.October}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/internal/reading/table"
 )
 
@@ -29,8 +30,14 @@ func (s *session) readMarketFile(ctx context.Context, j *job) error {
 		return nil // it is now a fault, to be listed with the others
 	}
 	m := marketFile{source: j.Name}
-	m.parse(text)
-	out := &outcome{Reading{Source: j.Name, Kind: "market", Rows: len(m.rows), How: "TOML, " + encoding, Notes: notes}, m.faults}
+	kind := "market"
+	if rulebook.IsFile(text) {
+		kind = "rulebook"
+		m.rows, m.faults = parseRulebook(j.Name, text)
+	} else {
+		m.parse(text)
+	}
+	out := &outcome{Reading{Source: j.Name, Kind: kind, Rows: len(m.rows), How: "TOML, " + encoding, Notes: notes}, m.faults}
 	if j.outcomes[0] = out; len(m.faults) > 0 {
 		return nil
 	}

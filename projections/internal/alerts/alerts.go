@@ -36,10 +36,10 @@ const (
 
 var urgencies = []Urgency{AlertOverdue, AlertDue, AlertCheck, AlertComing}
 
-// recentDays is how many trading days a warning about data stays listed, and how far ahead a deadline shows.
+// In trading days:
 const (
-	recentDays = 20
-	comingDays = 10
+	recentDays = 20 // how long a warning about data stays listed
+	comingDays = 10 // how far ahead a deadline shows
 )
 
 // On returns the alerts of a day for some indices, or for all, the most urgent first. The zero day
@@ -54,7 +54,12 @@ func On(ctx context.Context, v *history.View, day events.Date, indices ...string
 	checks := newDataChecks(v, day)
 	for _, x := range found {
 		m := newMonitor(v, x, day, checks)
-		monitors, observers = append(monitors, m), append(observers, m.Observer)
+		if err := m.resume(ctx); err != nil {
+			return nil, err
+		}
+		if monitors = append(monitors, m); m.Failure == nil {
+			observers = append(observers, m.Observer)
+		}
 	}
 	if err := engine.Replay(ctx, v.Snapshot, observers...); err != nil {
 		return nil, err

@@ -11,7 +11,6 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 )
@@ -81,7 +80,7 @@ func (m *monitor) reportDoubleWeights() {
 		return
 	}
 	if values, total, err := r.Values(); err == nil {
-		m.raise(AlertCheck, FactorIsWeight, 0, rulebook.Named(r.Rules().Rulebook).Articles.Factor,
+		m.raise(AlertCheck, FactorIsWeight, 0, m.book.Articles.Factor,
 			"factor_is_weight applies each weight twice, so the cap does not hold; above it now: %s",
 			cmp.Or(display.ListOf(nameHeavier(r, values, total, r.Weighing().Limit)), "none"))
 	}
@@ -92,15 +91,17 @@ func (m *monitor) reportMembers() {
 	if m.scheduled {
 		return
 	}
-	if n := len(r.Members()); n < r.Rules().MinMembers {
+	// A rulebook may ask for a number of members that it does not refuse a basket for (MSE 2.1).
+	needed := max(r.Rules().MinMembers, min(m.watch.Members, cmp.Or(r.Rules().MaxMembers, m.watch.Members)))
+	if n := len(r.Members()); n < needed {
 		remedy := "record a rebalance"
 		if r.Rules().Listed {
 			remedy = "amend or suspend it"
 		}
-		m.raise(AlertDue, TooFew, 0, m.watch.TooFew, "it has %s, and needs %d: %s", display.Counted(n, "member"), r.Rules().MinMembers, remedy)
+		m.raise(AlertDue, TooFew, 0, m.watch.TooFew, "it has %s, and needs %d: %s", display.Counted(n, "member"), needed, remedy)
 	}
 	if r.Weighing().Equal && m.accepted < r.Weighing().Date {
-		m.raise(AlertCheck, EqualWeights, 0, rulebook.Named(r.Rules().Rulebook).Articles.Factor,
+		m.raise(AlertCheck, EqualWeights, 0, m.book.Articles.Factor,
 			"too few members to meet the cap of %s, so they were weighed equally on %s", display.Percent(r.Weighing().Limit), r.Weighing().Date)
 	}
 }
@@ -156,7 +157,7 @@ func (m *monitor) reportBonds() {
 		}
 		issuers = append(issuers, h.Security.Listing(r.Day()).Issuer)
 	}
-	article := rulebook.Named(r.Rules().Rulebook).Articles
+	article := m.book.Articles
 	list := func(kind Kind, article, text string, items []string) {
 		if len(items) > 0 {
 			m.raise(AlertCheck, kind, 0, article, "%s: %s", text, display.ListOf(items))

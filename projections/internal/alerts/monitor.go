@@ -3,7 +3,6 @@ package alerts
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -21,13 +20,15 @@ type monitor struct {
 	view   *history.View
 	index  *aggregate.Index
 	today  events.Date
-	watch  rulebook.Watch
+	book   rulebook.Version // as it stands today
+	watch  *rulebook.Watch  // the book's
 	checks *dataChecks
 
-	rebalanced events.Date // of the latest basket since the base
-	scheduled  bool        // whether a basket is decided and still to come
-	accepted   events.Date // of the latest no-change
-	considered events.Date // when the committee last decided on a basket, or on no change
+	decisions  map[events.DecisionKind][]aggregate.Entry[*events.Decision] // as far as they were known today
+	rebalanced events.Date                                                 // of the latest basket since the base
+	scheduled  bool                                                        // whether a basket is decided and still to come
+	accepted   events.Date                                                 // of the latest no-change
+	considered events.Date                                                 // when the committee last decided on a basket, or on no change
 
 	triggers   map[triggerKey]trigger
 	floats     map[int]decimal.Decimal // each member's free shares as the committee last saw them
@@ -39,12 +40,20 @@ type monitor struct {
 	alerts []Alert
 }
 
+// newMonitor returns a monitor without a run; see [monitor.resume].
 func newMonitor(v *history.View, x *aggregate.Index, day events.Date, d *dataChecks) *monitor {
 	m := &monitor{
-		view: v, index: x, today: day, checks: d, watch: rulebook.Named(x.Rules(day).Rulebook).Watch,
-		triggers: map[triggerKey]trigger{}, floats: map[int]decimal.Decimal{}, heavy: map[int]int{},
+		view: v, index: x, today: day, checks: d, book: x.Rulebook(day),
+		decisions: map[events.DecisionKind][]aggregate.Entry[*events.Decision]{},
+		triggers:  map[triggerKey]trigger{}, floats: map[int]decimal.Decimal{}, heavy: map[int]int{},
 	}
-	for _, decision := range m.decisions(events.NoChange) {
+	m.watch = &m.book.Watch
+	for _, decision := range x.Decisions {
+		if e := decision.Event; m.decided(e.Date, events.Resolution{}) {
+			m.decisions[e.Kind] = append(m.decisions[e.Kind], decision)
+		}
+	}
+	for _, decision := range m.decisions[events.NoChange] {
 		m.accepted, m.considered = decision.Event.Date, decision.Event.Date
 	}
 	for _, basket := range x.Baskets {
@@ -61,7 +70,7 @@ func newMonitor(v *history.View, x *aggregate.Index, day events.Date, d *dataChe
 	if last != 0 {
 		last = v.OnOrBefore(min(day, last))
 	}
-	m.Observer = &engine.Observer{Run: engine.NewRun(v.Snapshot, x, false), Through: last, BeforeOpen: m.noteMembers, AfterClose: m.observe}
+	m.Observer = &engine.Observer{Through: last, BeforeOpen: m.noteMembers, AfterClose: m.observe}
 	return m
 }
 
@@ -69,19 +78,12 @@ func (m *monitor) ended(day events.Date) bool {
 	return m.index.Terminated() != 0 && day >= m.index.Terminated()
 }
 
-func (m *monitor) running() bool { return m.Run.Started() && m.Failure == nil && !m.ended(m.today) }
+func (m *monitor) running() bool { return m.Failure == nil && m.Run.Started() && !m.ended(m.today) }
 
 // decided reports whether something that takes effect on a date was known today. At the end of the
 // data everything in the log is; on an earlier day, only what is dated or was decided by then.
 func (m *monitor) decided(effective events.Date, r events.Resolution) bool {
 	return effective <= m.today || m.today >= m.view.Today() || r.Decided != 0 && r.Decided <= m.today
-}
-
-// decisions returns those of a kind, as far as they were known today.
-func (m *monitor) decisions(kind events.DecisionKind) []aggregate.Entry[*events.Decision] {
-	return slices.DeleteFunc(slices.Clone(m.index.Decisions), func(d aggregate.Entry[*events.Decision]) bool {
-		return d.Event.Kind != kind || !m.decided(d.Event.Date, events.Resolution{})
-	})
 }
 
 func (m *monitor) noteMembers(day events.Date) {
@@ -125,6 +127,8 @@ func (m *monitor) report(ctx context.Context) error {
 	if !m.running() {
 		return nil
 	}
+	m.reportUnpublished()
+	m.noteDisqualified()
 	m.reportTriggers()
 	m.reportMembers()
 	return m.reportPins(ctx)

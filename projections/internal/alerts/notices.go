@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
@@ -16,6 +17,8 @@ type publicDecision struct {
 	what      string
 	effective events.Date
 	events.Resolution
+	basket   *events.Basket // if it is one
+	noChange bool
 }
 
 // taken returns when the decision was taken, which cannot have been after it took effect.
@@ -23,7 +26,7 @@ func (d publicDecision) taken() events.Date { return min(cmp.Or(d.Decided, d.eff
 
 // announced returns the date of the first announcement that can be of a decision, or zero.
 func (m *monitor) announced(d publicDecision) events.Date {
-	for _, a := range m.decisions(events.Announce) {
+	for _, a := range m.decisions[events.Announce] {
 		if a.Position > d.position || a.Event.Date >= d.taken() {
 			return a.Event.Date
 		}
@@ -34,14 +37,18 @@ func (m *monitor) announced(d publicDecision) events.Date {
 // publicDecisions returns the decisions that were taken through the ledger. Imported history is not among them.
 func (m *monitor) publicDecisions() (all, baskets []publicDecision) {
 	for _, b := range m.index.Baskets {
-		baskets = append(baskets, publicDecision{b.Position, "basket of " + b.Event.Date.String(), b.Event.Date, b.Event.Resolution})
+		baskets = append(baskets, publicDecision{
+			position: b.Position, what: "basket of " + b.Event.Date.String(), effective: b.Event.Date, Resolution: b.Event.Resolution, basket: b.Event,
+		})
 	}
 	for _, a := range m.index.Adjustments {
-		all = append(all, publicDecision{a.Position, "adjustment of " + a.Event.Date.String(), a.Event.Date, a.Event.Resolution})
+		all = append(all, publicDecision{position: a.Position, what: "adjustment of " + a.Event.Date.String(), effective: a.Event.Date, Resolution: a.Event.Resolution})
 	}
 	for _, d := range m.index.Decisions {
 		if e := d.Event; slices.Contains([]events.DecisionKind{events.NoChange, events.Postpone, events.Suspend, events.Resume, events.Terminate}, e.Kind) {
-			all = append(all, publicDecision{d.Position, string(e.Kind) + " of " + e.Date.String(), e.Date, e.Resolution})
+			all = append(all, publicDecision{
+				position: d.Position, what: string(e.Kind) + " of " + e.Date.String(), effective: e.Date, Resolution: e.Resolution, noChange: e.Kind == events.NoChange,
+			})
 		}
 	}
 	unknown := func(d publicDecision) bool { return d.Decided == 0 || !m.decided(d.effective, d.Resolution) }
@@ -51,16 +58,7 @@ func (m *monitor) publicDecisions() (all, baskets []publicDecision) {
 
 func (m *monitor) reportNotices() {
 	all, baskets := m.publicDecisions()
-	var silent []string
-	due := marketdata.EndOfTime
-	for _, d := range all {
-		if by := m.view.TradingDay(d.taken(), 1); m.announced(d) == 0 && m.near(by) {
-			silent, due = append(silent, d.what), min(due, by)
-		}
-	}
-	if article := m.watch.Announcement; article != "" && len(silent) > 0 {
-		m.raise(m.urgencyOf(due), Announcement, due, article, "not yet announced: %s; then decide announce", display.ListOf(silent))
-	}
+	m.reportUnannounced(all)
 	if notice := m.watch.BasketNotice; notice.Article != "" {
 		for _, d := range baskets {
 			if !m.ordinary(d.effective) {
@@ -68,10 +66,9 @@ func (m *monitor) reportNotices() {
 			}
 		}
 	}
-	for _, version := range m.index.Versions[1:] {
-		e := version.Event
-		if notice := m.watch.AmendmentNotice; notice.Article != "" {
-			m.reportNotice(publicDecision{version.Position, "amendment of " + e.Effective.String(), e.Effective, e.Resolution}, e.Effective-events.Date(notice.Days), notice.Article)
+	if notice := m.watch.AmendmentNotice; notice.Article != "" {
+		for _, d := range m.amendments() {
+			m.reportNotice(d, d.effective-events.Date(notice.Days), notice.Article)
 		}
 	}
 	for _, d := range m.index.Decisions {
@@ -83,9 +80,79 @@ func (m *monitor) reportNotices() {
 	}
 }
 
+// amendments returns the changes of the index's parameters, and of the text of its rulebook.
+func (m *monitor) amendments() []publicDecision {
+	var all []publicDecision
+	for _, version := range m.index.Versions[1:] {
+		e := version.Event
+		all = append(all, publicDecision{position: version.Position, what: "amendment of " + e.Effective.String(), effective: e.Effective, Resolution: e.Resolution})
+	}
+	for _, text := range m.view.Market().Rulebooks().Versions(m.book.ID) {
+		if text.Effective > m.index.BaseDate() {
+			all = append(all, publicDecision{
+				position: text.Position, what: "rulebook's amendment of " + text.Effective.String(), effective: text.Effective, Resolution: text.Resolution,
+			})
+		}
+	}
+	return all
+}
+
+func (m *monitor) reportUnannounced(decisions []publicDecision) {
+	if m.watch.Announcement == "" {
+		return
+	}
+	var silent []string
+	due := marketdata.EndOfTime
+	for _, d := range decisions {
+		if m.announced(d) != 0 {
+			continue
+		}
+		// A decision that waits for its announcement shows at once, however far off the deadline is.
+		if by := m.announceBy(d); m.near(min(by, m.view.TradingDay(d.taken(), 1))) {
+			silent, due = append(silent, d.what), min(due, by)
+		}
+	}
+	if len(silent) > 0 {
+		m.raise(m.urgencyOf(due), Announcement, due, m.watch.Announcement, "not yet announced: %s; then decide announce", display.ListOf(silent))
+	}
+}
+
+// announceBy returns the day by which a decision must be public. That is the day after it, unless it is
+// the answer to a deadline that covers the announcement too (KASE Art. 4.1.4-5).
+func (m *monitor) announceBy(d publicDecision) events.Date {
+	for i := range m.watch.Deadlines {
+		deadline := &m.watch.Deadlines[i]
+		if !deadline.Announced {
+			continue
+		}
+		period := deadline.Period(d.effective, m.view)
+		answers := d.noChange || d.basket != nil && m.shortfall(d.basket, period) == ""
+		due := m.postponed(period)
+		// A decision soon after the deadline is the late answer, unless there was one already.
+		late := d.taken() <= cmp.Or(period.HoldsFrom, due+events.Date(deadline.LagDays)) && !m.answeredBefore(deadline, period, d.taken())
+		if answers && due > m.index.BaseDate() && (d.taken() <= due || late) {
+			return due
+		}
+	}
+	return m.view.TradingDay(d.taken(), 1)
+}
+
+// answeredBefore reports whether the committee had answered a period before a day.
+func (m *monitor) answeredBefore(d *rulebook.Deadline, period rulebook.Period, day events.Date) bool {
+	return slices.ContainsFunc(m.basketsFor(d, period), func(e *events.Basket) bool {
+		return publicDecision{effective: e.Date, Resolution: e.Resolution}.taken() < day
+	}) ||
+		slices.ContainsFunc(m.decisions[events.NoChange], func(n aggregate.Entry[*events.Decision]) bool {
+			return period.Has(n.Event.Date) && n.Event.Date < day
+		})
+}
+
 // ordinary reports whether a basket of that date is a scheduled revision.
 func (m *monitor) ordinary(date events.Date) bool {
-	return slices.ContainsFunc(m.watch.Deadlines, func(d rulebook.Deadline) bool { return date <= m.period(d, date).due })
+	return slices.ContainsFunc(m.watch.Deadlines, func(d rulebook.Deadline) bool {
+		period := d.Period(date, m.view)
+		return date <= max(period.Due, period.HoldsFrom)
+	})
 }
 
 // reportNotice watches a change that must be announced by a day, until it has taken effect. If it

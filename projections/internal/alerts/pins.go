@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections/internal/composition"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
@@ -31,7 +32,7 @@ func (m *monitor) reportPins(ctx context.Context) error {
 	}
 	for _, b := range baskets {
 		accepted := b.Position
-		for _, d := range m.decisions(events.NoChange) {
+		for _, d := range m.decisions[events.NoChange] {
 			accepted = max(accepted, d.Position)
 		}
 		moved, err := reweighed(ctx, m.view, b.Event, accepted)
@@ -46,10 +47,24 @@ func (m *monitor) reportPins(ctx context.Context) error {
 	return nil
 }
 
+// bearsOn reports whether a write can change a basket's factors. Prices from after its reference day cannot.
+func bearsOn(w marketdata.Write, basket *events.Basket) bool {
+	if w.Earliest <= cmp.Or(basket.Reference, basket.Date-1) {
+		return true
+	}
+	return slices.ContainsFunc(w.Headers, func(h *store.Header) bool {
+		return h.Date <= basket.Date && !h.Type.Daily() && h.Type != events.TypeDecision
+	})
+}
+
 // reweighed returns the members whose factors come out differently now and at an earlier position.
 func reweighed(ctx context.Context, v *history.View, basket *events.Basket, position int64) ([]string, error) {
+	// Weighing costs two replays, so first see whether any later write bears on the basket.
+	if !slices.ContainsFunc(v.Writes(position), func(w marketdata.Write) bool { return w.First > position && bearsOn(w, basket) }) {
+		return nil, nil
+	}
 	then, err := v.At(ctx, position)
-	if err != nil || !slices.ContainsFunc(v.Writes(then.Position()), func(w marketdata.Write) bool { return w.Earliest <= basket.Date }) {
+	if err != nil {
 		return nil, err
 	}
 	if basket.Reference == 0 && then.LastDay() < v.TradingDay(basket.Date, -1) {

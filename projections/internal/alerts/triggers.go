@@ -36,6 +36,8 @@ var triggerTexts = map[Kind]string{
 	Demerger:         "a demerger",
 	ControlChange:    "a change of control",
 	NewSubsidiary:    "a new subsidiary",
+
+	NoLongerQualifies: "a criterion is no longer met",
 }
 
 var factTriggers = map[events.FactName]Kind{
@@ -159,10 +161,8 @@ func (m *monitor) noteFact(h *engine.Holding, e *events.Fact) {
 		withdrawn := !rated && m.Run.Day() > m.Run.Base() && len(h.Security.Facts(events.Rating, e.Date)) > 1
 		m.setTrigger(Rating, h, notch >= limit || withdrawn, m.watch.Rating.Article, e.Value)
 	}
-	for _, watched := range m.watch.Facts {
-		if watched.Fact == e.Name {
-			m.setTrigger(factTriggers[e.Name], h, e.Value == events.Yes, watched.Article, "")
-		}
+	if kind, can := factTriggers[e.Name]; can {
+		m.setTrigger(kind, h, e.Value == events.Yes, m.watch.FactArticle(e.Name), "")
 	}
 }
 
@@ -173,13 +173,14 @@ func (m *monitor) noteFloat(h *engine.Holding) {
 		return
 	}
 	if then, ok := m.floats[h.Security.Number()]; ok {
-		moved := num.Ratio(free.Sub(then).Abs(), h.Shares)
-		m.setTrigger(FreeFloat, h, moved.GreaterThanOrEqual(events.Number(m.watch.FloatMove.Value).Decimal()), m.watch.FloatMove.Article,
-			"moved by "+display.Percent(moved)+" of its shares")
+		if moved := num.Ratio(free.Sub(then).Abs(), h.Shares); moved.GreaterThanOrEqual(events.Number(m.watch.FloatMove.Value).Decimal()) {
+			m.setTrigger(FreeFloat, h, true, m.watch.FloatMove.Article, "moved by "+display.Percent(moved)+" of its shares")
+			return
+		}
 	}
-	if part := num.Ratio(free, h.Shares); h.Scores.Known && m.watch.FloatScore != "" {
-		m.setTrigger(FreeFloat, h, !engine.ScoreUpTo(r.Rules().FloatScores, part).Equal(h.Scores.Float), m.watch.FloatScore, "now "+display.Percent(part)+", in another band")
-	}
+	part := num.Ratio(free, h.Shares)
+	inAnotherBand := h.Scores.Known && !engine.ScoreUpTo(r.Rules().FloatScores, part).Equal(h.Scores.Float)
+	m.setTrigger(FreeFloat, h, inAnotherBand, m.watch.FloatScore, "now "+display.Percent(part)+", in another band")
 }
 
 // reportTriggers gives one alert for each kind of trigger that has arisen since the committee last acted.

@@ -92,9 +92,9 @@ func Close(ctx context.Context, v *history.View, index string, day events.Date) 
 		return e, err
 	}
 
-	book := rulebook.Named(r.Rules().Rulebook)
+	book := x.Rulebook(r.Day()).Rulebook
 	e = Explanation{
-		Day: v.ShownClose(x, h, day), Names: history.NamesOf(r.Rules()), Rulebook: book.Title, Rules: r.Rules(),
+		Day: v.ShownClose(x, h, day), Names: history.NamesOf(x, r.Day(), len(r.Members())), Rulebook: book.Title, Rules: r.Rules(),
 		Opening: r.OpeningCauses(), Divisors: h.Divisors, Readings: readingsOf(book, r.Rules()),
 	}
 	if e.Composition, err = composition.Of(r); err != nil {

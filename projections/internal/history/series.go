@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -75,7 +75,8 @@ func (v *View) Series(ctx context.Context, q SeriesQuery) (Series, error) {
 	for i := max(1, from); i < len(days); i++ {
 		days[i].setChange(days[i-1])
 	}
-	return Series{x.ID, MeasuresOf(x), NamesOf(x.Rules(to)), days[from:]}, nil
+	names, err := v.namesAt(ctx, x, to, h)
+	return Series{x.ID, MeasuresOf(x), names, days[from:]}, err
 }
 
 func (v *View) restateIn(x *aggregate.Index, currency string, days []Day) error {
@@ -109,15 +110,33 @@ func MeasuresOf(x *aggregate.Index) []Measure {
 	return measures
 }
 
-// NamesOf returns the exchange's own names for the measures, where it has any.
-func NamesOf(rules *aggregate.Rules) map[Measure]string {
-	own, names := rulebook.Named(rules.Rulebook).Names, map[Measure]string{}
+// NamesOf returns the exchange's own names for an index's measures on a day, where it has any.
+func NamesOf(x *aggregate.Index, day events.Date, members int) map[Measure]string {
+	own, names := x.Rulebook(day).Names, map[Measure]string{}
+	fill := strings.NewReplacer("{term}", string(x.Rules(day).Term), "{members}", strconv.Itoa(members))
 	for measure, name := range map[Measure]string{Level: own.Level, TotalReturn: own.TotalReturn, Yield: own.Yield} {
 		if name != "" {
-			names[measure] = strings.ReplaceAll(name, "{term}", string(rules.Term))
+			names[measure] = fill.Replace(name)
 		}
 	}
 	return names
+}
+
+// namesAt returns the names of a series that is asked for through a day. One that ends in the number of
+// members (Baku 3.3) is that of its last close.
+func (v *View) namesAt(ctx context.Context, x *aggregate.Index, to events.Date, h *History) (map[Measure]string, error) {
+	if !x.Rulebook(to).Names.CountMembers() {
+		return NamesOf(x, to, 0), nil
+	}
+	n := h.through(to)
+	if n == 0 {
+		return map[Measure]string{}, nil
+	}
+	r, err := v.RunTo(ctx, x, h.Days[n-1].Date, false)
+	if err != nil {
+		return nil, err
+	}
+	return NamesOf(x, r.Day(), len(r.Members())), nil
 }
 
 // Divisors returns every change of an index's divisor, the first being its setting on the base date.

@@ -17,45 +17,37 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// evidence is what a review judges by: the state of every security on its date, and how each traded in its window.
+// evidence is what a review judges by: the state of every security on its date, and how each traded in the months before.
 type evidence struct {
-	view   *history.View
-	run    *engine.Run
-	day    events.Date // the last trading day through the review's date
-	review *rulebook.Review
+	view      *history.View
+	run       *engine.Run
+	day       events.Date // the last trading day through the review's date
+	effective events.Date // from which the basket would hold; may be zero
+	book      rulebook.Version
+	review    *rulebook.Review
 
-	from, to    events.Date
-	tradingDays []int      // in each month of the window
-	activity    []activity // by security's number
-	issuers     map[string]decimal.Decimal
-	notes       []string
+	from, to events.Date // the months that any criterion looks at
+	activity []activity  // by security's number
+	issuers  map[string]decimal.Decimal
+	notes    []string
 }
 
-// An activity is how one security traded.
-type activity struct {
-	months      []month
-	counted     marketdata.Volume // over the window, with the quantity restated for later splits
-	firstTrade  events.Date
-	statedYield bool
-	// A missing rate leaves unknown only the figures that need it.
-	fault, faultAbroad error
+func (ev *evidence) activityOf(h *engine.Holding) *activity { return &ev.activity[h.Security.Number()] }
+
+// window returns a security's months in the review's own window, which a monthly test may exceed.
+func (ev *evidence) window(h *engine.Holding) []month {
+	return last(ev.activityOf(h).months, ev.review.Months)
 }
 
-type month struct {
-	turnover, abroad decimal.Decimal
-	tradedDays       int
-	firms            map[string]bool // "" stands for any that the data does not name
-}
-
-func gather(ctx context.Context, v *history.View, x *aggregate.Index, date events.Date) (*evidence, error) {
-	ev := newEvidence(v, x, date)
+func gather(ctx context.Context, v *history.View, x *aggregate.Index, q Query) (*evidence, error) {
+	ev := newEvidence(v, x, q)
 	w := &engine.Observer{Run: ev.run, Through: ev.day, AfterClose: ev.observe}
 	if err := engine.Replay(ctx, v.Snapshot, w); err != nil {
 		return nil, err
 	}
 	if failure := w.Failure; failure != nil {
 		// A review is how a committee mends a basket, so it must work while the index does not.
-		ev = newEvidence(v, x, date)
+		ev = newEvidence(v, x, q)
 		ev.run, ev.notes = engine.NewUnstartedRun(v.Snapshot, x), append(ev.notes, failure.Error()+".")
 		if err := engine.ReplayOne(ctx, v.Snapshot, &engine.Observer{Run: ev.run, Through: ev.day, AfterClose: ev.observe}); err != nil {
 			return nil, err
@@ -71,28 +63,44 @@ func gather(ctx context.Context, v *history.View, x *aggregate.Index, date event
 	return ev, ev.valueIssuers(ctx)
 }
 
-func newEvidence(v *history.View, x *aggregate.Index, date events.Date) *evidence {
-	ev := &evidence{view: v, run: engine.NewRun(v.Snapshot, x, true), day: v.OnOrBefore(date), activity: make([]activity, len(v.Market().Securities()))}
+func newEvidence(v *history.View, x *aggregate.Index, q Query) *evidence {
+	ev := &evidence{
+		view: v, run: engine.NewRun(v.Snapshot, x, true), day: v.OnOrBefore(q.Date), effective: q.Effective,
+		activity: make([]activity, len(v.Market().Securities())),
+	}
 	rules := x.Rules(ev.day)
-	if ev.review = rulebook.Named(rules.Rulebook).Review; ev.review == nil || rules.Listed {
+	ev.book = v.Market().Rulebooks().On(rules.Rulebook, q.Date)
+	if ev.review = ev.book.Review; ev.review == nil || rules.Listed {
 		ev.review = &rulebook.Review{}
 	}
-	if ev.review.Months == 0 {
+	ev.noteAmendments(x)
+	months := make([]month, ev.review.Span())
+	if len(months) == 0 {
 		return ev
 	}
 	// A month is whole from its last trading day on.
-	end := marketdata.FirstOfMonth(date)
-	if next := end.AddMonths(1); v.TradingDay(date, 1) >= next {
+	end := marketdata.FirstOfMonth(q.Date)
+	if next := end.AddMonths(1); v.TradingDay(q.Date, 1) >= next {
 		end = next
 	}
-	ev.from, ev.to = end.AddMonths(-ev.review.Months), end-1
-	for m := range ev.review.Months {
-		ev.tradingDays = append(ev.tradingDays, v.TradingDays(ev.from.AddMonths(m)-1, ev.from.AddMonths(m+1)-1))
+	ev.from, ev.to = end.AddMonths(-len(months)), end-1
+	for m := range months {
+		months[m].tradingDays = v.TradingDays(ev.from.AddMonths(m)-1, ev.from.AddMonths(m+1)-1)
 	}
 	for i := range ev.activity {
-		ev.activity[i].months = make([]month, ev.review.Months)
+		ev.activity[i].months = slices.Clone(months)
 	}
 	return ev
+}
+
+// noteAmendments says which text of an amended rulebook is applied.
+func (ev *evidence) noteAmendments(x *aggregate.Index) {
+	if ev.book.Effective != 0 {
+		ev.notes = append(ev.notes, fmt.Sprintf("The criteria are those of the rulebook %s as amended from %s (event %d).", ev.book.ID, ev.book.Effective, ev.book.Position))
+	}
+	if later := x.Rulebook(ev.effective); later.ID == ev.book.ID && later.Effective > ev.book.Effective {
+		ev.notes = append(ev.notes, fmt.Sprintf("The rulebook is amended from %s, before this basket would hold. A review applies the text in force on its own date.", later.Effective))
+	}
 }
 
 func (ev *evidence) observe(s *marketdata.Session) {
@@ -124,7 +132,7 @@ func (ev *evidence) observeWindow(s *marketdata.Session, security *aggregate.Sec
 	m := &a.months[at]
 	for _, listing := range security.Abroad() {
 		turnover, err := v.Turnover(s, listing)
-		m.abroad, a.faultAbroad = m.abroad.Add(turnover), cmp.Or(a.faultAbroad, err)
+		m.abroad, m.noRateAbroad = m.abroad.Add(turnover), cmp.Or(m.noRateAbroad, err)
 	}
 	if q.Turnover().IsPositive() {
 		m.tradedDays++
@@ -133,53 +141,22 @@ func (ev *evidence) observeWindow(s *marketdata.Session, security *aggregate.Sec
 	t := q.Total(methods)
 	turnover, turnoverErr := v.Turnover(s, security)
 	value, valueErr := v.InMarketMoney(t.Value, security, s.Date)
-	m.turnover, a.fault = m.turnover.Add(turnover), cmp.Or(a.fault, turnoverErr, valueErr)
-	a.counted = marketdata.Volume{Trades: a.counted.Trades + t.Trades, Quantity: a.counted.Quantity.Add(t.Quantity), Value: a.counted.Value.Add(value)}
-}
-
-// lacks returns the missing rate, if any, without which a measure cannot be known.
-func (a *activity) lacks(m rulebook.Measure) error {
-	switch m {
-	case rulebook.MonthlyTurnover, rulebook.ValueTraded:
-		return a.fault
-	case rulebook.MonthlyForeignTurnover:
-		return a.faultAbroad
-	case rulebook.MeanTurnover:
-		return cmp.Or(a.fault, a.faultAbroad)
-	default:
-		return nil
+	m.turnover, m.noRate = m.turnover.Add(turnover), cmp.Or(m.noRate, turnoverErr, valueErr)
+	if at >= len(a.months)-ev.review.Months {
+		a.counted = marketdata.Volume{Trades: a.counted.Trades + t.Trades, Quantity: a.counted.Quantity.Add(t.Quantity), Value: a.counted.Value.Add(value)}
 	}
 }
 
-func (m *month) noteFirms(q *marketdata.Quote) {
-	if m.firms == nil {
-		m.firms = map[string]bool{}
-	}
-	if !q.Traded() {
-		m.firms[""] = true
-	}
-	for i := range q.Tallies {
-		if slices.Contains(marketdata.OpenMethods, q.Tallies[i].Method) {
-			for _, firm := range q.Tallies[i].Firms() {
-				m.firms[firm] = true
-			}
-		}
-	}
-}
+// issuerPreset has the rules by which an issuer's capitalisation is worked out (KASE Art. 3.4).
+const issuerPreset = "kase-cap"
 
 // valueIssuers runs the total whose rules the review borrows for an issuer's capitalisation, if it
 // does. The residence of a member is not asked again (KASE Art. 4.4), so that total takes everyone.
 func (ev *evidence) valueIssuers(ctx context.Context) error {
-	var preset string
-	for _, criterion := range ev.review.Criteria {
-		for _, test := range slices.Concat(criterion.Ways...) {
-			preset = cmp.Or(preset, test.Preset)
-		}
-	}
-	if preset == "" {
+	if !ev.review.Asks(rulebook.IssuerCapitalisation) {
 		return nil
 	}
-	x, err := aggregate.Template(preset, events.Parameter{Name: "base_date", Value: ev.day.String()}, events.Parameter{Name: "residents_only"})
+	x, err := aggregate.Template(issuerPreset, events.Parameter{Name: "base_date", Value: ev.day.String()}, events.Parameter{Name: "residents_only"})
 	if err != nil {
 		return err
 	}

@@ -8,12 +8,8 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
-	"github.com/indexledger/indexledger/projections/internal/composition"
-	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -27,7 +23,9 @@ type Query struct {
 	// Effective is the day from whose open the basket would hold. Its quantities are weighed, or if it
 	// is zero those of Date.
 	Effective events.Date
-	Reference events.Date // whose closing prices are weighed; Date if zero
+	Reference events.Date // whose closing prices are weighed; if zero, Date, unless the rulebook names another day
+	// DecidedOn is the day of the committee's decision, for a rulebook that weighs the close before it.
+	DecidedOn events.Date
 
 	Include, Exclude []string // the committee's overrides (KASE Art. 4.3, 4.6; AIX 2.3; MSE 2.3.6; Baku 5.3)
 }
@@ -41,8 +39,10 @@ type Review struct {
 	// Turnover is the part of today's basket that would have to be sold: half the sum of the changes
 	// of weight.
 	Turnover decimal.NullDecimal
-	Basket   events.Basket // what applying the review would record, once it has a date and a resolution
-	Notes    []string
+	// Basket is what applying the review would record, once it has a date and a resolution. It has no
+	// factors if they must wait for later prices, as KASE's do; the candidates' are then indicative.
+	Basket events.Basket
+	Notes  []string
 }
 
 // A Candidate is one security in a review.
@@ -91,7 +91,7 @@ func Run(ctx context.Context, v *history.View, q Query) (Review, error) {
 	case q.Effective != 0 && q.Effective <= q.Date && (q.Effective < q.Date || q.Date > x.BaseDate()):
 		return Review{}, question.Invalid("a review of %s can take effect on %s at the earliest", q.Date, v.TradingDay(q.Date, 1))
 	}
-	ev, err := gather(ctx, v, x, q.Date)
+	ev, err := gather(ctx, v, x, q)
 	if err != nil {
 		return Review{}, err
 	}
@@ -106,11 +106,12 @@ func Run(ctx context.Context, v *history.View, q Query) (Review, error) {
 	} else if err != nil {
 		review.Notes = append(review.Notes, "No new weights: "+err.Error()+".")
 	}
-	slices.SortStableFunc(review.Candidates, func(a, b Candidate) int { return cmp.Or(a.standing()-b.standing(), a.Rank-b.Rank) })
+	slices.SortStableFunc(review.Candidates, func(a, b Candidate) int { return cmp.Or(a.order()-b.order(), a.Rank-b.Rank) })
 	return review, nil
 }
 
-func (c *Candidate) standing() int {
+// order sorts the selected first, then members, the eligible, and those that may be.
+func (c *Candidate) order() int {
 	return slices.Index([]bool{c.Selected, c.Member, c.Eligible == Yes, c.Eligible == Unknown, true}, true)
 }
 
@@ -153,7 +154,7 @@ func (ev *evidence) checks(h *engine.Holding) []Check {
 	var checks []Check
 	for _, criterion := range ev.review.Criteria {
 		if criterion.For == rulebook.Everyone || (criterion.For == rulebook.Members) == h.Member {
-			checks = append(checks, ev.check(h, criterion))
+			checks = append(checks, check(criterion, func(t rulebook.Test) outcome { return ev.test(h, t) }))
 		}
 	}
 	return checks
@@ -184,72 +185,4 @@ func (ev *evidence) applyOverrides(candidates []Candidate, q Query) error {
 		c.Reasons = append([]string{reason}, c.Reasons...)
 	}
 	return nil
-}
-
-// weigh adds today's weights, those that would result, and the basket.
-func (ev *evidence) weigh(ctx context.Context, review *Review, q Query) error {
-	r := ev.run
-	review.Basket = events.Basket{Date: q.Effective, Index: r.Index().ID, Reference: cmp.Or(q.Reference, q.Date)}
-	var selected []int
-	for _, c := range review.Candidates {
-		if c.Selected {
-			selected, review.Basket.Members = append(selected, c.holding.Security.Number()), append(review.Basket.Members, events.Member{Symbol: c.Symbol})
-		}
-	}
-	if n := len(selected); !r.Rules().Listed && (n < max(1, r.Rules().MinMembers) || r.Rules().MaxMembers != 0 && n > r.Rules().MaxMembers) {
-		review.Notes = append(review.Notes, fmt.Sprintf("With %s selected, the basket would be refused; the committee may include or exclude some.", display.Counted(n, "member")))
-	}
-	current := ev.currentWeights()
-	for i := range review.Candidates {
-		review.Candidates[i].CurrentWeight = current[review.Candidates[i].holding.Security]
-	}
-	weights, err := ev.proposedWeights(ctx, review.Basket, selected, q)
-	if err != nil {
-		return err
-	}
-	review.Basket.Members = nil
-	proposed := map[*aggregate.Security]engine.Weight{}
-	for _, w := range weights {
-		s, _ := r.Data().Market().Security(w.Symbol)
-		proposed[s] = w
-		review.Basket.Members = append(review.Basket.Members, events.Member{Symbol: w.Symbol, Factor: events.NumberOf(w.Factor)})
-	}
-	moved := decimal.Zero
-	for i := range review.Candidates {
-		c := &review.Candidates[i]
-		if w, ok := proposed[c.holding.Security]; ok {
-			c.Weight, c.Factor = num.Some(w.Weight), num.Some(w.Factor)
-		} else if c.Selected {
-			c.Reasons = append(c.Reasons, "has no weight, as it leaves by the rules before the basket holds")
-		}
-		moved = moved.Add(c.Weight.Decimal.Sub(c.CurrentWeight.Decimal).Abs())
-	}
-	if len(current) > 0 {
-		review.Turnover = num.Some(display.Fraction(moved.Mul(num.Half)))
-	}
-	return nil
-}
-
-func (ev *evidence) currentWeights() map[*aggregate.Security]decimal.NullDecimal {
-	weights := map[*aggregate.Security]decimal.NullDecimal{}
-	if values, total, err := ev.run.Values(); err == nil && ev.run.Started() {
-		for i, number := range ev.run.Members() {
-			weights[ev.run.Holding(number).Security] = num.Some(engine.WeightOf(values[i], total))
-		}
-	}
-	return weights
-}
-
-func (ev *evidence) proposedWeights(ctx context.Context, basket events.Basket, selected []int, q Query) ([]engine.Weight, error) {
-	switch {
-	case ev.run.Traits().InMoney:
-		return nil, question.Invalid("%s is a plain total, and is never rebalanced", basket.Index)
-	case len(selected) == 0:
-		return nil, question.Invalid("nothing is selected")
-	}
-	if q.Effective != 0 || q.Reference != 0 {
-		basket.Date = cmp.Or(q.Effective, ev.run.Data().TradingDay(q.Date, 1))
-		return composition.Weigh(ctx, ev.view, basket)
-	}
-	return ev.run.WeighNow(ctx, selected)
 }

@@ -31,6 +31,12 @@ func (ev *evidence) choose(candidates []Candidate) {
 	case rulebook.MostTradedOfIssuer:
 		eligible = ev.oneOfEachIssuer(eligible)
 		slices.SortStableFunc(eligible, ev.largestFirst(rulebook.FloatValue))
+	case rulebook.LargestCapitalisation:
+		eligible = ev.rankBy(eligible, rulebook.Capitalisation)
+	case rulebook.LargestFloatValue:
+		eligible = ev.rankBy(eligible, rulebook.FloatValue)
+	case rulebook.HighestTurnover:
+		eligible = ev.rankBy(eligible, rulebook.MeanTurnover)
 	case rulebook.AllEligible:
 	}
 	most := ev.run.Rules().MaxMembers
@@ -52,6 +58,27 @@ func (ev *evidence) largestFirst(size rulebook.Measure) func(a, b *Candidate) in
 	}
 }
 
+// rankBy orders the eligible by one figure, the largest first. One that lacks the figure cannot be
+// placed, so it is not known to be eligible.
+func (ev *evidence) rankBy(eligible []*Candidate, measure rulebook.Measure) []*Candidate {
+	for _, c := range eligible {
+		result := Check{Criterion: measure.String(), Threshold: "ranked", Verdict: Yes, Article: ev.review.Article}
+		if figure, err := ev.figure(c.holding, measure); err != nil {
+			result.Value, result.Verdict, c.Eligible = unknownFor(err), Unknown, Unknown
+			c.Reasons = append(c.Reasons, fmt.Sprintf("%s: %s, so it cannot be ranked", measure, result.Value))
+		} else {
+			result.Value = show(rulebook.Test{Measure: measure}, figure)
+		}
+		c.Checks = append(c.Checks, result)
+	}
+	eligible = slices.DeleteFunc(eligible, func(c *Candidate) bool { return c.Eligible != Yes })
+	slices.SortStableFunc(eligible, ev.largestFirst(measure))
+	for i, c := range eligible {
+		c.Rank = i + 1
+	}
+	return eligible
+}
+
 // rank orders the eligible by the better, or the worse, of their places among all priced ordinary
 // shares by size and by turnover, and then by size (MSE 2.3.1-3).
 func (ev *evidence) rank(candidates []Candidate, eligible []*Candidate, size rulebook.Measure) {
@@ -60,13 +87,12 @@ func (ev *evidence) rank(candidates []Candidate, eligible []*Candidate, size rul
 	for i := range candidates {
 		c := &candidates[i]
 		if h := c.holding; h.Priced() && h.Security.Listing(ev.day).Kind == events.Ordinary {
-			a := &ev.activity[h.Security.Number()]
 			value, err := ev.figure(h, size)
-			if err != nil || a.fault != nil {
+			if err != nil || missingRate(ev.window(h), rulebook.MonthlyTurnover) != nil {
 				unplaced = append(unplaced, c.Symbol)
 			}
 			sizes[c] = value
-			turnovers[c], _, _, _ = a.total(ev.tradingDays)
+			turnovers[c] = sum(ev.window(h)).turnover
 		}
 	}
 	if len(unplaced) > 0 {
@@ -102,7 +128,7 @@ func placeOf(c *Candidate, figures map[*Candidate]decimal.Decimal) int {
 
 // oneOfEachIssuer keeps each issuer's most traded share by value (Baku 4.2).
 func (ev *evidence) oneOfEachIssuer(eligible []*Candidate) []*Candidate {
-	value := func(c *Candidate) decimal.Decimal { return ev.activity[c.holding.Security.Number()].counted.Value }
+	value := func(c *Candidate) decimal.Decimal { return ev.activityOf(c.holding).counted.Value }
 	issuer := func(c *Candidate) string { return c.holding.Security.Listing(ev.day).Issuer }
 	best := map[string]*Candidate{}
 	for _, c := range eligible {
