@@ -16,6 +16,28 @@ type Basket struct {
 // Pinned reports whether the basket states its factors.
 func (b *Basket) Pinned() bool { return b.Event.Members[0].Factor != "" }
 
+// Multiplies reports whether the basket gives any member a multiplier.
+func (b *Basket) Multiplies() bool {
+	return slices.ContainsFunc(b.Event.Members, func(m events.Member) bool { return m.Multiplier != "" })
+}
+
+// Multipliers returns those in force on a day: the ones of the last basket that names members.
+func (x *Index) Multipliers(day events.Date) map[*Security]events.Number {
+	for _, b := range slices.Backward(x.Baskets) {
+		if b.Event.Date > day || b.Members == nil {
+			continue
+		}
+		multipliers := map[*Security]events.Number{}
+		for i, member := range b.Event.Members {
+			if member.Multiplier != "" {
+				multipliers[b.Members[i]] = member.Multiplier
+			}
+		}
+		return multipliers
+	}
+	return nil
+}
+
 func (m *Market) foldBaskets() {
 	for _, entry := range byDate[*events.Basket](m) {
 		x := m.indexOf(entry.Position, "index", entry.Event.Index)
@@ -26,7 +48,7 @@ func (m *Market) foldBaskets() {
 		basket := Basket{Entry: entry}
 		if entry.Event.Members[0].Symbol != events.SameMembers {
 			for _, member := range entry.Event.Members {
-				basket.Members = append(basket.Members, m.subject(entry.Position, member.Symbol, entry.Event.Date))
+				basket.Members = append(basket.Members, m.subject(entry.Position, "symbol", member.Symbol, entry.Event.Date))
 			}
 		}
 		if len(m.faults) == before {
@@ -46,6 +68,8 @@ func (m *Market) checkBasket(x *Index, b *Basket) {
 	case size == 0 && len(x.Baskets) == 0 && !x.Versions[0].Rules.Listed:
 		m.fault(b.Position, "symbol", "%s has no members to keep before %s; its first basket must name them", x.ID, e.Date)
 	case size == 0:
+	case (rules.Formula == ValueTotal || rules.Formula == FaceTotal) && b.Multiplies():
+		m.fault(b.Position, "multiplier", "%s is a plain total, and weighs nothing", x.ID)
 	case rules.Listed && !b.Pinned():
 		m.fault(b.Position, "index", "%s takes every listed security, so its basket is either * or has factors", x.ID)
 	case rules.Listed:

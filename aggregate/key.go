@@ -2,15 +2,18 @@ package aggregate
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/edition"
 )
 
-// A key is what a fact is about. The ledger holds one fact for each key.
+// A key is what a fact is about. The ledger holds one fact for each key, unless it is [Market.Repeatable].
 type key struct {
 	of      events.Type
 	date    events.Date
 	subject string
+	since   events.Date // tells apart securities whose first symbols are the same
 	detail  string
 }
 
@@ -20,8 +23,8 @@ func (m *Market) keyOf(event events.Event) (key, bool) {
 	k := key{of: event.Type(), date: event.Day()}
 	if symbol := symbolOf(event); symbol != nil {
 		k.subject = *symbol
-		if s := m.bySymbol[*symbol]; s != nil && event.Type() != events.TypeSecurity {
-			k.subject = s.symbols[0].value // a renamed security is still the same one
+		if s := m.holder(*symbol, m.namingDay(event)); s != nil && event.Type() != events.TypeSecurity {
+			k.subject, k.since = s.symbols[0].value, s.symbols[0].from // a renamed security is still the same one
 		}
 	}
 	switch e := event.(type) {
@@ -45,17 +48,38 @@ func (m *Market) keyOf(event events.Event) (key, bool) {
 	return k, true
 }
 
-func (m *Market) foldKeys() {
+// Repeatable reports whether several events with e's key may stand, if their terms differ: a final and an
+// interim dividend can share an ex-date. A security is renamed, merged or removed only once in a day.
+func (m *Market) Repeatable(e events.Event) bool {
+	return e.Type() == events.TypeAction && !MovesSymbols(e) && !edition.OneActionOfAKind.In(m.edition)
+}
+
+// byKey returns the standing facts of each key, in the order of the log.
+func (m *Market) byKey() map[key][]events.Record {
+	facts := map[key][]events.Record{}
 	for _, r := range m.records {
-		k, keyed := m.keyOf(r.Event)
-		if !keyed || m.voided[r.Position] != 0 {
-			continue
+		if k, keyed := m.keyOf(r.Event); keyed && m.voided[r.Position] == 0 {
+			facts[k] = append(facts[k], r)
 		}
-		if _, taken := m.facts[k]; taken {
-			m.fault(r.Position, "", "there is another %s event for the same %s", k.of, k.about())
-		}
-		m.facts[k] = r
 	}
+	return facts
+}
+
+func (m *Market) checkKeys() {
+	for k, records := range m.facts() {
+		for i, r := range records[1:] {
+			if !m.Repeatable(r.Event) || slices.ContainsFunc(records[:i+1], func(earlier events.Record) bool { return sameTerms(earlier.Event, r.Event) }) {
+				m.fault(r.Position, "", "there is another %s event for the same %s", k.of, k.about())
+			}
+		}
+	}
+}
+
+// sameTerms reports whether two actions of one key differ at most in which of the security's symbols they use.
+func sameTerms(a, b events.Event) bool {
+	first, second := *a.(*events.Action), *b.(*events.Action)
+	first.Symbol = second.Symbol
+	return first == second
 }
 
 func (k key) about() string {
@@ -74,7 +98,7 @@ func (k key) about() string {
 // there may be many about one thing, that is only so if they are equal.
 func (m *Market) Key(e events.Event) string {
 	if k, keyed := m.keyOf(e); keyed {
-		return fmt.Sprintf("%s\t%d\t%s\t%s", k.of, k.date, k.subject, k.detail)
+		return fmt.Sprintf("%s\t%d\t%s\t%d\t%s", k.of, k.date, k.subject, k.since, k.detail)
 	}
 	return textOf(e)
 }
@@ -87,9 +111,19 @@ func textOf(e events.Event) string {
 // Rival returns the standing event that speaks of the same thing as e: the same security and date,
 // say. Recording e means voiding it.
 func (m *Market) Rival(e events.Event) (events.Record, bool) {
-	k, keyed := m.keyOf(e)
-	r, found := m.facts[k]
-	return r, keyed && found
+	if rivals := m.Rivals(e); len(rivals) > 0 {
+		return rivals[len(rivals)-1], true
+	}
+	return events.Record{}, false
+}
+
+// Rivals is like [Market.Rival] for an event that is [Market.Repeatable]: it returns all that stand, in the
+// order of the log. The caller must not change the result.
+func (m *Market) Rivals(e events.Event) []events.Record {
+	if k, keyed := m.keyOf(e); keyed {
+		return m.facts()[k]
+	}
+	return nil
 }
 
 // Twins returns, for each of the events, the position of the latest recorded event that equals it,

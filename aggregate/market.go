@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/indexledger/indexledger/events"
@@ -14,10 +15,11 @@ import (
 
 // A Market is all that the ledger knows, apart from daily data. It is safe for concurrent use.
 type Market struct {
-	records []events.Record // in the order of the log, voided ones too
-	voided  map[int64]int64 // the position of each voided event, and of its correction
-	facts   map[key]events.Record
+	records []events.Record                // in the order of the log, voided ones too
+	voided  map[int64]int64                // the position of each voided event, and of its correction
+	facts   func() map[key][]events.Record // found when first needed
 	faults  []Fault
+	checked sync.Once
 
 	edition    int
 	definition events.Market
@@ -26,7 +28,8 @@ type Market struct {
 	rates      map[string]timeline[Rate]
 
 	securities []*Security
-	bySymbol   map[string]*Security
+	holders    map[string]timeline[*Security] // of each symbol
+	subjects   map[int64]*Security            // by position, of the delistings whose symbol may mean another security by that day's end
 	byISIN     map[string]*Security
 	changes    []Change
 
@@ -64,20 +67,20 @@ func New(records []events.Record) *Market {
 	m := &Market{
 		records:   records,
 		voided:    map[int64]int64{},
-		facts:     map[key]events.Record{},
 		calendar:  map[events.Date]events.DayStatus{},
 		rates:     map[string]timeline[Rate]{},
-		bySymbol:  map[string]*Security{},
+		holders:   map[string]timeline[*Security]{},
+		subjects:  map[int64]*Security{},
 		byISIN:    map[string]*Security{},
 		rulings:   map[events.Date][]Ruling{},
 		corrected: map[events.Date]bool{},
 		tokens:    map[string]events.Token{},
 	}
+	m.facts = sync.OnceValue(m.byKey)
 	m.foldEdition()
 	m.foldCorrections()
 	m.foldDefinition()
 	m.foldSymbols()
-	m.foldKeys()
 	m.foldCalendar()
 	m.foldRates()
 	m.foldListings()
@@ -97,7 +100,7 @@ func New(records []events.Record) *Market {
 // A fault may lie in an earlier event: a basket, say, whose member is being voided.
 func (m *Market) With(more []events.Record) (*Market, []Fault) {
 	next := New(slices.Concat(m.records, more))
-	faults := slices.DeleteFunc(slices.Clone(next.faults), func(f Fault) bool { return slices.Contains(m.faults, f) })
+	faults := slices.DeleteFunc(slices.Clone(next.allFaults()), func(f Fault) bool { return slices.Contains(m.allFaults(), f) })
 	for _, r := range more {
 		if lack := next.NeedsUpgrade(r.Event); lack != nil {
 			faults = append(faults, Fault{Position: r.Position, Field: lack.Field, Cause: lack.Cause})

@@ -59,7 +59,7 @@ func (m *Market) foldRulings() {
 		default:
 			continue
 		}
-		if m.voided[r.Position] != 0 || m.subject(r.Position, ruling.Symbol, ruling.Date) == nil ||
+		if m.voided[r.Position] != 0 || m.subject(r.Position, "symbol", ruling.Symbol, ruling.Date) == nil ||
 			ruling.Index != "" && m.indexOf(r.Position, "index", ruling.Index) == nil {
 			continue
 		}

@@ -16,6 +16,7 @@ type Security struct {
 	facts      map[events.FactName]timeline[Entry[*events.Fact]]
 	underlying *Security
 	abroad     []*Security
+	related    []*Security
 }
 
 // Number returns the security's place in [Market.Securities].
@@ -32,10 +33,6 @@ func (s *Security) ID() string {
 
 // Symbol returns the symbol that the security has on the day.
 func (s *Security) Symbol(day events.Date) string { return s.symbols.nearest(day) }
-
-func (s *Security) since(symbol string) events.Date {
-	return s.symbols[slices.IndexFunc(s.symbols, func(d dated[string]) bool { return d.value == symbol })].from
-}
 
 // Exists reports whether the security's first row is dated on or before the day.
 func (s *Security) Exists(day events.Date) bool { return s.listings[0].from <= day }
@@ -57,6 +54,10 @@ func (s *Security) Home() bool { return s.underlying == nil }
 // Abroad returns the share's foreign listings, in the order of their first symbols.
 func (s *Security) Abroad() []*Security { return s.abroad }
 
+// Related returns the companies that the share spins off, and those that merge into it, on any date. An
+// index that holds the share needs their prices and counts.
+func (s *Security) Related() []*Security { return s.related }
+
 // Facts returns what was stated of a fact through the day, oldest first.
 func (s *Security) Facts(name events.FactName, day events.Date) []Entry[*events.Fact] {
 	var entries []Entry[*events.Fact]
@@ -75,18 +76,9 @@ func (s *Security) Is(name events.FactName, day events.Date) bool {
 }
 
 func (m *Market) foldListings() {
-	rows := byDate[*events.Security](m)
-	for i, row := range rows {
-		// An undated row for a new symbol speaks from the day of the rename.
-		if s := m.bySymbol[row.Event.Symbol]; s != nil && row.Event.Date == 0 {
-			dated := *row.Event
-			dated.Date = s.since(dated.Symbol)
-			rows[i].Event = &dated
-		}
-	}
-	slices.SortStableFunc(rows, func(a, b Entry[*events.Security]) int { return cmp.Compare(a.Event.Date, b.Event.Date) })
+	rows := m.listingRows()
 	for _, row := range rows {
-		if s := m.subject(row.Position, row.Event.Symbol, row.Event.Date); s != nil {
+		if s := m.subject(row.Position, "symbol", row.Event.Symbol, row.Event.Date); s != nil {
 			m.list(s, row.Position, row.Event)
 		}
 	}
@@ -96,17 +88,45 @@ func (m *Market) foldListings() {
 		}
 	}
 	for _, row := range rows {
-		u := m.bySymbol[row.Event.Underlying]
+		u := m.holder(row.Event.Underlying, row.Event.Date)
 		if u != nil && (!u.Home() || u.Listing(row.Event.Date).Kind.IsBond()) {
 			m.fault(row.Position, "underlying", "%s is not a home share", row.Event.Underlying)
 		}
 	}
 }
 
+// listingRows returns the rows of the securities table in date order, with one that delists the target of each merger.
+func (m *Market) listingRows() []Entry[*events.Security] {
+	var rows []Entry[*events.Security]
+	for position, e := range standing[*events.Action](m) {
+		if e.Kind == events.MergerAction && m.subjects[position] != nil {
+			rows = append(rows, Entry[*events.Security]{position, &events.Security{Symbol: e.Symbol, Date: e.Date, Status: events.Delisted}})
+		}
+	}
+	for _, row := range byDate[*events.Security](m) {
+		// An undated row for a new symbol speaks from the day of the rename.
+		if holders := m.holders[row.Event.Symbol]; holders != nil && row.Event.Date == 0 {
+			row.Event = from(holders[0].from, row.Event)
+		}
+		rows = append(rows, row)
+	}
+	slices.SortStableFunc(rows, func(a, b Entry[*events.Security]) int { return cmp.Compare(a.Event.Date, b.Event.Date) })
+	return rows
+}
+
+// ownIssuer returns the issuer of a security whose first row names none: its first symbol, with its ISIN
+// if that symbol was another company's before.
+func (s *Security) ownIssuer(first *events.Security) string {
+	if s.symbols[0].from == 0 {
+		return s.symbols[0].value
+	}
+	return s.symbols[0].value + " " + first.ISIN
+}
+
 func (m *Market) list(s *Security, position int64, row *events.Security) {
 	first := len(s.listings) == 0
 	was := &events.Security{
-		Issuer: s.symbols[0].value, Kind: events.Ordinary, Currency: m.definition.Currency, Status: events.Listed, Ratio: "1",
+		Issuer: s.ownIssuer(row), Kind: events.Ordinary, Currency: m.definition.Currency, Status: events.Listed, Ratio: "1",
 	}
 	if !first {
 		was = s.Listing(row.Date)
@@ -127,7 +147,7 @@ func (m *Market) list(s *Security, position int64, row *events.Security) {
 	s.listings.set(row.Date, now)
 
 	if row.Underlying != "" {
-		switch underlying, err := m.Security(row.Underlying); {
+		switch underlying, err := m.SecurityOn(row.Underlying, row.Date); {
 		case err != nil:
 			m.fault(position, "underlying", "%v", err)
 		case first:

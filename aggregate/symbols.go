@@ -1,32 +1,90 @@
 package aggregate
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/edition"
 	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // Securities returns every security, in the order of their first symbols.
 func (m *Market) Securities() []*Security { return m.securities }
 
-// Security returns the security that has, or ever had, the symbol.
+// SecuritiesOn returns the securities in the order of their symbols on a day, without those whose symbol
+// then means another.
+func (m *Market) SecuritiesOn(day events.Date) []*Security {
+	held := slices.DeleteFunc(slices.Clone(m.securities), func(s *Security) bool { return m.holder(s.Symbol(day), day) != s })
+	slices.SortFunc(held, func(a, b *Security) int { return cmp.Compare(a.Symbol(day), b.Symbol(day)) })
+	return held
+}
+
+// Security returns the last security to have had the symbol. A symbol can pass from one security to
+// another, so where there is a date, ask [Market.SecurityOn].
 func (m *Market) Security(symbol string) (*Security, error) {
-	if s := m.bySymbol[symbol]; s != nil {
+	if s := m.lastHolder(symbol); s != nil {
 		return s, nil
 	}
-	hint := suggest.Hint(symbol, slices.Sorted(maps.Keys(m.bySymbol)))
+	return nil, m.unknown(symbol)
+}
+
+// SecurityOn returns the security that a symbol means on a day: its holder then, or else its last holder
+// before, or else its first.
+func (m *Market) SecurityOn(symbol string, day events.Date) (*Security, error) {
+	if s := m.holder(symbol, day); s != nil {
+		return s, nil
+	}
+	return nil, m.unknown(symbol)
+}
+
+// Holders returns every security that has had the symbol, the earliest first.
+func (m *Market) Holders(symbol string) []*Security {
+	var holders []*Security
+	for _, held := range m.holders[symbol] {
+		if !slices.Contains(holders, held.value) {
+			holders = append(holders, held.value)
+		}
+	}
+	return holders
+}
+
+func (m *Market) holder(symbol string, day events.Date) *Security {
+	if holders := m.holders[symbol]; holders != nil {
+		return holders.nearest(day)
+	}
+	return nil
+}
+
+func (m *Market) lastHolder(symbol string) *Security {
+	if holders := m.holders[symbol]; holders != nil {
+		return holders.last()
+	}
+	return nil
+}
+
+func (m *Market) unknown(symbol string) error {
+	hint := suggest.Hint(symbol, slices.Sorted(maps.Keys(m.holders)))
 	if hint == "" {
 		hint = "; add it to the securities table"
 	}
-	return nil, fmt.Errorf("%q is not a known symbol%s", symbol, hint)
+	return fmt.Errorf("%q is not a known symbol%s", symbol, hint)
+}
+
+// namingDay returns the day whose symbols an event uses. That is its own, but a rename names the symbol
+// of the day before.
+func (m *Market) namingDay(event events.Event) events.Date {
+	if e, ok := event.(*events.Action); ok && e.Kind == events.Rename && !edition.SymbolIsIdentity.In(m.edition) {
+		return e.Date - 1
+	}
+	return event.Day()
 }
 
 // Admit returns why the market cannot have a trade, order or stated price, and nil if it can.
 func (m *Market) Admit(of events.Type, symbol string, day events.Date) *events.FieldError {
-	s, err := m.Security(symbol)
+	s, err := m.SecurityOn(symbol, day)
 	if err != nil {
 		return &events.FieldError{Field: "symbol", Cause: err.Error()}
 	}
@@ -41,10 +99,15 @@ func (m *Market) Admit(of events.Type, symbol string, day events.Date) *events.F
 
 // Respell replaces each ISIN that the event has in place of a symbol, and reports whether there was one.
 func (m *Market) Respell(event events.Event) (changed bool) {
+	day := m.namingDay(event)
 	respell := func(symbol *string) {
-		if s := m.byISIN[*symbol]; s != nil && m.bySymbol[*symbol] == nil {
-			*symbol, changed = s.Symbol(event.Day()), true
+		// The symbol must lead back to the ISIN's security, and not to one that has taken it over.
+		if s := m.byISIN[*symbol]; s != nil && m.holders[*symbol] == nil && m.holder(s.Symbol(day), day) == s {
+			*symbol, changed = s.Symbol(day), true
 		}
+	}
+	if action, ok := event.(*events.Action); ok && action.Kind != events.Rename {
+		respell(&action.NewSymbol)
 	}
 	if basket, ok := event.(*events.Basket); ok {
 		for i := range basket.Members {
@@ -84,54 +147,20 @@ func symbolOf(event events.Event) *string {
 	return nil
 }
 
-// foldSymbols finds the securities, and the symbols that each has had. A symbol is never passed on to
-// another security, so that a row can never be read as the wrong one's.
-func (m *Market) foldSymbols() {
-	var renames []Entry[*events.Action]
-	known, adopted := map[string]bool{}, map[string]bool{}
-	for _, entry := range byDate[*events.Action](m) {
-		if e := entry.Event; e.Kind == events.Rename {
-			renames = append(renames, entry)
-			adopted[e.NewSymbol] = adopted[e.NewSymbol] || !known[e.NewSymbol] // unless it is a return to an old one
-			known[e.Symbol], known[e.NewSymbol] = true, true
-		}
-	}
-	first := map[string]bool{}
-	for _, e := range standing[*events.Security](m) {
-		if !adopted[e.Symbol] {
-			first[e.Symbol] = true
-		}
-	}
-	for number, symbol := range slices.Sorted(maps.Keys(first)) {
-		s := &Security{number: number, facts: map[events.FactName]timeline[Entry[*events.Fact]]{}}
-		s.symbols.set(0, symbol)
-		m.securities, m.bySymbol[symbol] = append(m.securities, s), s
-	}
-	for _, entry := range renames {
-		e := entry.Event
-		s := m.bySymbol[e.Symbol]
-		if s == nil {
-			continue // foldChanges reports it
-		}
-		if other := m.bySymbol[e.NewSymbol]; other != nil && other != s {
-			m.fault(entry.Position, "new_symbol", "%s is another security's symbol", e.NewSymbol)
-			continue
-		}
-		s.symbols.set(e.Date, e.NewSymbol)
-		m.bySymbol[e.NewSymbol] = s
-	}
-}
-
-// subject returns the security that a dated row is about. An old symbol still serves; a symbol from
+// subject returns the security that a dated row names in a field. An old symbol still serves; a symbol from
 // the future does not, since the row is then most likely about some other security.
-func (m *Market) subject(position int64, symbol string, day events.Date) *Security {
-	s, err := m.Security(symbol)
-	if err == nil && day != 0 && day < s.since(symbol) {
-		err = fmt.Errorf("%s is the symbol of %s only from %s", symbol, s.Symbol(day), s.since(symbol))
+func (m *Market) subject(position int64, field, symbol string, day events.Date) *Security {
+	var cause string
+	switch holders := m.holders[symbol]; {
+	case field == "symbol" && m.subjects[position] != nil:
+		return m.subjects[position]
+	case holders == nil:
+		cause = m.unknown(symbol).Error()
+	case day != 0 && day < holders[0].from:
+		cause = fmt.Sprintf("%s is the symbol of %s only from %s", symbol, holders[0].value.Symbol(day), holders[0].from)
+	default:
+		return holders.nearest(day)
 	}
-	if err != nil {
-		m.faults = append(m.faults, Fault{Position: position, Item: symbol, Field: "symbol", Cause: err.Error()})
-		return nil
-	}
-	return s
+	m.faults = append(m.faults, Fault{Position: position, Item: symbol, Field: field, Cause: cause})
+	return nil
 }

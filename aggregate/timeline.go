@@ -33,3 +33,6 @@ func (t timeline[T]) on(day events.Date) (value T, ok bool) {
 
 // nearest is like on, but gives the first value for a day before it. The timeline must not be empty.
 func (t timeline[T]) nearest(day events.Date) T { return t[max(0, len(t.through(day))-1)].value }
+
+// last returns the latest value. The timeline must not be empty.
+func (t timeline[T]) last() T { return t[len(t)-1].value }

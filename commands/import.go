@@ -42,7 +42,7 @@ var importable = []events.Type{
 }
 
 func (c Import) plan(_ context.Context, p *plan) error {
-	facts, faults := c.assemble(p)
+	facts, symbols, faults := c.assemble(p)
 	if len(faults) > 0 {
 		return refusalOf(faults)
 	}
@@ -50,19 +50,22 @@ func (c Import) plan(_ context.Context, p *plan) error {
 	for i, f := range facts {
 		offered[i] = f.event
 	}
-	market := p.view.Market()
-	p.dropped = droppedRows(p, facts)
-	twins, seen := market.Twins(offered), map[string]fact{}
-	for i, f := range facts {
-		count, key := p.count(f.event.Type()), market.Key(f.event)
-		earlier, again := seen[key]
-		if seen[key] = f; again {
-			if difference := differenceOf(f.event, earlier.event); difference != nil {
-				faults = append(faults, f.fault(difference.Field, fmt.Sprintf("%s; %s has the same key", difference.Cause, earlier.cite())))
-			}
-			count.Skipped++
-		} else if fault := c.admit(p, f, twins[i], count); fault != nil {
-			faults = append(faults, *fault)
+	p.dropped = droppedRows(p, symbols, facts)
+	var keys []string
+	byKey := map[string][]offer{}
+	for i, twin := range p.view.Market().Twins(offered) {
+		key := symbols.Key(offered[i])
+		if byKey[key] == nil {
+			keys = append(keys, key)
+		}
+		byKey[key] = append(byKey[key], offer{facts[i], twin})
+	}
+	for _, key := range keys {
+		rows := byKey[key]
+		if recorded := p.recordedRivals(symbols, rows[0].event); symbols.Repeatable(rows[0].event) {
+			faults = append(faults, c.admitActions(p, rows, recorded)...)
+		} else {
+			faults = append(faults, c.admitOne(p, rows, recorded)...)
 		}
 	}
 	p.noteDropped()
@@ -70,11 +73,32 @@ func (c Import) plan(_ context.Context, p *plan) error {
 	return refusalOf(faults)
 }
 
-// admit adds a fact to the plan, with the correction that it needs, unless the ledger has it. Twin is the
-// position of a recorded event that equals it, or zero; a rival is one with its key and other values.
-func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
-	market := p.view.Market()
-	rival, contested := market.Rival(f.event)
+// admitOne takes the rows of a key that the ledger holds once, so they must all be alike.
+func (c Import) admitOne(p *plan, rows []offer, recorded []events.Record) (faults []Fault) {
+	if fault := c.admit(p, rows[0], recorded); fault != nil {
+		faults = append(faults, *fault)
+	}
+	for i, row := range rows[1:] {
+		p.count(row.event.Type()).Skipped++
+		if difference := differenceOf(row.event, rows[i].event); difference != nil {
+			cause := fmt.Sprintf("%s; %s has the same key", difference.Cause, rows[i].cite())
+			if row.event.Type() == events.TypeAction && !aggregate.MovesSymbols(row.event) {
+				cause += "; if both are due, upgrade the ledger first"
+			}
+			faults = append(faults, row.fault(difference.Field, cause))
+		}
+	}
+	return faults
+}
+
+// admit adds a fact to the plan, with the correction that it needs, unless the ledger has it. Its rivals
+// are the standing events with its key.
+func (c Import) admit(p *plan, o offer, rivals []events.Record) *Fault {
+	market, f, twin, count := p.view.Market(), o.fact, o.twin, p.count(o.event.Type())
+	rival, contested := events.Record{}, len(rivals) > 0
+	if contested {
+		rival = rivals[len(rivals)-1]
+	}
 	if !contested && twin == 0 {
 		rival, contested = movedFrom(p, f)
 	}
@@ -94,8 +118,7 @@ func (c Import) admit(p *plan, f fact, twin int64, count *Count) *Fault {
 		difference := cmp.Or(differenceOf(f.event, rival.Event), &events.FieldError{Cause: "it is spelt differently"})
 		return new(f.fault(difference.Field, c.conflict(p, difference, rival.Position)))
 	case contested:
-		correction := &events.Correction{Voids: rival.Position, Date: rival.Event.Day(), Of: rival.Event.Type(), Reason: c.Correction}
-		p.facts = slices.Insert(p.facts, 0, fact{event: correction, place: f.place})
+		p.replace(rival, c.Correction, f.place)
 	}
 	if count.Recorded++; contested || twin != 0 {
 		count.Corrected++

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/suggest"
 	"github.com/indexledger/indexledger/projections"
@@ -13,14 +14,14 @@ import (
 // the ledger, and the old one would go on counting unnoticed.
 
 // droppedRows returns the standing facts that the import's sources once brought and no longer have.
-func droppedRows(p *plan, facts []fact) []events.Record {
-	market, sources, offered := p.view.Market(), map[string]bool{}, map[string]bool{}
+func droppedRows(p *plan, symbols *aggregate.Market, facts []fact) []events.Record {
+	sources, offered := map[string]bool{}, map[string]bool{}
 	for _, f := range facts {
-		sources[f.source.name], offered[market.Key(f.event)] = true, true
+		sources[f.source.name], offered[symbols.Key(f.event)] = true, true
 	}
 	var dropped []events.Record
-	for _, c := range market.Changes() {
-		if sources[p.view.Provenance(c.Position).Source] && !offered[market.Key(c.Event)] {
+	for _, c := range p.view.Market().Changes() {
+		if sources[p.view.Provenance(c.Position).Source] && !offered[symbols.Key(c.Event)] {
 			dropped = append(dropped, c.Record)
 		}
 	}

@@ -11,15 +11,13 @@ import (
 )
 
 // assemble turns the intake's rows, apart from daily data, into whole events in their canonical form,
-// and puts them in an order that does not depend on that of the files.
-func (c Import) assemble(p *plan) ([]fact, []Fault) {
+// and puts them in an order that does not depend on that of the files. Symbols says which security each means.
+func (c Import) assemble(p *plan) (facts []fact, symbols *aggregate.Market, faults []Fault) {
 	rows := slices.Clone(c.Rows.facts)
 	slices.SortStableFunc(rows, func(a, b fact) int {
 		return cmp.Or(slices.Index(importable, a.event.Type())-slices.Index(importable, b.event.Type()),
 			cmp.Compare(a.source.name, b.source.name), cmp.Compare(a.row, b.row))
 	})
-	var facts []fact
-	var faults []Fault
 	symbols, merged := c.symbolsWith(p, rows), map[string]*merger{}
 	for _, f := range rows {
 		if err := checkImportable(f.event); err != nil {
@@ -56,7 +54,7 @@ func (c Import) assemble(p *plan) ([]fact, []Fault) {
 			slices.SortFunc(e.Holders, func(a, b events.Holder) int { return cmp.Compare(a.Name, b.Name) })
 		}
 	}
-	return facts, faults
+	return facts, symbols, faults
 }
 
 func checkImportable(e events.Event) error {
@@ -68,11 +66,18 @@ func checkImportable(e events.Event) error {
 
 // symbolsWith returns a market that knows the import's securities, for reading its other rows.
 func (c Import) symbolsWith(p *plan, rows []fact) *aggregate.Market {
-	var records []events.Record
+	var naming []events.Event
 	for _, f := range rows {
-		action, _ := f.event.(*events.Action)
-		if (f.event.Type() == events.TypeSecurity || action != nil && action.Kind == events.Rename) && events.Validate(f.event) == nil {
-			records = append(records, events.Record{Position: p.view.Position() + int64(len(records)) + 1, Event: f.event})
+		if market, ok := f.event.(*events.Market); ok && p.view.Position() == 0 {
+			naming = append(naming, p.withEdition(market)) // the rules for symbols depend on it
+		} else if aggregate.MovesSymbols(f.event) && events.Validate(f.event) == nil {
+			naming = append(naming, f.event)
+		}
+	}
+	var records []events.Record
+	for i, twin := range p.view.Market().Twins(naming) {
+		if twin == 0 || c.Correction != "" && p.view.Market().VoidedBy(twin) != 0 {
+			records = append(records, events.Record{Position: p.view.Position() + int64(len(records)) + 1, Event: naming[i]})
 		}
 	}
 	if len(records) == 0 {

@@ -24,6 +24,8 @@ type Rebalance struct {
 
 	Members          []string // the whole basket; if empty, the members as they would be
 	Include, Exclude []string // changes to those
+	// Multipliers are the committee's weights for some members, by symbol. The others keep theirs, unless Members is given.
+	Multipliers map[string]events.Number
 
 	events.Resolution
 }
@@ -42,6 +44,9 @@ func (c Rebalance) plan(ctx context.Context, p *plan) error {
 	if basket.Members, err = c.members(ctx, p, basket); err != nil {
 		return err
 	}
+	if err := c.multiply(p.view.Market(), x, basket.Members); err != nil {
+		return err
+	}
 	// What is wrong with the basket itself says more than why it cannot be weighed.
 	if _, err := p.checkFacts(p.superseding(&basket)); err != nil {
 		return err
@@ -56,6 +61,9 @@ func (c Rebalance) plan(ctx context.Context, p *plan) error {
 			basket.Reference, member.Factor = c.Reference, ""
 		}
 		basket.Members = append(basket.Members, member)
+	}
+	if err := c.multiply(p.view.Market(), x, basket.Members); err != nil {
+		return err
 	}
 	return p.addBasket(&basket)
 }
@@ -74,7 +82,7 @@ func (c Rebalance) members(ctx context.Context, p *plan, basket events.Basket) (
 	symbols := slices.Clone(c.Members)
 	if len(symbols) == 0 {
 		basket.Members = []events.Member{{Symbol: events.SameMembers}}
-		if len(c.Include)+len(c.Exclude) == 0 {
+		if len(c.Include)+len(c.Exclude)+len(c.Multipliers) == 0 {
 			return basket.Members, nil
 		}
 		present, err := p.view.Weigh(ctx, basket)

@@ -23,6 +23,8 @@ func (p *plan) strandedData(ctx context.Context, market *aggregate.Market) ([]Fa
 			holidays[e.Date] = f.place
 		case *events.Action:
 			anyDay = anyDay || e.Kind == events.Rename
+		case *events.Upgrade:
+			anyDay = true // a symbol may come to mean another security
 		case *events.Correction:
 			anyDay = anyDay || e.Of == events.TypeSecurity || e.Of == events.TypeAction
 		case *events.Security:

@@ -25,7 +25,8 @@ func TestADelistedForeignListingGivesNoPrice(t *testing.T) {
 
 func TestARemovedShareCanBeListedAgain(t *testing.T) {
 	f := listedPair().add("actions", "2024-01-09,A,remove,,100").add("securities", "A,,,,2024-01-11,listed").add("prices", "2024-01-11,A,200")
-	assert.Equal(t, []string{"1000", "1000", "1000", "1500"}, reviewLevels(t, f.ledger(t), "X"))
+	f.add("prices", "2024-01-12,A,260") // it joins at its new price: 3600 / 3000
+	assert.Equal(t, []string{"1000", "1000", "1000", "1000", "1200"}, reviewLevels(t, f.ledger(t), "X"))
 }
 
 func TestAListingAfterTheReferenceDateIsWeighedAtItsOwnPrice(t *testing.T) {

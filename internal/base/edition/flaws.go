@@ -28,6 +28,8 @@ var (
 		"A company that took a delisted or renamed one's symbol inherited its price, its share count and its place in baskets.")
 	PriceOutlivesDelisting = flaw(2,
 		"A security that was listed again joined at the price that it had before its delisting.")
+	OneActionOfAKind = flaw(2,
+		"A second dividend, or other action of one kind, with the same ex-date was refused.")
 
 	CouponOnLaterTerms = flaw(2,
 		"A bond's coupon was paid on the face and rate of the first trading day from its date, and not on those that had earned it.")

@@ -19,16 +19,11 @@ import (
 //
 //	limit × (value of the others) / (1 − k × limit)
 func Exact(values []decimal.Decimal, limit decimal.Decimal) (factors []decimal.Decimal, met bool) {
-	factors = ones(len(values))
 	members, others := ranked(values)
 	if !feasible(len(members), limit) {
-		smallest := values[members[len(members)-1]]
-		for _, i := range members {
-			factors[i] = num.Div(smallest, values[i])
-		}
-		return factors, false
+		return Equal(values), false
 	}
-
+	factors = ones(len(values))
 	capped, room := 0, num.One // room is the weight left to the others: 1 − capped × limit
 	for _, i := range members {
 		if values[i].Mul(room).LessThanOrEqual(limit.Mul(others)) {
@@ -83,21 +78,18 @@ func Stepped(values []decimal.Decimal, limit, step decimal.Decimal) (factors []d
 // groups[i] names the group of values[i]. Each member, even one of no value, gets the factor that
 // [Exact] gives the sum of its group.
 func Grouped(values []decimal.Decimal, groups []string, limit decimal.Decimal) (factors []decimal.Decimal, met bool) {
-	place := map[string]int{}
-	var sums []decimal.Decimal
-	for i, group := range groups {
-		if at, ok := place[group]; ok {
-			sums[at] = sums[at].Add(values[i])
-		} else {
-			place[group], sums = len(sums), append(sums, values[i])
-		}
-	}
-	byGroup, met := Exact(sums, limit)
-	factors = make([]decimal.Decimal, len(values))
-	for i, group := range groups {
-		factors[i] = byGroup[place[group]]
-	}
+	factors, met, _ = TieredGroups(values, groups, limit, Top{})
 	return factors, met
+}
+
+// Equal returns the factors that give every member the same weight, the smallest having factor 1.
+func Equal(values []decimal.Decimal) []decimal.Decimal {
+	factors := ones(len(values))
+	members, _ := ranked(values)
+	for _, i := range members {
+		factors[i] = num.Div(values[members[len(members)-1]], values[i])
+	}
+	return factors
 }
 
 // ranked returns the places of the values above zero, largest first, and their total.
@@ -109,7 +101,7 @@ func ranked(values []decimal.Decimal) (members []int, total decimal.Decimal) {
 			sum.Add(value)
 		}
 	}
-	slices.SortFunc(members, func(i, j int) int { return values[j].Cmp(values[i]) })
+	slices.SortStableFunc(members, func(i, j int) int { return values[j].Cmp(values[i]) })
 	return members, sum.Decimal()
 }
 

@@ -157,10 +157,11 @@ type ticker struct {
 	prices   []decimal.Decimal
 	latest   []digest.Last
 	value    num.Sum
+	point    decimal.Decimal // the value that makes one point
 }
 
 func newTicker(r *engine.Run) *ticker {
-	t, size := &ticker{run: r, numbers: r.MemberNumbers()}, len(r.Data().Market().Securities())
+	t, size := &ticker{run: r, numbers: r.MemberNumbers(), point: r.Figures().PointValue()}, len(r.Data().Market().Securities())
 	t.prices, t.latest = make([]decimal.Decimal, size), make([]digest.Last, size)
 	t.holdings = make([]*engine.Holding, size)
 	for _, number := range r.Members() {
@@ -197,5 +198,5 @@ func (t *ticker) trade(position int64, e *events.Trade) (Tick, error) {
 }
 
 func (t *ticker) level() decimal.Decimal {
-	return num.Quotient(t.value.Decimal(), t.run.Figures().Divisor, t.run.Rules().LevelPlaces)
+	return num.Quotient(t.value.Decimal(), t.point, t.run.Rules().LevelPlaces)
 }

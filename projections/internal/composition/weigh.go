@@ -21,32 +21,44 @@ func Weigh(ctx context.Context, v *history.View, basket events.Basket) ([]engine
 	if engine.TraitsOf(x).InMoney {
 		return nil, question.Invalid("%s is a plain total, and has no factors", x.ID)
 	}
-	trial := aggregate.Basket{Entry: aggregate.Entry[*events.Basket]{Position: v.Position() + 1, Event: &basket}}
-	for _, member := range basket.Members {
-		if member.Symbol == events.SameMembers {
-			continue
-		}
-		s, err := v.Market().Security(member.Symbol)
-		if err != nil {
-			return nil, question.NotFound("%v", err)
-		}
-		if !slices.Contains(trial.Members, s) {
-			trial.Members = append(trial.Members, s)
-		}
+	trial, err := unpinned(v, x, basket)
+	if err != nil {
+		return nil, err
 	}
-	basket.Members = []events.Member{{Symbol: events.SameMembers}} // only its lack of factors matters now
-
 	with, day := *x, max(v.OnOrAfter(basket.Date), v.OnOrAfter(x.BaseDate()))
-	with.Baskets = slices.DeleteFunc(slices.Clone(x.Baskets), func(b aggregate.Basket) bool {
-		if b.Event.Date == basket.Date && trial.Members == nil {
-			trial.Members = b.Members
-		}
-		return b.Event.Date >= basket.Date
-	})
-	with.Baskets = append(with.Baskets, trial)
+	with.Baskets = append(slices.DeleteFunc(slices.Clone(x.Baskets), func(b aggregate.Basket) bool { return b.Event.Date >= basket.Date }), trial)
 	r := engine.NewRun(v.Snapshot, &with, false)
 	if err := engine.ReplayOne(ctx, v.Snapshot, &engine.Observer{Run: r, Through: day, StopAtOpen: day > r.Base()}); err != nil {
 		return nil, err
 	}
+	for _, s := range trial.Members {
+		if r.Holding(s.Number()).Temporary() {
+			return nil, question.Invalid("%s is spun off and has no price yet, so it cannot be weighed; leave it out until it has one", s.Symbol(day))
+		}
+	}
 	return r.Weights(), nil
+}
+
+// unpinned returns a basket with its securities found, and with multipliers but no factors. One that keeps
+// the members takes those of the recorded basket that it replaces, if there is one.
+func unpinned(v *history.View, x *aggregate.Index, basket events.Basket) (aggregate.Basket, error) {
+	named := slices.DeleteFunc(slices.Clone(basket.Members), func(m events.Member) bool { return m.Symbol == events.SameMembers })
+	if at := slices.IndexFunc(x.Baskets, func(b aggregate.Basket) bool { return b.Event.Date == basket.Date && b.Members != nil }); at >= 0 && len(named) == 0 {
+		named = x.Baskets[at].Event.Members
+	}
+	trial := aggregate.Basket{Entry: aggregate.Entry[*events.Basket]{Position: v.Position() + 1, Event: &basket}}
+	basket.Members = nil
+	for _, member := range named {
+		s, err := v.Market().SecurityOn(member.Symbol, basket.Date)
+		if err != nil {
+			return trial, question.NotFound("%v", err)
+		}
+		if !slices.Contains(trial.Members, s) {
+			trial.Members, basket.Members = append(trial.Members, s), append(basket.Members, events.Member{Symbol: member.Symbol, Multiplier: member.Multiplier})
+		}
+	}
+	if trial.Members == nil {
+		basket.Members = []events.Member{{Symbol: events.SameMembers}}
+	}
+	return trial, nil
 }

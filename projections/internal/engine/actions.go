@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/edition"
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/display"
 )
@@ -25,6 +26,7 @@ func (r *Run) nextOpening() {
 			h.Exit, h.Removed = 0, true
 		}
 	}
+	r.releaseChildren()
 }
 
 // changeAt returns the change with a position, which must be among them.
@@ -33,22 +35,26 @@ func changeAt(changes []aggregate.Change, position int64) aggregate.Change {
 }
 
 // applyChanges applies the corporate actions and stated figures that are due, in their fixed order.
-func (r *Run) applyChanges() {
+func (r *Run) applyChanges() error {
 	r.opening.Changes = r.data.Changes(r.previous, r.day)
 	before := map[int]decimal.Decimal{}
 	for i := range r.opening.Changes {
 		c := &r.opening.Changes[i]
 		h := &r.holdings[c.Security.Number()]
-		if _, seen := before[c.Security.Number()]; !seen {
-			before[c.Security.Number()] = h.Shares
+		for _, s := range []*aggregate.Security{c.Security, cmp.Or(c.Other, c.Security)} {
+			if _, seen := before[s.Number()]; !seen {
+				before[s.Number()] = r.holdings[s.Number()].Shares
+			}
 		}
 		switch e := c.Event.(type) {
 		case *events.Action:
-			r.applyAction(h, c, e)
+			if err := r.applyAction(h, c, e); err != nil {
+				return err
+			}
 		case *events.Shares:
 			r.applyShares(h, c.Position, e)
 		case *events.Security:
-			h.Removed = h.Removed && e.Status == "" // a stated status has the last word
+			r.applyListing(h, e)
 		case *events.Register:
 			h.register, h.RegisterPosition, h.RegisterScale, h.RegisterIsLater = e, c.Position, num.One, true
 		}
@@ -58,32 +64,86 @@ func (r *Run) applyChanges() {
 			r.opening.Recounted = append(r.opening.Recounted, number)
 		}
 	}
+	return nil
 }
 
-func (r *Run) applyAction(h *Holding, c *aggregate.Change, e *events.Action) {
+func (r *Run) applyAction(h *Holding, c *aggregate.Change, e *events.Action) error {
 	offered, held := e.Ratio.New.Decimal(), e.Ratio.Old.Decimal()
-	kind := e.Kind
-	if kind == events.SpecialDividend && r.rules.SpecialAsOrdinary {
-		kind = events.Dividend
-	}
-	switch {
-	case kind == events.Split:
-		r.freeze(h, true)
-		r.adjustPrice(h, c, num.Scale(h.Price.Value, held, offered))
-		r.multiplyShares(h, offered, held)
-	case kind == events.Rights:
-		r.applyRights(h, c, e)
-	case kind == events.Dividend && !r.rules.DividendsByDivisor:
+	switch e.Kind {
+	case events.Split:
+		r.split(h, c, offered, held)
+	case events.Bonus:
+		r.split(h, c, held.Add(offered), held)
+	case events.Dividend, events.SpecialDividend:
+		if r.rules.DividendsByDivisor || e.Kind == events.SpecialDividend && !r.rules.SpecialAsOrdinary {
+			r.takeOffPrice(h, c, e)
+			break
+		}
 		amount, err := r.amountOf(h, e)
 		h.Dividend = Payout{h.Dividend.Amount.Add(amount), cmp.Or(h.Dividend.Fault, faultOf(err))}
-	case kind == events.Dividend, kind == events.SpecialDividend, kind == events.SpinOff:
-		if amount, err := r.amountOf(h, e); err == nil {
-			r.adjustPrice(h, c, h.Price.Value.Sub(amount))
-		} else if r.Traits().AdjustsPrices {
-			h.Price.Fault = cmp.Or(h.Price.Fault, faultOf(err))
+	case events.ReturnOfCapital:
+		r.takeOffPrice(h, c, e)
+	case events.SpinOff:
+		if e.SpinsOffShares() {
+			r.applySpinOff(h, c, e)
+		} else {
+			r.takeOffPrice(h, c, e)
 		}
-	case kind == events.Remove:
+	case events.Rights:
+		r.applyRights(h, c, e)
+	case events.MergerAction:
+		r.applyMerger(h, c, e)
+	case events.Remove:
 		h.Exit = c.Position
+	case events.Rename: // a holding follows its security, whatever the symbol
+	default:
+		return fmt.Errorf("this version has no rule for a %s (event %d)", e.Kind, c.Position)
+	}
+	return nil
+}
+
+// split turns every so many old shares into so many new ones.
+func (r *Run) split(h *Holding, c *aggregate.Change, newShares, oldShares decimal.Decimal) {
+	r.freeze(h, true)
+	r.adjustPrice(h, c, num.Scale(h.Price.Value, oldShares, newShares))
+	r.multiplyShares(h, newShares, oldShares)
+}
+
+// takeOffPrice lowers the held price by an action's amount, which the divisor then reinvests.
+func (r *Run) takeOffPrice(h *Holding, c *aggregate.Change, e *events.Action) {
+	if amount, err := r.amountOf(h, e); err == nil {
+		r.adjustPrice(h, c, h.Price.Value.Sub(amount))
+	} else if r.Traits().AdjustsPrices {
+		h.Price.Fault = cmp.Or(h.Price.Fault, faultOf(err))
+	}
+}
+
+// applyMerger adds the shares that the acquirer issues, as a new count would. The market has delisted the
+// target. Any cash needs no step: the target leaves at its held price, and the divisor spreads the difference.
+func (r *Run) applyMerger(target *Holding, c *aggregate.Change, e *events.Action) {
+	acquirer := &r.holdings[c.Other.Number()]
+	if !acquirer.Counted() {
+		return
+	}
+	shares, err := target.Outstanding(e.Date - 1)
+	if err != nil {
+		acquirer.CountFault = faultOf(fmt.Errorf("for the shares that %s issues in the merger (event %d), %w", e.NewSymbol, c.Position, err))
+		return
+	}
+	r.freeze(acquirer, false)
+	acquirer.Shares, acquirer.SharesPosition = acquirer.Shares.Add(num.Scale(shares, e.Ratio.New.Decimal(), e.Ratio.Old.Decimal())), c.Position
+}
+
+// applyListing follows a stated status, which has the last word over a remove action. A security that is
+// listed again forgets its price, which may be years old, and so joins only after its first new one.
+func (r *Run) applyListing(h *Holding, e *events.Security) {
+	if e.Status == "" {
+		return
+	}
+	relisted := e.Status != events.Delisted && h.Delisted(e.Date-1)
+	if h.Removed = false; relisted && !h.Temporary() && !edition.PriceOutlivesDelisting.In(r.data.Market().Edition()) {
+		h.Price, h.References, h.Frozen = HeldPrice{}, nil, decimal.Decimal{}
+		r.roster = slices.DeleteFunc(slices.Clone(r.roster), func(number int) bool { return h.Member && number == h.Security.Number() })
 	}
 }
 

@@ -24,13 +24,13 @@ var daysInWindow, daysInYear = decimal.NewFromInt(60), decimal.NewFromInt(252)
 // bandedQuantities returns shares × free-float score × liquidity score for each member, where
 //
 //	LC = turnover / 60 × 252 / (price × free-float shares)
-func (r *Run) bandedQuantities(ctx context.Context, prices []decimal.Decimal) ([]decimal.Decimal, error) {
-	turnovers, err := r.windowTurnovers(ctx)
+func (r *Run) bandedQuantities(ctx context.Context, members []int, prices []decimal.Decimal) ([]decimal.Decimal, error) {
+	turnovers, err := r.windowTurnovers(ctx, members)
 	if err != nil {
 		return nil, err
 	}
-	quantities := make([]decimal.Decimal, len(r.members))
-	for i, number := range r.members {
+	quantities := make([]decimal.Decimal, len(members))
+	for i, number := range members {
 		h := &r.holdings[number]
 		free, err := h.FreeShares(r.rules, r.day)
 		if err != nil {
@@ -57,8 +57,8 @@ func (r *Run) ListingsAbroad(h *Holding) []*aggregate.Security {
 
 // windowTurnovers returns each member's turnover in the months through the reference date. A share
 // with a foreign listing counts only what was traded abroad.
-func (r *Run) windowTurnovers(ctx context.Context) ([]decimal.Decimal, error) {
-	turnovers := make([]decimal.Decimal, len(r.members))
+func (r *Run) windowTurnovers(ctx context.Context, members []int) ([]decimal.Decimal, error) {
+	turnovers := make([]decimal.Decimal, len(members))
 	for day := r.weighing.Reference.AddMonths(-liquidityMonths) + 1; day <= r.weighing.Reference; day++ {
 		if !r.data.Trading(day) { // AIX 1.4
 			continue
@@ -67,7 +67,7 @@ func (r *Run) windowTurnovers(ctx context.Context) ([]decimal.Decimal, error) {
 		if err != nil {
 			return nil, err
 		}
-		for i, number := range r.members {
+		for i, number := range members {
 			listings := r.ListingsAbroad(&r.holdings[number])
 			if len(listings) == 0 {
 				listings = append(listings, r.holdings[number].Security)

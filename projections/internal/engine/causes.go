@@ -23,13 +23,22 @@ func (r *Run) causes() []marketdata.Cause {
 			causes = append(causes, marketdata.CauseOf(c.Position, c.Event))
 		}
 	}
+	for _, release := range o.Released {
+		h, outcome := &r.holdings[release.Number], ", spun off and now priced, leaves"
+		if h.Member {
+			outcome = ", spun off and now priced, stays"
+		}
+		causes = append(causes, marketdata.Cause{Position: release.SpinOff, Text: h.Security.Symbol(r.day) + outcome})
+	}
 	if len(o.Baskets) == 0 {
 		for _, number := range o.Joined {
 			h := &r.holdings[number]
 			causes = append(causes, marketdata.Cause{Position: h.Price.Position, Text: h.Security.Symbol(r.day) + " joins"})
 		}
 		for _, number := range o.Left {
-			causes = append(causes, r.causeOfLeaving(&r.holdings[number]))
+			if !slices.ContainsFunc(o.Released, func(release Release) bool { return release.Number == number }) {
+				causes = append(causes, r.causeOfLeaving(&r.holdings[number]))
+			}
 		}
 	}
 	return causes
@@ -43,7 +52,8 @@ func (r *Run) OpeningCauses() []marketdata.Cause {
 	}
 	causes := r.causes()
 	for _, c := range r.opening.Changes {
-		if r.holdings[c.Security.Number()].Member && !r.bears(c) {
+		held := r.holdings[c.Security.Number()].Member || c.Other != nil && r.holdings[c.Other.Number()].Member
+		if held && !r.bears(c) {
 			causes = append(causes, marketdata.CauseOf(c.Position, c.Event))
 		}
 	}
@@ -61,15 +71,24 @@ func (r *Run) bears(c aggregate.Change) bool {
 	moved := slices.Contains(r.opening.Joined, number) || slices.Contains(r.opening.Left, number)
 	switch e := c.Event.(type) {
 	case *events.Action:
-		if e.Kind == events.Remove {
+		switch e.Kind {
+		case events.Remove:
 			return moved
+		case events.MergerAction:
+			return moved || r.followsCount(c.Other.Number())
 		}
 		h := &r.holdings[number]
 		return h.Member && slices.Contains(h.Price.Adjustments, c.Position)
 	case *events.Shares, *events.Register:
-		return r.holdings[number].Member && (r.opening.Rebalanced || r.rules.ShareChanges == aggregate.AtOnce)
+		return r.followsCount(number)
 	}
 	return moved
+}
+
+// followsCount reports whether a new count of a security changes the index's quantity at this open.
+func (r *Run) followsCount(number int) bool {
+	h := &r.holdings[number]
+	return h.Member && !h.Temporary() && (r.opening.Rebalanced || r.rules.ShareChanges == aggregate.AtOnce)
 }
 
 // causeOfLeaving names, for a member that no event of its own took out, the delisting that did.

@@ -15,7 +15,8 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// byDivisor is the formula of a share index: level = value / divisor.
+// byDivisor is the formula of a share index: level = value / divisor. In another currency than the
+// market's, it is value / (the day's rate × divisor).
 type byDivisor struct{}
 
 func (byDivisor) traits() Traits {
@@ -24,10 +25,10 @@ func (byDivisor) traits() Traits {
 
 func (byDivisor) result(r *Run, c *Close) {
 	f, places := &r.figures, r.rules.LevelPlaces
-	c.Level, c.Divisor = num.Quotient(f.Value, f.Divisor, places), num.Some(r.ShownDivisor(f.Divisor))
-	c.TotalReturn = num.Some(num.Quotient(f.Value.Mul(f.GrossMultiple), f.Divisor, places))
+	c.Level, c.Divisor = num.Quotient(f.Value, f.PointValue(), places), num.Some(r.ShownDivisor(f.Divisor))
+	c.TotalReturn = num.Some(num.Quotient(f.Value.Mul(f.GrossMultiple), f.PointValue(), places))
 	if Withholds(r.index) {
-		c.NetReturn = num.Some(num.Quotient(f.Value.Mul(f.NetMultiple), f.Divisor, places))
+		c.NetReturn = num.Some(num.Quotient(f.Value.Mul(f.NetMultiple), f.PointValue(), places))
 	}
 }
 
@@ -41,8 +42,11 @@ func Withholds(x *aggregate.Index) bool {
 //
 //	divisor = previous divisor × value now / value at the previous close
 func (byDivisor) open(ctx context.Context, r *Run) error {
+	if err := r.takeRate(); err != nil {
+		return err
+	}
 	o := &r.opening
-	if len(o.Changes)+len(o.Amendments)+len(o.Baskets)+len(o.Removed) > 0 || r.newlyPriced && r.rules.Listed {
+	if len(o.Changes)+len(o.Amendments)+len(o.Baskets)+len(o.Removed)+len(o.Released) > 0 || r.newlyPriced && r.rules.Listed {
 		if err := r.reconstitute(ctx); err != nil {
 			return err
 		}
@@ -67,11 +71,22 @@ func (byDivisor) open(ctx context.Context, r *Run) error {
 	return nil
 }
 
+// takeRate finds the day's rate, if the index has a currency of its own.
+func (r *Run) takeRate() (err error) {
+	if r.rules.Currency == "" {
+		return nil
+	}
+	if r.figures.Rate, err = r.data.Market().Rate(r.rules.Currency, r.day); err != nil {
+		return fmt.Errorf("it is in %s, and %w", r.rules.Currency, err)
+	}
+	return nil
+}
+
 func (r *Run) reconstitute(ctx context.Context) error {
 	o := &r.opening
 	r.updateMembers()
-	recounted := slices.ContainsFunc(o.Recounted, func(number int) bool { return r.holdings[number].Member })
-	if o.Rebalanced || r.rules.Listed && len(o.Joined)+len(o.Left) > 0 || r.rules.ShareChanges == aggregate.Recap && recounted {
+	recounted := slices.ContainsFunc(o.Recounted, func(number int) bool { return r.holdings[number].Member && !r.holdings[number].Temporary() })
+	if o.Rebalanced || r.rules.Listed && len(o.Joined)+len(o.Left)+len(o.Released) > 0 || r.rules.ShareChanges == aggregate.Recap && recounted {
 		return r.rebalance(ctx, r.governingBasket(), r.previous)
 	}
 	return r.followCounts()
@@ -132,6 +147,9 @@ func (byDivisor) close(ctx context.Context, r *Run, _ *marketdata.Session) error
 
 // startDivisor weighs the latest basket at the close of the base date.
 func (r *Run) startDivisor(ctx context.Context) error {
+	if err := r.takeRate(); err != nil {
+		return err
+	}
 	r.updateMembers()
 	if err := r.rebalance(ctx, r.governingBasket(), r.day); err != nil {
 		return err
@@ -141,6 +159,9 @@ func (r *Run) startDivisor(ctx context.Context) error {
 		return err
 	}
 	a, b := value, r.rules.BaseValue.Decimal()
+	if r.figures.Rate.Date != 0 {
+		b = b.Mul(r.figures.Rate.Value)
+	}
 	if r.rules.Divisor != "" {
 		a, b = r.rules.Divisor.Decimal(), num.One
 	}
@@ -152,7 +173,7 @@ func (r *Run) startDivisor(ctx context.Context) error {
 	}
 	r.figures.FirstDivisor, r.figures.GrossMultiple = r.figures.Divisor, num.One
 	if r.rules.BaseTotalReturn != "" {
-		r.figures.GrossMultiple = num.Scale(r.rules.BaseTotalReturn.Decimal(), r.figures.Divisor, r.figures.Value)
+		r.figures.GrossMultiple = num.Scale(r.rules.BaseTotalReturn.Decimal(), r.figures.PointValue(), r.figures.Value)
 	}
 	r.figures.NetMultiple = r.figures.GrossMultiple
 	return nil

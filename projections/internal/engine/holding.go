@@ -38,6 +38,7 @@ type HoldingState struct {
 	Dividend Payout
 
 	Member   bool
+	SpunOff  int64 // the position of the spin-off that makes it a temporary member
 	Quantity decimal.Decimal
 	Factor   decimal.Decimal
 	Units    decimal.Decimal // quantity × factor

@@ -20,7 +20,7 @@ func (r *Run) updateMembers() {
 		}
 	}
 	r.roster = r.WithoutLonePreferred(members) // one that has left a basket comes back only with a new one
-	r.setMembers(r.roster)
+	r.setMembers(r.withChildren(r.roster))
 }
 
 func (r *Run) setMembers(members []int) {
@@ -88,7 +88,7 @@ func (r *Run) TermOf(maturity events.Date) aggregate.Term {
 // Measurable reports whether a security has what a listed index needs of it. A new listing thus joins
 // at the open after its first price.
 func (r *Run) Measurable(h *Holding) bool {
-	return h.Counted() && (h.Priced() || !r.Traits().NeedsPrices)
+	return (h.Counted() || r.rules.Weighting == aggregate.Equal) && (h.Priced() || !r.Traits().NeedsPrices)
 }
 
 // WithoutLonePreferred drops the preferred shares whose issuers' ordinary shares are gone.

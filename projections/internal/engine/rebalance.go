@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,7 +12,6 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/edition"
 	"github.com/indexledger/indexledger/internal/base/num"
-	"github.com/indexledger/indexledger/projections/internal/capping"
 )
 
 // A Weighing is a rebalance as it was worked out.
@@ -22,6 +22,7 @@ type Weighing struct {
 	Limit           decimal.Decimal // the cap on a member's weight; zero if none
 	IssuerLimit     decimal.Decimal // on an issuer's
 	Equal           bool            // whether there were too few members to meet it
+	TopUnmet        bool            // whether the others could not take what top_cap cuts from the largest
 }
 
 // A Reference is a held price as it stood at a basket's reference date.
@@ -30,6 +31,8 @@ type Reference struct {
 	Price  decimal.Decimal
 	Scale  decimal.Decimal
 	Fault  Fault
+	// Outdated is set by a spin-off in shares since, which has lowered the price by an amount that nobody stated.
+	Outdated bool
 }
 
 // noteReferences keeps the prices of the close just past for each basket that will weigh them.
@@ -41,7 +44,7 @@ func (r *Run) noteReferences() {
 		r.referenced = append(slices.Clip(r.referenced), basket.Position)
 		for _, number := range r.followed {
 			if h := &r.holdings[number]; h.Priced() {
-				h.References = append(slices.Clip(h.References), Reference{basket.Position, h.Price.Value, h.Scale, h.Price.Fault})
+				h.References = append(slices.Clip(h.References), Reference{Basket: basket.Position, Price: h.Price.Value, Scale: h.Scale, Fault: h.Price.Fault})
 			}
 		}
 	}
@@ -69,26 +72,27 @@ func (r *Run) rebalance(ctx context.Context, basket *aggregate.Basket, closed ev
 		r.weighing.Reference = basket.Event.Reference
 		defer r.dropReferences(basket.Position)
 	}
-	pins := r.pins(basket)
-	r.weighing.Pinned, r.weighing.Limit = pins != nil, r.memberLimit()
+	members := r.weighed()
+	pins := r.pins(members, basket)
+	r.weighing.Pinned, r.weighing.Limit, r.weighing.IssuerLimit = pins != nil, r.memberLimit(len(members)), r.rules.IssuerCap.Decimal()
 
 	if pins == nil || r.rules.Weighting == aggregate.Banded {
 		var err error
-		if r.opening.Prices, err = r.weighedPrices(referenced); err != nil {
+		if r.opening.Prices, err = r.weighedPrices(members, referenced); err != nil {
 			return err
 		}
 	}
-	quantities, err := r.quantities(ctx, r.opening.Prices)
+	quantities, err := r.quantities(ctx, members, r.opening.Prices)
 	if err != nil {
 		return err
 	}
 	factors := pins
 	if pins == nil {
-		if factors, err = r.factors(r.opening.Prices, quantities); err != nil {
+		if factors, err = r.factors(members, r.opening.Prices, quantities); err != nil {
 			return err
 		}
 	}
-	for i, number := range r.members {
+	for i, number := range members {
 		r.holdings[number].hold(quantities[i], factors[i])
 	}
 	return nil
@@ -96,13 +100,13 @@ func (r *Run) rebalance(ctx context.Context, basket *aggregate.Basket, closed ev
 
 // pins returns the announced factors, or nil if they are to be calculated. A listed index that has
 // gained or lost a member since the announcement is being rebalanced for that cause too.
-func (r *Run) pins(basket *aggregate.Basket) []decimal.Decimal {
-	if basket == nil || !basket.Pinned() || r.rules.Listed && !slices.Equal(r.members, numbersOf(basket.Members)) {
+func (r *Run) pins(members []int, basket *aggregate.Basket) []decimal.Decimal {
+	if basket == nil || !basket.Pinned() || r.rules.Listed && !slices.Equal(members, numbersOf(basket.Members)) {
 		return nil
 	}
-	pins := make([]decimal.Decimal, len(r.members))
+	pins := make([]decimal.Decimal, len(members))
 	for i, s := range basket.Members {
-		if at, member := slices.BinarySearch(r.members, s.Number()); member {
+		if at, member := slices.BinarySearch(members, s.Number()); member {
 			pins[at] = basket.Event.Members[i].Factor.Decimal()
 		}
 	}
@@ -111,15 +115,16 @@ func (r *Run) pins(basket *aggregate.Basket) []decimal.Decimal {
 
 // weighedPrices returns the members' prices at the reference date, each scaled in the proportion in
 // which opens have adjusted it since. Those of bonds are in money.
-func (r *Run) weighedPrices(referenced bool) ([]decimal.Decimal, error) {
-	prices := make([]decimal.Decimal, len(r.members))
-	for i, number := range r.members {
+func (r *Run) weighedPrices(members []int, referenced bool) ([]decimal.Decimal, error) {
+	prices := make([]decimal.Decimal, len(members))
+	for i, number := range members {
 		h := &r.holdings[number]
 		price, err := h.UsablePrice(r.day)
 		if err == nil && referenced {
 			if at := slices.IndexFunc(h.References, func(then Reference) bool { return then.Basket == r.weighing.Basket }); at >= 0 {
-				then := h.References[at]
-				price, err = num.Scale(then.Price, h.Scale, then.Scale), then.Fault.Err()
+				if then := h.References[at]; !then.Outdated {
+					price, err = num.Scale(then.Price, h.Scale, then.Scale), then.Fault.Err()
+				}
 			} else if !r.rules.Listed && r.weighsPrices() { // a new listing joins by itself, at the price that it has
 				err = fmt.Errorf("%s has no price by the reference date, %s", h.Security.Symbol(r.day), r.weighing.Reference)
 			}
@@ -147,15 +152,16 @@ func (r *Run) faceDay() events.Date {
 
 // weighsPrices reports whether any quantity or factor depends on the prices that are weighed.
 func (r *Run) weighsPrices() bool {
-	return !r.weighing.Limit.IsZero() || r.rules.IssuerCapMargin != "" || r.rules.FactorIsWeight || r.rules.Weighting == aggregate.Banded
+	return !r.weighing.Limit.IsZero() || r.rules.IssuerCap != "" || r.rules.IssuerCapMargin != "" || r.rules.FactorIsWeight ||
+		r.rules.Weighting == aggregate.Banded || r.rules.Weighting == aggregate.Equal
 }
 
-func (r *Run) quantities(ctx context.Context, prices []decimal.Decimal) ([]decimal.Decimal, error) {
+func (r *Run) quantities(ctx context.Context, members []int, prices []decimal.Decimal) ([]decimal.Decimal, error) {
 	if r.rules.Weighting == aggregate.Banded {
-		return r.bandedQuantities(ctx, prices)
+		return r.bandedQuantities(ctx, members, prices)
 	}
-	quantities := make([]decimal.Decimal, len(r.members))
-	for i, number := range r.members {
+	quantities := make([]decimal.Decimal, len(members))
+	for i, number := range members {
 		var err error
 		if quantities[i], err = r.quantity(&r.holdings[number]); err != nil {
 			return nil, err
@@ -168,7 +174,7 @@ func (r *Run) quantity(h *Holding) (decimal.Decimal, error) {
 	switch r.rules.Weighting {
 	case aggregate.ByFreeFloat:
 		return h.FreeShares(r.rules, r.day)
-	case aggregate.ByPrice:
+	case aggregate.ByPrice, aggregate.Equal:
 		return num.One, nil
 	default:
 		return h.Outstanding(r.day)
@@ -184,11 +190,14 @@ func (r *Run) followCounts() error {
 	if len(r.opening.Amendments) == 0 {
 		numbers = nil
 		for _, c := range r.opening.Changes {
-			numbers = append(numbers, c.Security.Number())
+			numbers = append(numbers, c.Security.Number(), cmp.Or(c.Other, c.Security).Number())
+		}
+		for _, release := range r.opening.Released {
+			numbers = append(numbers, release.Number)
 		}
 	}
 	for _, number := range numbers {
-		if h := &r.holdings[number]; h.Member {
+		if h := &r.holdings[number]; h.Member && !h.Temporary() {
 			quantity, err := r.quantity(h)
 			if err != nil {
 				return err
@@ -197,69 +206,4 @@ func (r *Run) followCounts() error {
 		}
 	}
 	return nil
-}
-
-// factors caps the weights (KASE Art. 4.12-15, 11-13; AIX 3.2; MSE 3.1.1; Baku 6.5).
-func (r *Run) factors(prices, quantities []decimal.Decimal) ([]decimal.Decimal, error) {
-	rules := r.rules
-	values, factors := make([]decimal.Decimal, len(prices)), make([]decimal.Decimal, len(prices))
-	for i := range values {
-		values[i], factors[i] = prices[i].Mul(quantities[i]), num.One
-	}
-	apply := func(more []decimal.Decimal, met bool) {
-		r.weighing.Equal = r.weighing.Equal || !met
-		for i := range more {
-			values[i], factors[i] = values[i].Mul(more[i]), num.Significant(factors[i].Mul(more[i]), num.Digits)
-		}
-	}
-	if rules.IssuerCapMargin != "" && len(values) > 0 {
-		issuers := make([]string, len(values))
-		for i, number := range r.members {
-			issuers[i] = r.holdings[number].Security.Listing(r.day).Issuer
-		}
-		distinct := len(slices.Compact(slices.Sorted(slices.Values(issuers))))
-		r.weighing.IssuerLimit = marginLimit(distinct, rules.IssuerCapMargin)
-		apply(capping.Grouped(values, issuers, r.weighing.IssuerLimit))
-	}
-	switch limit := r.weighing.Limit; {
-	case limit.IsZero():
-	case rules.CapStep != "":
-		settled := make([]decimal.Decimal, len(values))
-		for i := range values {
-			settled[i] = num.Settle(values[i]) // a weight exactly at the cap must not cost a step
-		}
-		apply(capping.Stepped(settled, limit, rules.CapStep.Decimal()))
-	default:
-		apply(capping.Exact(values, limit))
-	}
-	return r.finishFactors(factors, values)
-}
-
-func (r *Run) finishFactors(factors, capped []decimal.Decimal) ([]decimal.Decimal, error) {
-	total := decimal.Sum(decimal.Zero, capped...)
-	for i := range factors {
-		if r.rules.FactorIsWeight && total.IsPositive() {
-			factors[i] = num.Div(capped[i], total) // Baku 6.3, as printed
-		}
-		if places := r.rules.FactorPlaces; places != aggregate.Unrounded {
-			factors[i] = num.Settle(factors[i]).Round(int32(places))
-		}
-		if factors[i].IsZero() && capped[i].IsPositive() {
-			return nil, fmt.Errorf("the factor of %s rounds to zero; raise factor_places", r.holdings[r.members[i]].Security.Symbol(r.day))
-		}
-	}
-	return factors, nil
-}
-
-func (r *Run) memberLimit() decimal.Decimal {
-	if r.rules.CapMargin != "" && len(r.members) > 0 {
-		return marginLimit(len(r.members), r.rules.CapMargin)
-	}
-	return r.rules.Cap.Decimal()
-}
-
-// marginLimit is an equal share plus a margin, rounded up to a whole percent (KASE Art. 11.2, 13.2).
-func marginLimit(n int, margin events.Number) decimal.Decimal {
-	limit := num.Div(num.One, decimal.NewFromInt(int64(n))).Add(margin.Decimal()).RoundCeil(2)
-	return decimal.Min(limit, num.One)
 }

@@ -48,9 +48,19 @@ type Figures struct {
 	// The return series are kept as multiples of the level, which change only when points are earned.
 	// That is the chain total_return × (level + points) / previous level, without a rounding a day.
 	GrossMultiple, NetMultiple decimal.Decimal
-	Paid                       decimal.Decimal // Σ dividend × quantity × factor; points are this over the divisor
+	Paid                       decimal.Decimal // Σ dividend × quantity × factor; points are this over the PointValue
+	Rate                       aggregate.Rate  // the day's, of an index in another currency than the market's; else zero
 
 	Chain Chain
+}
+
+// PointValue returns how much value, in the market's currency, makes one point of the level: the divisor,
+// times the day's rate if the index is in another currency.
+func (f Figures) PointValue() decimal.Decimal {
+	if f.Rate.Date == 0 {
+		return f.Divisor
+	}
+	return f.Divisor.Mul(f.Rate.Value)
 }
 
 // An Opening is what happened at today's open.
@@ -60,10 +70,11 @@ type Opening struct {
 	Amendments []aggregate.Version
 	Baskets    []*aggregate.Basket
 	Removed    []aggregate.Change // at the close before
+	Released   []Release          // the temporary members that the close before priced
 	Joined     []int
 	Left       []int
 	Rebalanced bool
-	Prices     []decimal.Decimal // the members', as a rebalance weighed them; nil if nothing needed them
+	Prices     []decimal.Decimal // of the members that a rebalance weighed; nil if nothing needed them
 	Steps      []DivisorChange
 	Correction decimal.NullDecimal // K, on a day that changes a bond index's list, counts or factors
 }
@@ -75,7 +86,7 @@ func NewRun(v *marketdata.Snapshot, x *aggregate.Index, everyone bool) *Run {
 	named := map[*aggregate.Security]bool{}
 	for _, basket := range x.Baskets {
 		for _, s := range basket.Members {
-			named[s] = true
+			addWithRelated(named, s)
 		}
 	}
 	r.holdings = make([]Holding, len(v.Market().Securities()))
@@ -86,6 +97,17 @@ func NewRun(v *marketdata.Snapshot, x *aggregate.Index, everyone bool) *Run {
 		}
 	}
 	return r
+}
+
+// addWithRelated adds a security to a set, with those that its spin-offs and mergers make an index follow.
+func addWithRelated(set map[*aggregate.Security]bool, s *aggregate.Security) {
+	if set[s] {
+		return
+	}
+	set[s] = true
+	for _, other := range s.Related() {
+		addWithRelated(set, other)
+	}
 }
 
 // TakesBonds reports whether an index is one of bonds.
@@ -114,7 +136,9 @@ func (r *Run) open(ctx context.Context, day events.Date) error {
 	r.previous, r.day = r.day, day
 	r.nextOpening()
 	r.noteReferences()
-	r.applyChanges()
+	if err := r.applyChanges(); err != nil {
+		return err
+	}
 	r.applyRules()
 	if !r.started {
 		return nil

@@ -35,6 +35,8 @@ func (r *Run) TotalAtOpen() (*Run, error) {
 // the rules take out.
 func (r *Run) WeighNow(ctx context.Context, numbers []int) ([]Weight, error) {
 	trial := r.Clone(r.data)
+	trial.index = new(*r.index)
+	trial.index.Baskets = nil // a basket that names its members ends the last one's multipliers
 	trial.setMembers(slices.DeleteFunc(slices.Sorted(slices.Values(numbers)), func(number int) bool { return !r.Stays(&r.holdings[number]) }))
 	if err := trial.rebalance(ctx, nil, r.day); err != nil {
 		return nil, err

@@ -15,9 +15,11 @@ import (
 func (r *Run) UncappedValues() (values []decimal.Decimal, total decimal.Decimal, err error) {
 	for _, number := range r.members {
 		h := &r.holdings[number]
-		quantity, err := r.quantity(h)
-		if err != nil {
-			return nil, total, err
+		quantity := h.Quantity
+		if !h.Temporary() {
+			if quantity, err = r.quantity(h); err != nil {
+				return nil, total, err
+			}
 		}
 		values = append(values, h.Price.Value.Mul(quantity))
 		total = total.Add(values[len(values)-1])
@@ -57,13 +59,14 @@ type Weight struct {
 
 // Weights returns the result of the rebalance that has just been worked out.
 func (r *Run) Weights() []Weight {
-	values, total := make([]decimal.Decimal, len(r.members)), decimal.Zero
-	for i, number := range r.members {
+	members := r.weighed()
+	values, total := make([]decimal.Decimal, len(members)), decimal.Zero
+	for i, number := range members {
 		values[i] = r.opening.Prices[i].Mul(r.holdings[number].Units)
 		total = total.Add(values[i])
 	}
-	weights := make([]Weight, len(r.members))
-	for i, number := range r.members {
+	weights := make([]Weight, len(members))
+	for i, number := range members {
 		h := &r.holdings[number]
 		weights[i] = Weight{h.Security.Symbol(r.day), h.Factor, WeightOf(values[i], total)}
 		if r.rules.FactorPlaces == aggregate.Unrounded {

@@ -37,7 +37,7 @@ func (v *Snapshot) Closes(ctx context.Context, day events.Date) ([]Close, error)
 		return nil, err
 	}
 	var closes []Close
-	for _, security := range BySymbol(v.market.Securities(), day) {
+	for _, security := range v.market.SecuritiesOn(day) {
 		listing := security.Listing(day)
 		c := Close{Date: day, Symbol: security.Symbol(day), Currency: listing.Currency, Source: "none"}
 		if found, ok := s.Of(security).closing(); ok {

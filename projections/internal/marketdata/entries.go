@@ -109,8 +109,8 @@ func (v *Snapshot) entriesOf(ctx context.Context, h *store.Header, f Filter) ([]
 		return nil, err
 	}
 	var needle string // spares decoding most lines of a large batch
-	if s, err := v.market.Security(f.Symbol); f.Symbol != "" && err == nil && h.Type.Daily() {
-		needle = s.Symbol(h.Date)
+	if holders := v.market.Holders(f.Symbol); len(holders) == 1 && h.Type.Daily() {
+		needle = holders[0].Symbol(h.Date)
 	}
 	var entries []Entry
 	for position, line := range lines(h, body) {
@@ -135,9 +135,21 @@ func (v *Snapshot) passes(e events.Event, f Filter) bool {
 	symbol, index := f.Symbol == "", f.Index == ""
 	if !symbol || !index {
 		for _, field := range events.Describe(e) {
-			symbol = symbol || (field.Name == "symbol" || field.Name == "underlying") && v.sameSecurity(field.Value, f.Symbol)
+			symbol = symbol || v.namesHolderOf(f.Symbol, field, e.Day())
 			index = index || (field.Name == "index" || field.Name == "id") && field.Value == f.Index
 		}
 	}
 	return symbol && index && f.covers(e.Day())
+}
+
+// namesHolderOf reports whether an event's field names a security that has ever had a symbol.
+func (v *Snapshot) namesHolderOf(symbol string, field events.Field, day events.Date) bool {
+	if field.Name != "symbol" && field.Name != "new_symbol" && field.Name != "underlying" {
+		return false
+	}
+	if field.Value == symbol {
+		return true
+	}
+	s, err := v.market.SecurityOn(field.Value, day)
+	return err == nil && slices.Contains(v.market.Holders(symbol), s)
 }

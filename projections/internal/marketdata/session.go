@@ -115,7 +115,7 @@ func (l *loader) load(ctx context.Context, h *store.Header) error {
 
 // admit returns the quote that an event belongs in.
 func (l *loader) admit(of events.Type, symbol string) (*Quote, error) {
-	security, err := l.view.market.Security(symbol)
+	security, err := l.view.market.SecurityOn(symbol, l.Date)
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +134,7 @@ func (l *loader) omission(position int64, target events.Target) (Omission, bool)
 
 func (l *loader) omit(o Omission, symbol string, e events.Event) {
 	// The symbol of a voided event may since have been voided too.
-	if security, err := l.view.market.Security(symbol); err == nil {
+	if security, err := l.view.market.SecurityOn(symbol, l.Date); err == nil {
 		o.Event = e
 		l.Of(security).Omitted = append(l.Of(security).Omitted, o)
 		l.home = l.home || security.Home() && o.excluded && e.Type() == events.TypeTrade

@@ -26,8 +26,9 @@ func Summary(event events.Event) string {
 	case *events.Price:
 		return priceSummary(e)
 	case *events.Action:
-		what := strings.ReplaceAll(string(e.Kind), "_", " ")
-		return strings.Join(strings.Fields(fmt.Sprintln(what, "of", e.Symbol+":", e.Ratio, e.Amount, e.Currency, e.NewSymbol)), " ")
+		return actionInWords(e)
+	case *events.Upgrade:
+		return fmt.Sprintf("upgrade to edition %d (%s)", e.Edition, e.Reason)
 	case *events.Register:
 		return "holders of " + e.Symbol
 	case *events.Basket:
@@ -64,6 +65,22 @@ func priceSummary(e *events.Price) string {
 		summary += ", and valuation " + string(e.Valuation)
 	}
 	return summary
+}
+
+func actionInWords(e *events.Action) string {
+	words := []any{strings.ReplaceAll(string(e.Kind), "_", " "), "of", e.Symbol + ":", e.Ratio, e.Amount, e.Currency, e.NewSymbol}
+	switch {
+	case e.Kind == events.Bonus:
+		words = []any{"bonus issue of", e.Symbol + ":", e.Ratio.New, "free for", e.Ratio.Old, "held"}
+	case e.SpinsOffShares():
+		words = []any{"spin off of", e.NewSymbol, "from", e.Symbol + ":", e.Ratio.New, "for", e.Ratio.Old, "held"}
+	case e.Kind == events.MergerAction:
+		words = []any{"merger of", e.Symbol, "into", e.NewSymbol + ":", e.Ratio.New, "for", e.Ratio.Old, "held"}
+		if e.Amount != "" {
+			words = append(words, "and", e.Amount, e.Currency, "a share in cash")
+		}
+	}
+	return strings.Join(strings.Fields(fmt.Sprintln(words...)), " ")
 }
 
 func targetOf(e *events.Exclusion) string {

@@ -64,7 +64,7 @@ func (v *Snapshot) search(ctx context.Context, h *store.Header, byID map[string]
 		}
 		symbol := strings.Clone(DailySymbol(record.Event))
 		for _, i := range byID[id] {
-			if t := wanted[i]; v.sameSecurity(symbol, cmp.Or(t.Symbol, symbol)) {
+			if t := wanted[i]; v.sameSecurity(symbol, cmp.Or(t.Symbol, symbol), h.Date) {
 				t.Date, t.Symbol = h.Date, symbol
 				found[i] = append(found[i], t)
 			}
@@ -73,12 +73,12 @@ func (v *Snapshot) search(ctx context.Context, h *store.Header, byID map[string]
 	return nil
 }
 
-func (v *Snapshot) sameSecurity(a, b string) bool {
+func (v *Snapshot) sameSecurity(a, b string, day events.Date) bool {
 	if a == b {
 		return true
 	}
-	first, _ := v.market.Security(a)
-	second, _ := v.market.Security(b)
+	first, _ := v.market.SecurityOn(a, day)
+	second, _ := v.market.SecurityOn(b, day)
 	return first != nil && first == second
 }
 

@@ -37,7 +37,7 @@ func (v *Snapshot) Trades(ctx context.Context, q TradeQuery) (iter.Seq[Trade], e
 		return nil, err
 	}
 	if q.Symbol != "" {
-		s, err := v.market.Security(q.Symbol)
+		s, err := v.market.SecurityOn(q.Symbol, day)
 		if err != nil {
 			return nil, question.NotFound("%v", err)
 		}
@@ -110,7 +110,7 @@ func (v *Snapshot) typicalPrices(ctx context.Context, tp Tape) (map[string]decim
 			return nil, err
 		}
 		for symbol := range prices {
-			if security, err := v.market.Security(symbol); err == nil && !v.splits(security, s.Date, tp.day) {
+			if security, err := v.market.SecurityOn(symbol, tp.day); err == nil && !v.splits(security, s.Date, tp.day) {
 				if found, ok := s.Of(security).closing(); ok {
 					prices[symbol] = append(prices[symbol], found.Price)
 				}
@@ -125,12 +125,10 @@ func (v *Snapshot) typicalPrices(ctx context.Context, tp Tape) (map[string]decim
 	return typical, nil
 }
 
-// splits reports whether a security splits between two days, whichever is the earlier.
+// splits reports whether a security has a split or a bonus issue between two days, whichever is the earlier.
 func (v *Snapshot) splits(s *aggregate.Security, a, b events.Date) bool {
-	for day := min(a, b) + 1; day <= max(a, b); day++ {
-		if _, found := v.market.Rival(&events.Action{Date: day, Symbol: s.Symbol(day), Kind: events.Split}); found {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(v.Changes(min(a, b), max(a, b)), func(c aggregate.Change) bool {
+		e, ok := c.Event.(*events.Action)
+		return ok && c.Security == s && (e.Kind == events.Split || e.Kind == events.Bonus)
+	})
 }
