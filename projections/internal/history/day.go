@@ -84,3 +84,9 @@ func dayOf(c engine.Close) Day {
 		Duration: c.Duration, ModifiedDuration: c.ModifiedDuration, exact: c.Exact,
 	}
 }
+
+// WithChange returns the day with its change from an earlier one.
+func (d Day) WithChange(previous Day) Day {
+	d.setChange(previous)
+	return d
+}

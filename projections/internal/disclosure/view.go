@@ -1,0 +1,87 @@
+package disclosure
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/projections/internal/history"
+)
+
+// A cutoff is an index's last published day, and the log position that its figures came from. Indices
+// that were published together share one.
+type cutoff struct {
+	day   events.Date
+	basis int64
+}
+
+func (g *gatherer) cutoffOf(x *aggregate.Index) cutoff {
+	last := g.lastPublished(x)
+	// A figure from before the ledger took over has no basis. Members are shown only if the log gives it.
+	return cutoff{last.Date, cmp.Or(last.Basis, g.now.Position())}
+}
+
+// viewAt returns the ledger as the public may know it: through the cutoff's day as it was at the basis,
+// and after that day as it is now, less the decisions that are not announced.
+func (g *gatherer) viewAt(ctx context.Context, c cutoff) (*history.View, error) {
+	if view := g.views[c]; view != nil {
+		return view, nil
+	}
+	then, err := g.now.At(ctx, c.basis)
+	if err != nil {
+		return nil, err
+	}
+	var changes []events.Event
+	for _, r := range g.now.Records(1, g.now.Position()) {
+		if r.Event.Day() <= c.day || !bearsOnOpens(r.Event.Type()) {
+			continue
+		}
+		known := r.Position <= c.basis && then.Market().VoidedBy(r.Position) == 0
+		switch public := g.isPublic(r); {
+		case public && !known:
+			changes = append(changes, r.Event)
+		case known && !public:
+			changes = append(changes, &events.Correction{Voids: r.Position, Date: r.Event.Day(), Of: r.Event.Type(), Reason: "not public"})
+		}
+	}
+	view, err := then.Suppose(ctx, changes)
+	if err != nil {
+		return nil, err
+	}
+	g.views[c] = view
+	_, err = view.Histories(ctx, slices.DeleteFunc(slices.Clone(view.Market().Indices()), func(x *aggregate.Index) bool {
+		published := g.record.of[x.ID]
+		return published == nil || len(published.standing) == 0 || g.cutoffOf(x) != c
+	})...) // one pass over the days for them all
+	return view, err
+}
+
+// bearsOnOpens reports whether events of a type say how a later day opens.
+func bearsOnOpens(t events.Type) bool {
+	return slices.Contains([]events.Type{
+		events.TypeCalendar, events.TypeRate, events.TypeSecurity, events.TypeShares, events.TypeRegister, events.TypeAction, events.TypeBond,
+		events.TypeFact, events.TypeIndex, events.TypeBasket, events.TypeAdjustment,
+	}, t)
+}
+
+// isPublic reports whether an event about a later day stands and, if it is a decision, is announced.
+func (g *gatherer) isPublic(r events.Record) bool {
+	if g.now.Market().VoidedBy(r.Position) != 0 {
+		return false
+	}
+	var index string
+	switch e := r.Event.(type) {
+	case *events.Index:
+		index = e.ID
+	case *events.Basket:
+		index = e.Index
+	case *events.Adjustment:
+		index = e.Index
+	default:
+		return true
+	}
+	x, err := g.now.Index(index)
+	return err == nil && g.announced(x, r.Position)
+}
