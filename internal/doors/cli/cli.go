@@ -50,7 +50,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	switch {
 	case err == nil:
 		return exitDone
-	case ctx.Err() != nil && !errors.As(err, new(unreported)):
+	case ctx.Err() != nil && !errors.As(err, new(unreported)) && !errors.As(err, new(unrefreshed)):
 		fmt.Fprintln(stderr, "indexledger: interrupted; a write that was not reported as recorded was not made")
 		return exitInterrupted
 	case !a.running || errors.As(err, new(usageError)):
@@ -70,9 +70,10 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
-	ledgerFlag string
-	inputs     []string // the files that the command reads, which its answer must not replace
-	running    bool     // whether the words were understood, so that an error is not one of usage
+	ledgerFlag       string
+	cataloguesFolder string
+	inputs           []string // the files that the command reads, which its answer must not replace
+	running          bool     // whether the words were understood, so that an error is not one of usage
 }
 
 func (a *app) root() *cobra.Command {
@@ -101,11 +102,11 @@ func (a *app) root() *cobra.Command {
 		id, title string
 		commands  []*cobra.Command
 	}{
-		{"start", "Start:", []*cobra.Command{a.demoCommand(), a.templateCommand(), a.presetsCommand(), a.importCommand(), a.correctCommand(), a.acknowledgeCommand(), a.publishCommand()}},
+		{"start", "Start:", []*cobra.Command{a.demoCommand(), a.templateCommand(), a.presetsCommand(), a.importCommand(), a.correctCommand(), a.acknowledgeCommand(), a.withSiteRefresh(a.publishCommand())}},
 		{"ask", "Ask:", nil},
 		{"committee", "For the committee:", a.committeeCommands()},
 		{"audit", "For an auditor or a regulator:", []*cobra.Command{a.reconcileCommand(), a.verifyCommand(), a.keygenCommand(), a.checkpointCommand(), a.packCommand()}},
-		{"run", "Run it:", []*cobra.Command{a.serveCommand(), a.tokenCommand(), a.exportCommand(), a.restoreCommand(), a.versionCommand()}},
+		{"run", "Run it:", []*cobra.Command{a.serveCommand(), a.siteCommand(), a.catalogueCommand(), a.tokenCommand(), a.exportCommand(), a.restoreCommand(), a.versionCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: g.id, Title: g.title})
 		for _, cmd := range append(asked[g.id], g.commands...) {

@@ -22,14 +22,14 @@ func (a *app) committeeCommands() []*cobra.Command {
 			use: "reinstate", summary: "Let excluded trades or orders count again",
 			example: `indexledger reinstate --trade 102236 --reason "The trade stands" --minutes "No. 8"`,
 		}, func(c commands.Exclude) commands.Command { return commands.Reinstate(c) }),
-		a.rebalanceCommand(), a.adjustCommand(), a.decideCommand(),
+		a.rebalanceCommand(), a.adjustCommand(), a.withSiteRefresh(a.decideCommand()),
 		a.statusCommand(events.Suspend, "Stop showing and publishing an index from a day's open", "date",
 			`indexledger suspend KASE --date 2024-04-01 --reason "Too few members trade" --minutes "No. 9"`),
 		a.statusCommand(events.Resume, "Show and publish a suspended index again from a day's open", "date",
 			`indexledger resume KASE --date 2024-04-15 --reason "Trading is back to normal" --minutes "No. 10"`),
 		a.statusCommand(events.Terminate, "End an index; its last close is the one before the effective day", "effective",
 			`indexledger terminate KASE --effective 2025-01-06 --successor KASE2 --reason "Replaced" --minutes "No. 11"`),
-		a.approveCommand(), a.rejectCommand(),
+		a.withSiteRefresh(a.approveCommand()), a.rejectCommand(),
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/locale"
 	"github.com/indexledger/indexledger/internal/doors/demo"
 )
 
@@ -35,7 +36,10 @@ func (a *app) demoCommand() *cobra.Command {
 			if err := a.tell(ctx, dir); err != nil {
 				return err
 			}
-			return a.invite(ctx, dir)
+			if err := a.invite(ctx, dir); err != nil {
+				return err
+			}
+			return a.showSite(ctx, dir)
 		},
 	})
 }
@@ -127,5 +131,17 @@ and propose excluding it, then as the deputy to approve and restate. The tokens 
    %[7]s
 `, quoted([]string{a.ledgerFlag}), quoted(os.Args[:1]), demo.Index, demo.BadDay, demo.SecondBadDay, filepath.Join(dir, "tokens.txt"),
 		strings.ReplaceAll(strings.TrimSpace(tokens.String()), "\n", "\n   "))
+	return err
+}
+
+// showSite ends the demo with what the public would see of it.
+func (a *app) showSite(ctx context.Context, dir string) error {
+	words := []string{"site", "-o", filepath.Join(dir, "site"), "--language", strings.Join(locale.Tags(), ",")}
+	var messages strings.Builder
+	if Run(ctx, append(words, "--ledger", a.ledgerFlag), nil, io.Discard, &messages) != exitDone {
+		return fmt.Errorf("the demo's site was not written: %s", strings.TrimSpace(messages.String()))
+	}
+	_, err := fmt.Fprintf(a.stdout, "\nThe public sees only what was published. This wrote its site, in five languages:\n\n   $ indexledger %s\n\nOpen %s in a browser.\n",
+		quoted(words), filepath.Join(dir, "site", "index.html"))
 	return err
 }

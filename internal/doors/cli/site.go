@@ -1,0 +1,237 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/locale"
+	"github.com/indexledger/indexledger/internal/doors/public"
+	"github.com/indexledger/indexledger/internal/doors/web"
+)
+
+// languagesFlag takes one language, or several with commas between them.
+func languagesFlag(cmd *cobra.Command, into *[]string) {
+	cmd.Flags().Var(value{"languages", func(text string) error {
+		for tag := range strings.SplitSeq(strings.ToLower(text), ",") {
+			if tag = strings.TrimSpace(tag); locale.Check(tag) != nil {
+				return locale.Check(tag)
+			} else if !slices.Contains(*into, tag) {
+				*into = append(*into, tag)
+			}
+		}
+		return nil
+	}}, "language", "en, ru, kk, mn or az; or several, as kk,ru,en, of which the first has the plain addresses (default: en)")
+}
+
+func (a *app) cataloguesFlag(cmd *cobra.Command) {
+	if cmd.Flags().Lookup("catalogues") == nil {
+		cmd.Flags().StringVar(&a.cataloguesFolder, "catalogues", "", "a `folder` of corrections to the translations (default: $INDEXLEDGER_CATALOGUES)")
+	}
+}
+
+func (a *app) catalogues() string {
+	return cmp.Or(a.cataloguesFolder, os.Getenv("INDEXLEDGER_CATALOGUES"))
+}
+
+// siteSource reads and checks all that a site needs apart from its ledger.
+func (a *app) siteSource(languages []string, keyPath string) (source public.Source, err error) {
+	source = public.Source{Languages: languages, Catalogues: a.catalogues()}
+	if keyPath != "" {
+		if source.Key, err = readPrivateKey(keyPath); err != nil {
+			return source, err
+		}
+	}
+	return source, source.Check()
+}
+
+const siteKeyHelp = "verify the log, and sign the site's checkpoint.txt with this private key, `NAME.key`"
+
+func (a *app) siteCommand() *cobra.Command {
+	var folder, keyPath string
+	var languages []string
+	cmd := a.command(spec{
+		use: "site", summary: "Write the public website: factsheets, bulletins and the vendors' daily files",
+		detail: "It holds published days and announced changes only. The folder is replaced whole and in one step, so it must\n" +
+			"be new, empty, or a site that this command wrote.",
+		example: "indexledger site -o public\nindexledger site -o /var/www/indices --language kk,ru,en --key exchange.key",
+		run: func(ctx context.Context, _ []string) error {
+			source, err := a.siteSource(languages, keyPath)
+			if err != nil {
+				return err
+			}
+			return a.refreshSite(ctx, source, folder)
+		},
+	})
+	cmd.Flags().StringVarP(&folder, "output", "o", "", "the `folder` to write")
+	languagesFlag(cmd, &languages)
+	a.cataloguesFlag(cmd)
+	cmd.Flags().StringVar(&keyPath, "key", "", siteKeyHelp)
+	needFlags(cmd, "output")
+	return cmd
+}
+
+func (a *app) refreshSite(ctx context.Context, source public.Source, folder string) error {
+	return a.withLedger(ctx, store.ReadOnly, func(ledger *commands.Ledger) error {
+		if _, isPack := ledger.Log().Scope(); isPack {
+			return errPackHasNoSite
+		}
+		source.Ledger = ledger
+		snapshot, err := source.Refresh(ctx, folder)
+		if err != nil {
+			return err
+		}
+		for _, warning := range snapshot.Disclosure.Warnings {
+			fmt.Fprintln(a.stderr, "Warning:", warning)
+		}
+		if len(snapshot.Disclosure.Market.Indices) == 0 {
+			fmt.Fprintln(a.stderr, "Nothing is published yet, so the site shows no index; see `indexledger publish`.")
+		}
+		fmt.Fprintf(a.stderr, "Wrote the site, of %d files: open %s.\n", len(snapshot.Paths()), filepath.Join(folder, "index.html"))
+		return nil
+	})
+}
+
+var errPackHasNoSite = errors.New("a pack holds only a part of a ledger, so no site is made from one")
+
+// withSiteRefresh lets a command that makes something public refresh a site's folder afterwards.
+func (a *app) withSiteRefresh(cmd *cobra.Command) *cobra.Command {
+	var folder, keyPath string
+	cmd.Flags().StringVar(&folder, "site", "", "then refresh the public site in this `folder`, in the languages that it has")
+	cmd.Flags().StringVar(&keyPath, "key", "", "with --site: "+siteKeyHelp)
+	a.cataloguesFlag(cmd)
+	write := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if a.running = true; folder == "" && keyPath != "" {
+			return usage("--key signs a site's checkpoint, so it needs --site")
+		} else if folder == "" {
+			return write(cmd, args)
+		}
+		source, err := a.sourceOfFolder(folder, keyPath) // first, so that a mistake is found before anything is recorded
+		if err == nil {
+			err = write(cmd, args)
+		}
+		if dryRun, _ := cmd.Flags().GetBool("dry-run"); err != nil || dryRun {
+			return err
+		}
+		if err := a.refreshSite(cmd.Context(), source, folder); err != nil {
+			return unrefreshed{err}
+		}
+		return nil
+	}
+	return cmd
+}
+
+// An unrefreshed is a write that was made, after which the site could not be refreshed.
+type unrefreshed struct{ cause error }
+
+func (u unrefreshed) Error() string {
+	return fmt.Sprintf("the ledger has what was reported above, but the site does not; run `indexledger site`: %v", u.cause)
+}
+
+// sourceOfFolder makes a site as a folder has it. It refuses to drop a signature or corrections unasked.
+func (a *app) sourceOfFolder(folder, keyPath string) (public.Source, error) {
+	has, err := public.Inspect(folder)
+	switch {
+	case err != nil:
+		return public.Source{}, err
+	case has.Signed() && keyPath == "":
+		return public.Source{}, usage("the site in %s has a signed checkpoint; give --key, or write it without one by `indexledger site`", folder)
+	case has.Corrected && a.catalogues() == "":
+		return public.Source{}, usage("the site in %s has corrected translations; give --catalogues, or write it without them by `indexledger site`", folder)
+	}
+	return a.siteSource(has.Languages, keyPath)
+}
+
+// A publicServing is the flags of serve that concern the public site.
+type publicServing struct {
+	address, folder string
+	languages       []string
+}
+
+func (a *app) publicFlags(cmd *cobra.Command, p *publicServing) {
+	cmd.Flags().StringVar(&p.address, "public", "", "also serve the public site, without tokens and with live levels, on this `host:port`")
+	cmd.Flags().StringVar(&p.folder, "site", "", "keep the public site in this `folder` refreshed")
+	languagesFlag(cmd, &p.languages)
+	a.cataloguesFlag(cmd)
+}
+
+// A task runs beside the server until the context ends.
+type task func(context.Context) error
+
+// publicTasks takes the public port, and returns what serves it and what refreshes the folder.
+func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, config web.Config) (tasks []task, url string, err error) {
+	_, _, badAddress := net.SplitHostPort(p.address)
+	switch _, isPack := config.Ledger.Log().Scope(); {
+	case p.address == "" && p.folder == "" && p.languages != nil:
+		return nil, "", usage("--language is that of the public site, so it needs --public or --site")
+	case p.address == "" && p.folder == "":
+		return nil, "", nil
+	case p.address != "" && badAddress != nil:
+		return nil, "", usage("--public %q is not a host and port, such as :8081", p.address)
+	case isPack:
+		return nil, "", errPackHasNoSite
+	}
+	source, err := a.siteSource(p.languages, keyPath)
+	if err == nil && p.folder != "" {
+		var has public.Folder
+		if has, err = public.Inspect(p.folder); p.languages == nil {
+			source.Languages = has.Languages
+		}
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	source.Ledger = config.Ledger
+	follower, err := public.Follow(ctx, source, config.Logger)
+	if err != nil {
+		return nil, "", err
+	}
+	if p.folder != "" {
+		tasks = append(tasks, func(ctx context.Context) error { follower.Mirror(ctx, p.folder); return nil })
+	}
+	if p.address != "" {
+		server, err := public.Listen(ctx, follower, p.address, config.TLS)
+		if err != nil {
+			return nil, "", err
+		}
+		tasks, url = append(tasks, server.Serve), server.URL()
+	}
+	return tasks, url, nil
+}
+
+func (a *app) catalogueCommand() *cobra.Command {
+	var path string
+	cmd := a.command(spec{
+		use: "catalogue LANGUAGE", summary: "Print a language's messages, to correct its translation", args: cobra.ExactArgs(1),
+		detail: "The languages are en, ru, kk, mn and az; all but English are model-translated. Keep a corrected file as\n" +
+			"LANGUAGE.toml in a folder, and name that with --catalogues or $INDEXLEDGER_CATALOGUES.",
+		example: "indexledger catalogue kk -o catalogues/kk.toml",
+		run: func(_ context.Context, args []string) error {
+			text, err := locale.Source(strings.ToLower(args[0]))
+			if err != nil {
+				return usage("%w", err)
+			}
+			if _, err := os.Stat(path); err == nil {
+				return fmt.Errorf("%s exists, and may hold corrections; name another file", path)
+			}
+			return a.writeTo(path, func(w io.Writer) error {
+				_, err := w.Write(text)
+				return err
+			})
+		},
+	})
+	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
+	return cmd
+}

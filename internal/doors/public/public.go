@@ -1,0 +1,146 @@
+// Package public is the door that needs no token: the website as a folder, and as a server.
+//
+// It asks the projections what may be disclosed, and hands that to package site, which draws it.
+// Nothing else of the ledger passes through, and nothing here calculates.
+package public
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/locale"
+	"github.com/indexledger/indexledger/internal/doors/public/site"
+	"github.com/indexledger/indexledger/projections"
+)
+
+// A Source is a ledger, and how its site is to look.
+type Source struct {
+	Ledger     *commands.Ledger
+	Languages  []string // the first has the plain addresses; English if there are none
+	Catalogues string   // a folder of corrections to the languages, or ""
+	Key        string   // a private key that signs the checkpoint, or "" for none
+
+	Now func() time.Time // the clock, if not the system's
+}
+
+// A Snapshot is the site at one moment.
+type Snapshot struct {
+	*site.Site
+	Disclosure projections.Disclosure
+	source     Source
+	state      state
+}
+
+// A state is all that a site depends on. A trade changes none of it but on a new day, since a view
+// keeps its market for as long as only daily data arrives.
+type state struct {
+	market         *aggregate.Market
+	lastDay, today events.Date
+}
+
+func (s Source) stateOf(view *projections.View) state {
+	now := time.Now
+	if s.Now != nil {
+		now = s.Now
+	}
+	zone := view.Market().Zone()
+	if zone == nil {
+		zone = time.UTC
+	}
+	return state{view.Market(), view.LastDay(), events.DateOf(now().In(zone))}
+}
+
+// Check finds what is wrong with the languages, their catalogues or the key, before any work is done.
+func (s Source) Check() error {
+	_, err := s.locales()
+	if err == nil && s.Key != "" {
+		_, err = store.Checkpoint{}.Sign(s.Key)
+	}
+	return err
+}
+
+func (s Source) tags() []string {
+	if len(s.Languages) == 0 {
+		return []string{locale.English}
+	}
+	return s.Languages
+}
+
+func (s Source) locales() ([]*locale.Locale, error) {
+	var locales []*locale.Locale
+	for i, tag := range s.tags() {
+		if slices.Index(s.tags(), tag) < i {
+			return nil, fmt.Errorf("the language %s is named twice", tag)
+		}
+		l, err := locale.Load(tag, s.Catalogues)
+		if err != nil {
+			return nil, err
+		}
+		locales = append(locales, l)
+	}
+	return locales, nil
+}
+
+// Snapshot returns the site as the ledger now stands.
+func (s Source) Snapshot(ctx context.Context) (*Snapshot, error) {
+	locales, err := s.locales()
+	if err != nil {
+		return nil, err
+	}
+	view, err := s.Ledger.View(ctx)
+	if err != nil {
+		return nil, err
+	}
+	snapshot := &Snapshot{source: s, state: s.stateOf(view)}
+	var checkpoint []byte
+	if s.Key != "" {
+		if view, checkpoint, err = s.verified(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if snapshot.Disclosure, err = view.Disclose(ctx, snapshot.state.today); err != nil {
+		return nil, err
+	}
+	snapshot.Site = site.New(snapshot.Disclosure.Market, locales, checkpoint)
+	return snapshot, nil
+}
+
+// verified returns a view and its signed checkpoint. Nothing is signed that does not verify.
+func (s Source) verified(ctx context.Context) (*projections.View, []byte, error) {
+	v, err := s.Ledger.Verify(ctx, commands.Trust{}, nil)
+	if err != nil {
+		return nil, nil, fmt.Errorf("verification failed, so no checkpoint is signed: %w", err)
+	}
+	signed, err := v.Checkpoint.Sign(s.Key)
+	return v.View, signed, err
+}
+
+// current reports whether a snapshot is still the ledger's.
+func (s Source) current(ctx context.Context, snapshot *Snapshot) (bool, error) {
+	view, err := s.Ledger.View(ctx)
+	return err == nil && s.stateOf(view) == snapshot.state, err
+}
+
+// Refresh replaces the site in a folder with the present one, and returns that. If another process
+// wrote to the ledger meanwhile it does so again, since it may have replaced that one's newer site.
+func (s Source) Refresh(ctx context.Context, folder string) (*Snapshot, error) {
+	const mostRounds = 3
+	for round := 1; ; round++ {
+		snapshot, err := s.Snapshot(ctx)
+		if err == nil {
+			err = snapshot.Save(ctx, folder)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if current, err := s.current(ctx, snapshot); current || err != nil || round == mostRounds {
+			return snapshot, err
+		}
+	}
+}
