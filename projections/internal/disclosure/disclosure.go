@@ -66,9 +66,10 @@ func (g *gatherer) index(ctx context.Context, current *aggregate.Index) (disclos
 	if !engine.TraitsOf(x).InMoney && rules.Divisor == "" {
 		out.BaseValue = num.Some(rules.BaseValue.Decimal())
 	}
-	out.Series = seriesOf(x, last.Date, out.Days)
 	out.Suspended, out.Terminated = g.halts(current, last.Date)
-	return out, g.addPortfolios(ctx, &out, view, x, last)
+	err = g.addPortfolios(ctx, &out, view, x, last)
+	out.Series = seriesOf(out.Days, history.NamesOf(x, last.Date, len(out.Close.Members)))
+	return out, err
 }
 
 func (g *gatherer) lastPublished(x *aggregate.Index) *events.Publication {

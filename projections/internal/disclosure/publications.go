@@ -118,10 +118,10 @@ func (x *indexRecord) days() []disclosed.Day {
 }
 
 // seriesOf measures each series that was published for the last day, from the published figures.
-func seriesOf(x *aggregate.Index, last events.Date, days []disclosed.Day) []disclosed.Series {
+func seriesOf(days []disclosed.Day, tickers map[history.Measure]string) []disclosed.Series {
 	var all []disclosed.Series
 	for _, m := range history.PublishedMeasures {
-		s := disclosed.Series{Measure: disclosed.Measure(m), Ticker: history.NamesOf(x.Rules(last))[m]}
+		s := disclosed.Series{Measure: disclosed.Measure(m), Ticker: tickers[m]}
 		if !days[len(days)-1].Figure(s.Measure).Valid {
 			continue
 		}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/indexledger/indexledger/internal/base/disclosed"
 	"github.com/indexledger/indexledger/internal/base/locale"
 	"github.com/indexledger/indexledger/internal/doors/web/console/chart"
@@ -52,13 +54,21 @@ func (p *page) chart(days []disclosed.Day) *chart.Drawing {
 	}
 	drawing := c.Draw()
 	for i, label := range drawing.Scale {
-		number, unit, _ := strings.Cut(label.Text, " ")
-		drawing.Scale[i].Text = p.Number(number)
-		if key, scaled := map[string]string{"m": "format.million", "bn": "format.billion", "tn": "format.trillion"}[unit]; scaled {
-			drawing.Scale[i].Text = p.Text(key, "number", p.Number(number))
-		}
+		drawing.Scale[i].Text = p.scaleLabel(label.Text, drawing.Scale[len(drawing.Scale)-1].Text)
 	}
 	return drawing
+}
+
+// scaleLabel translates a label such as "1.5 bn". A scale that ends below a million is written in full.
+func (p *page) scaleLabel(label, highest string) string {
+	number, unit, _ := strings.Cut(label, " ")
+	if value, err := decimal.NewFromString(number); err == nil && unit == "m" && strings.HasPrefix(highest, "0.") {
+		return p.Number(value.Shift(6).String())
+	}
+	if key, scaled := map[string]string{"m": "format.million", "bn": "format.billion", "tn": "format.trillion"}[unit]; scaled {
+		return p.Text(key, "number", p.Number(number))
+	}
+	return p.Number(number)
 }
 
 // valuesOf returns a measure for drawing, with NaN where a day has none.

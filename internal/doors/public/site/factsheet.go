@@ -26,6 +26,7 @@ const (
 
 type factsheetView struct {
 	closeRow
+	Ticker         string // the exchange's own name for the level, if it is not the id
 	CloseOf, State string
 	Quote          quoteView
 	Others         []fact // the latest of each other measure
@@ -59,6 +60,9 @@ func (p *page) factsheet(x *disclosed.Index) view {
 		Returns: p.returnsTable(x, func(s disclosed.Series) []disclosed.Return { return s.Spans }),
 		Years:   p.returnsTable(x, func(s disclosed.Series) []disclosed.Return { return s.Years[max(0, len(s.Years)-shownYears):] }),
 		Rules:   p.rules(x), Amendments: p.amendments(x), Announcements: p.announcements(x), Actions: p.actions(x), Notices: p.indexNotices(x),
+	}
+	if ticker := x.Series[0].Ticker; ticker != x.ID && len(x.Close.Members) > 0 { // one may end in their number
+		body.Ticker = legible(ticker)
 	}
 	for _, s := range x.Series[1:] {
 		if figure := latest.Figure(s.Measure); figure.Valid {
@@ -212,8 +216,11 @@ type datedList struct {
 type datedItem struct {
 	Date  link
 	Badge string
-	Text  string
+	Lines []line
 }
+
+// A line is a statement, and what it replaces.
+type line struct{ Text, Was string }
 
 func (p *page) datedList(titleKey string, items []datedItem, shown int) datedList {
 	shown = min(shown, len(items))
@@ -224,9 +231,9 @@ func (p *page) datedList(titleKey string, items []datedItem, shown int) datedLis
 	}
 }
 
-// decided returns a decision as an item, marked if it does not hold yet.
-func (p *page) decided(date time.Time, coming bool, sentences []string) datedItem {
-	item := datedItem{Date: link{Text: p.Date(date, locale.Short)}, Text: legible(strings.Join(sentences, " "))}
+// dated returns an item, marked if it is a decision that does not hold yet.
+func (p *page) dated(date time.Time, coming bool, lines ...line) datedItem {
+	item := datedItem{Date: link{Text: p.Date(date, locale.Short)}, Lines: lines}
 	if coming {
 		item.Badge = p.Text("factsheet.coming")
 	}
@@ -247,7 +254,7 @@ func (p *page) announcements(x *disclosed.Index) datedList {
 				sentences = append(sentences, p.Text(detail.key, detail.name, detail.value))
 			}
 		}
-		items = append(items, p.decided(a.Date, a.Coming, sentences))
+		items = append(items, p.dated(a.Date, a.Coming, line{Text: legible(strings.Join(sentences, " "))}))
 	}
 	return p.datedList("factsheet.announcements", items, shownAnnouncements)
 }
@@ -263,7 +270,7 @@ func (p *page) actions(x *disclosed.Index) datedList {
 			terms = append(terms, "→", a.NewSymbol)
 		}
 		text := a.Symbol + " · " + strings.Join(slices.DeleteFunc(terms, func(term string) bool { return term == "" }), " ")
-		items = append(items, datedItem{Date: link{Text: p.Date(a.Date, locale.Short)}, Text: legible(text)})
+		items = append(items, p.dated(a.Date, false, line{Text: legible(text)}))
 	}
 	return p.datedList("factsheet.actions", items, shownActions)
 }
@@ -271,7 +278,7 @@ func (p *page) actions(x *disclosed.Index) datedList {
 func (p *page) indexNotices(x *disclosed.Index) datedList {
 	var items []datedItem
 	for _, n := range p.noticeRows(x.ID) {
-		items = append(items, datedItem{Date: n.Issued, Text: p.Text("factsheet.restated") + ": " + n.Period})
+		items = append(items, datedItem{Date: n.Issued, Lines: []line{{Text: p.Text("factsheet.restated") + ": " + n.Period}}})
 	}
 	return p.datedList("site.notices", items, shownNotices)
 }

@@ -211,23 +211,23 @@ func (p *page) amendments(x *disclosed.Index) datedList {
 	var items []datedItem
 	for i := len(x.Rules) - 1; i > 0; i-- {
 		earlier, later := version(x.Rules[i-1]), version(x.Rules[i])
-		var sentences []string
+		var lines []line
 		after := p.statements(later, earlier)
 		for j, before := range p.statements(earlier, later) {
 			switch now := after[j].text; {
 			case now == before.text:
 			case before.text == "":
-				sentences = append(sentences, now)
+				lines = append(lines, line{Text: now})
 			case now == "":
-				sentences = append(sentences, p.Text("rule.dropped", "rule", before.text))
+				lines = append(lines, line{Was: p.Text("rule.dropped", "rule", before.text)})
 			default:
-				sentences = append(sentences, now, p.Text("rule.was", "rule", before.text))
+				lines = append(lines, line{now, p.Text("rule.was", "rule", before.text)})
 			}
 		}
-		if sentences == nil {
-			sentences = []string{p.Text("rule.restated")}
+		if lines == nil {
+			lines = []line{{Text: p.Text("rule.restated")}}
 		}
-		items = append(items, p.decided(later.Effective, later.Effective.After(x.Latest().Date), sentences))
+		items = append(items, p.dated(later.Effective, later.Effective.After(x.Latest().Date), lines...))
 	}
 	return p.datedList("factsheet.amendments", items, shownAmendments)
 }

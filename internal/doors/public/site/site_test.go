@@ -171,10 +171,14 @@ func TestRulesAndAmendmentsInPlainWords(t *testing.T) {
 	assert.Contains(t, p.rules(x), topicView{"Weights", "Members are weighted by the market value of their free float. " +
 		"At a rebalance no member may weigh more than 12.5%. A new number of shares applies at once."})
 	assert.Equal(t, []datedItem{
-		{link{Text: "1 Jul 2024"}, "Coming", "No longer applies: At a rebalance no member may weigh more than 12.5%. " +
-			"The net return is after a tax of 15% on dividends. not_yet_known: a, b."},
-		{link{Text: "28 Jun 2024"}, "", "No longer applies: The least number of members is 7. " +
-			"At a rebalance no member may weigh more than 12.5%. Before: At a rebalance no member may weigh more than 15%."},
+		{link{Text: "1 Jul 2024"}, "Coming", []line{
+			{Was: "No longer applies: At a rebalance no member may weigh more than 12.5%."},
+			{Text: "The net return is after a tax of 15% on dividends."}, {Text: "not_yet_known: a, b."},
+		}},
+		{link{Text: "28 Jun 2024"}, "", []line{
+			{Was: "No longer applies: The least number of members is 7."},
+			{"At a rebalance no member may weigh more than 12.5%.", "Before: At a rebalance no member may weigh more than 15%."},
+		}},
 	}, p.amendments(x).Shown)
 }
 
