@@ -34,7 +34,9 @@ const (
 // is the latest with data. A lasting condition is one alert, and what was dealt with is none.
 func (v *View) Alerts(ctx context.Context, day events.Date, indices ...string) ([]Alert, error) {
 	result, err := alerts.On(ctx, v.inner, day, indices...)
-	return each(result, func(a alerts.Alert) Alert {
-		return Alert{Urgency(a.Urgency), a.Indices, string(a.Kind), a.Due, a.Message, a.Article, a.Days}
-	}), publicError(err)
+	return each(result, alertOf), publicError(err)
+}
+
+func alertOf(a alerts.Alert) Alert {
+	return Alert{Urgency(a.Urgency), a.Indices, string(a.Kind), a.Due, a.Message, a.Article, a.Days}
 }

@@ -19,6 +19,7 @@ type Args struct {
 	At, Event            string
 	Type, Symbol, Actor  string
 	Include, Exclude     []string
+	Set                  []string // parameters, each as KEY=VALUE
 	Between              []string
 	After, Before        int64
 	Limit, Outliers      int64

@@ -58,6 +58,7 @@ func (s Source) KnownAt(ctx context.Context, moment string) (Source, error) {
 func All() []Query {
 	return []Query{
 		status, series, constituents, explain, ticks, divisors, closes, trades, parameters,
+		contributions, statistics, simulate,
 		review, alerts, restatements, diff, proposals, eventLog,
 		register, dossier,
 		today, pastBulletin, notices, securities, actions, counts, calendar, baskets, policy,

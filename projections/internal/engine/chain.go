@@ -8,7 +8,6 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/aggregate"
-	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/bond"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -117,14 +116,6 @@ func (r *Run) sumBondsBefore() (err error) {
 	c.CleanBefore, c.DirtyBefore = sums.inMoney()
 	c.CleanBefore = c.CleanBefore.Sub(repaid.Decimal().Shift(-2))
 	return nil
-}
-
-// Adjustments returns the committee's adjustments that were applied at the open of the day in hand.
-func (r *Run) Adjustments() []aggregate.Entry[*events.Adjustment] {
-	if r.day <= r.base {
-		return nil
-	}
-	return r.dueAdjustments()
 }
 
 func (bondChain) close(ctx context.Context, r *Run, s *marketdata.Session) error {

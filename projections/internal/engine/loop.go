@@ -8,7 +8,7 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// An Observer asks for one run to be taken through a day, and is called on the way. Either function may be nil.
+// An Observer asks for one run to be taken through a day, and is called on the way. Any function may be nil.
 type Observer struct {
 	Run     *Run
 	Through events.Date
@@ -16,6 +16,7 @@ type Observer struct {
 	StopAtOpen bool
 
 	BeforeOpen func(day events.Date)
+	AfterOpen  func()
 	AfterClose func(s *marketdata.Session)
 
 	// Failure is why the run could go no further.
@@ -70,6 +71,9 @@ func (w *Observer) step(ctx context.Context, day events.Date, s *marketdata.Sess
 		w.BeforeOpen(day)
 	}
 	err := r.open(ctx, day)
+	if err == nil && w.AfterOpen != nil {
+		w.AfterOpen()
+	}
 	if err == nil && (day < w.Through || !w.StopAtOpen) {
 		if err = r.close(ctx, s); err == nil && w.AfterClose != nil {
 			w.AfterClose(s)
