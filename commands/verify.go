@@ -91,7 +91,11 @@ func (v *Verification) checkSignatures(ctx context.Context, log *store.Log, trus
 	if v.Extends, err = store.OpenCheckpoint(trust.Checkpoint, trust.PublicKey); err != nil {
 		return err
 	}
-	return log.Extends(ctx, v.Extends)
+	if err := log.Extends(ctx, v.Extends); err != nil || v.Extends.Position != 0 {
+		return err
+	}
+	v.Extends, err = log.CheckpointAt(ctx, v.Extends.Batches) // the standard form leaves out the position
+	return err
 }
 
 // A checkedLog gives only digests that were recomputed from the raw trades and found equal. It keeps

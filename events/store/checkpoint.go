@@ -22,7 +22,11 @@ func (c Checkpoint) text() string {
 	return fmt.Sprintf(checkpointForm, Format, c.Batches, c.Position, c.Root)
 }
 
+// parseCheckpoint reads either form.
 func parseCheckpoint(text string) (Checkpoint, error) {
+	if c, _, ok := parseStandard(text); ok {
+		return c, nil
+	}
 	var c Checkpoint
 	var version int64
 	var root string
@@ -95,13 +99,10 @@ func claimedText(signed []byte) (string, error) {
 // Sign returns the checkpoint as a signed note. Take it from [Log.Verify], so that nothing is vouched for unseen.
 func (c Checkpoint) Sign(privateKey string) ([]byte, error) { return sign(c.text(), privateKey) }
 
-// OpenCheckpoint returns the checkpoint in a note, if the key has signed it.
+// OpenCheckpoint returns the checkpoint in a note, if the key has signed it. The position of one in
+// the standard form is zero; [Log.CheckpointAt] gives it.
 func OpenCheckpoint(signed []byte, publicKey string) (c Checkpoint, err error) {
-	text, err := signedText(signed, publicKey)
-	if err == nil {
-		c, err = parseCheckpoint(text)
-	}
-	if err != nil {
+	if c, err = signedCheckpoint(signed, publicKey); err != nil {
 		return Checkpoint{}, fmt.Errorf("the checkpoint: %w", err)
 	}
 	return c, nil
@@ -131,12 +132,20 @@ func (l *Log) Extends(ctx context.Context, c Checkpoint) error {
 // mustMatch compares a checkpoint with what the log gives for as many of those batches as it has.
 func (l *Log) mustMatch(then, c Checkpoint) error {
 	switch {
+	case c.states(then):
+		return nil
 	case then.Batches < c.Batches:
-		return fmt.Errorf("%s was truncated, or is older than the checkpoint: it ends at batch %d (position %d), and the checkpoint at batch %d (position %d)",
-			l.name, then.Batches, then.Position, c.Batches, c.Position)
-	case then != c:
-		return fmt.Errorf("%s was rewritten, or is another ledger: its first %d batches end at position %d with the root %s, and the checkpoint has position %d and the root %s",
-			l.name, c.Batches, then.Position, then.Root, c.Position, c.Root)
+		return fmt.Errorf("%s was truncated, or is older than the checkpoint: it ends at batch %d (position %d), and the checkpoint at batch %d%s",
+			l.name, then.Batches, then.Position, c.Batches, c.withPosition(" (position %d)"))
 	}
-	return nil
+	return fmt.Errorf("%s was rewritten, or is another ledger: its first %d batches end at position %d with the root %s, and the checkpoint has %sthe root %s",
+		l.name, c.Batches, then.Position, then.Root, c.withPosition("position %d and "), c.Root)
+}
+
+// withPosition returns some words about the checkpoint's position, or none if it does not state one.
+func (c Checkpoint) withPosition(format string) string {
+	if c.Position == 0 {
+		return ""
+	}
+	return fmt.Sprintf(format, c.Position)
 }

@@ -21,7 +21,8 @@ const (
 
 // The limits of a pack. Together with those on a note and a body, they bound the memory of a reader.
 const (
-	maxReportBytes    = 64 << 20
+	maxReportBytes    = 64 << 20 // and of each attachment
+	maxAttachments    = 16
 	maxHeadersBytes   = 1280 << 20
 	maxPackedBatches  = 5_000_000
 	maxDirectoryBytes = 128 << 20 // the zip file's list of its parts
@@ -31,29 +32,78 @@ const (
 // the log as it ended at a position, a signed manifest, every header, and every body that can bear on
 // a day up to the end of the scope. [Open] reads it as a log.
 func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report []byte, privateKey string) error {
-	if err := s.check(); err != nil {
+	return l.PackWith(ctx, w, PackContents{Scope: s, Position: at, Report: report}, privateKey)
+}
+
+// PackContents says what a pack holds besides the log.
+type PackContents struct {
+	Scope       Scope
+	Position    int64  // at which its log ends
+	Report      []byte // a page of HTML
+	Attachments []Attachment
+	// Checkpoint is that of the position, already signed with the pack's key and perhaps cosigned. If nil, it is made.
+	Checkpoint []byte
+}
+
+// An Attachment is a file for the reader of a pack. The manifest's signature covers it.
+type Attachment struct {
+	Name string // such as notes.txt
+	Data []byte
+}
+
+func (c PackContents) manifest() (manifest, error) {
+	m, largest := manifest{Scope: c.Scope, report: sha256.Sum256(c.Report)}, len(c.Report)
+	for _, a := range c.Attachments {
+		m.attachments, largest = append(m.attachments, hashedPart{a.Name, sha256.Sum256(a.Data)}), max(largest, len(a.Data))
+	}
+	if largest > maxReportBytes {
+		return m, errPackTooLarge
+	}
+	return m, m.check()
+}
+
+// signedCheckpoint returns the contents' own, if it is the right one.
+func (c PackContents) signedCheckpoint(end Checkpoint, privateKey string) ([]byte, error) {
+	if c.Checkpoint == nil {
+		return end.Sign(privateKey)
+	}
+	text, err := claimedText(c.Checkpoint)
+	if err != nil || len(c.Checkpoint) > maxNoteBytes || text != end.text() && text != end.standardText(keyName(privateKey)) {
+		return nil, fmt.Errorf("the checkpoint for the pack is not this key's checkpoint of position %d", end.Position)
+	}
+	return c.Checkpoint, nil
+}
+
+// PackWith is [Log.Pack] with attachments, or with a checkpoint that witnesses have cosigned.
+func (l *Log) PackWith(ctx context.Context, w io.Writer, contents PackContents, privateKey string) error {
+	m, err := contents.manifest()
+	if err != nil {
 		return err
 	}
-	end, err := l.pages.endingAt(ctx, at)
+	end, err := l.pages.endingAt(ctx, contents.Position)
 	if err != nil {
 		return l.named(err)
 	}
-	if len(report) > maxReportBytes || end.size > maxPackedBatches {
+	if end.size > maxPackedBatches {
 		return errPackTooLarge
 	}
 	c, latest := end.checkpoint(), end.last.Recorded
-	signedCheckpoint, err := c.Sign(privateKey)
+	signed, err := contents.signedCheckpoint(c, privateKey)
 	if err != nil {
 		return err
 	}
-	signedManifest, err := sign(manifest{s, c.Root, sha256.Sum256(report)}.text(), privateKey)
+	m.root = c.Root
+	signedManifest, err := sign(m.text(), privateKey)
 	if err != nil {
 		return err
 	}
 
 	out := newPackWriter(w)
-	out.add(reportPart, latest, string(report))
-	out.add(checkpointPart, latest, string(signedCheckpoint))
+	out.add(reportPart, latest, string(contents.Report))
+	for _, a := range contents.Attachments {
+		out.add(a.Name, latest, string(a.Data))
+	}
+	out.add(checkpointPart, latest, string(signed))
 	out.add(manifestPart, latest, string(signedManifest))
 	if list := out.create(headersPart, latest); out.err == nil {
 		out.err = l.packHeaders(ctx, list, c)
@@ -61,7 +111,7 @@ func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report [
 	if out.err != nil {
 		return out.err
 	}
-	if err := l.packBodies(ctx, out, at, s); err != nil {
+	if err := l.packBodies(ctx, out, contents.Position, contents.Scope); err != nil {
 		return err
 	}
 	return out.zip.Close()

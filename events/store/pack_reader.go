@@ -71,8 +71,8 @@ func readPack(ctx context.Context, r io.ReaderAt, size int64) (*pack, error) {
 	if p.headers, p.edges, err = p.readHeaders(ctx); err != nil {
 		return nil, partError(headersPart, err)
 	}
-	if err := p.checkReport(); err != nil {
-		return nil, partError(reportPart, err)
+	if err := p.checkHashedParts(); err != nil {
+		return nil, err
 	}
 	p.bundles, p.read = p.manifest.bundles(p.headers), p.readBodies
 	return p, p.checkContents()
@@ -181,15 +181,24 @@ func (p *pack) readHeaders(ctx context.Context) (headers []Header, edges []edge,
 	if err := errors.Join(lines.Err(), ctx.Err()); err != nil {
 		return nil, nil, err
 	}
-	if got := end.checkpoint(); got != p.checkpoint {
+	if got := end.checkpoint(); !p.checkpoint.states(got) {
 		return nil, nil, fmt.Errorf("its %d headers give the root %s, and the checkpoint has %d and the root %s",
 			got.Batches, got.Root, p.checkpoint.Batches, p.checkpoint.Root)
 	}
 	return headers, edges, nil
 }
 
-func (p *pack) checkReport() error {
-	r, err := p.open(reportPart, maxReportBytes)
+func (p *pack) checkHashedParts() error {
+	for _, part := range p.manifest.forPeople() {
+		if err := p.checkHash(part); err != nil {
+			return partError(part.name, err)
+		}
+	}
+	return nil
+}
+
+func (p *pack) checkHash(part hashedPart) error {
+	r, err := p.open(part.name, maxReportBytes)
 	if err != nil {
 		return err
 	}
@@ -198,7 +207,7 @@ func (p *pack) checkReport() error {
 	if _, err := io.Copy(hash, r); err != nil {
 		return err
 	}
-	if [32]byte(hash.Sum(nil)) != p.manifest.report {
+	if [32]byte(hash.Sum(nil)) != part.hash {
 		return errors.New("it does not match the hash in the manifest")
 	}
 	return nil
@@ -206,7 +215,10 @@ func (p *pack) checkReport() error {
 
 // checkContents wants every body that the scope needs, and nothing that no signature covers.
 func (p *pack) checkContents() error {
-	wanted := map[string]bool{reportPart: true, checkpointPart: true, manifestPart: true, headersPart: true}
+	wanted := map[string]bool{checkpointPart: true, manifestPart: true, headersPart: true}
+	for _, part := range p.manifest.forPeople() {
+		wanted[part.name] = true
+	}
 	for _, b := range p.bundles {
 		if p.parts[b.name()] == nil {
 			return batchError(int64(slices.Index(p.headers, b[0])+1), b[0], partError(b.name(), errMissing))
@@ -273,10 +285,7 @@ func (p *pack) audit(ctx context.Context, _ int64) error {
 	if _, _, err := p.readHeaders(ctx); err != nil {
 		return partError(headersPart, err)
 	}
-	if err := p.checkReport(); err != nil {
-		return partError(reportPart, err)
-	}
-	return nil
+	return p.checkHashedParts()
 }
 
 func (p *pack) close() error { return p.file.Close() }
