@@ -25,11 +25,12 @@ type Intervention struct {
 	Effective events.Date // the first market day that it bears on; zero for all
 	Indices   []string    // the one that it names, or else those that it moved
 	VoidedBy  int64
-	// Moves are what its whole write did to the figures that had been calculated by then. Those of a
+	// Moves are what its whole write did to those indices, on the days calculated by then. Those of a
 	// restatement are from the figures that it replaced.
 	Moves []projections.Move
 
-	events int // that it stands for
+	events int    // that it stands for
+	symbol string // of the trade or order that it is about
 }
 
 // The kinds of intervention that are not named as their type of event, or as their kind of decision.
@@ -129,6 +130,10 @@ func (r *Record) interventionOf(entry projections.Entry) Intervention {
 		}
 	}
 	switch e := entry.Event.(type) {
+	case *events.Exclusion:
+		i.symbol = e.Symbol
+	case *events.Reinstatement:
+		i.symbol = e.Symbol
 	case *events.Decision:
 		i.Kind = string(e.Kind)
 	case *events.Index:
@@ -155,53 +160,4 @@ func (r *Record) continues(i, next Intervention) bool {
 
 func (i *Intervention) join(next Intervention) {
 	i.events, i.Effective, i.Moves = i.events+next.events, min(i.Effective, next.Effective), append(i.Moves, next.Moves...)
-}
-
-// findMoves replays the indices before and after each write that reaches back to a calculated day.
-func (r *Record) findMoves(ctx context.Context, all []Intervention) error {
-	effects := map[int64][]projections.Effect{} // by write
-	for n := range all {
-		i := &all[n]
-		if !i.mayMove() || i.Effective > r.view.LastDay() {
-			continue
-		}
-		write := r.writeOf(i.Position)
-		if _, known := effects[write]; !known {
-			before, err := r.view.At(ctx, write-1)
-			if err != nil {
-				return err
-			}
-			if i.Effective > before.LastDay() {
-				continue
-			}
-			after, err := r.view.At(ctx, write)
-			if err == nil {
-				effects[write], err = before.Effects(ctx, after)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		i.take(effects[write])
-	}
-	return nil
-}
-
-func (i Intervention) mayMove() bool {
-	if i.Type == events.TypeDecision {
-		return slices.Contains([]events.DecisionKind{events.Suspend, events.Resume, events.Terminate}, events.DecisionKind(i.Kind))
-	}
-	return i.Type.BearsOnFigures()
-}
-
-func (i *Intervention) take(effects []projections.Effect) {
-	named := len(i.Indices) > 0
-	for _, e := range effects {
-		if len(e.Moves) == 0 || named && i.Indices[0] != e.Index {
-			continue
-		}
-		if i.Moves = append(i.Moves, e.Moves...); !named {
-			i.Indices = append(i.Indices, e.Index)
-		}
-	}
 }

@@ -127,6 +127,10 @@ func Reconciliation(index string, r projections.Reconciliation) report.Report {
 	return out
 }
 
+// NotProvedWhole is the note on a verification that had no checkpoint to go by.
+const NotProvedWhole = "Not proved: that the log was never cut short, or rewritten with fresh hashes. " +
+	"That takes a signed checkpoint that you kept: --checkpoint FILE --key NAME.pub."
+
 // Verification returns the report of one, with what it could not prove.
 func Verification(v commands.Verification) report.Report {
 	r := report.Report{Title: "The ledger verifies", Facts: []report.Fact{
@@ -149,8 +153,7 @@ func Verification(v commands.Verification) report.Report {
 		r.Facts = append(r.Facts, integerFact("extends_checkpoint_at", v.Extends.Position))
 		r.Notes = append(r.Notes, fmt.Sprintf("Proved: the first %d events are those of the signed checkpoint, and the log was only appended to since.", v.Extends.Position))
 	default:
-		r.Notes = append(r.Notes, "Not proved: that the log was never cut short, or rewritten with fresh hashes. "+
-			"That takes a signed checkpoint that you kept: --checkpoint FILE --key NAME.pub.")
+		r.Notes = append(r.Notes, NotProvedWhole)
 	}
 	if v.Unvouched > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("Not vouched for: %d values that were published before the ledger took over. `restatements` compares them.", v.Unvouched))

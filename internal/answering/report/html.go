@@ -15,7 +15,11 @@ const pageHead = `<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
-body { margin: 2rem; font: 14px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff }
+` + PageStyle + `</style>
+`
+
+// PageStyle is the style sheet of a report as a page.
+const PageStyle = `body { margin: 2rem; font: 14px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff }
 h1 { font-size: 1.5em }
 h2 { font-size: 1.1em; margin: 1.8em 0 .4em; break-after: avoid }
 p { max-width: 48em }
@@ -32,7 +36,6 @@ tr { break-inside: avoid }
 .date { white-space: nowrap }
 @page { size: landscape; margin: 15mm }
 @media print { body { margin: 0; font-size: 8pt } }
-</style>
 `
 
 func writeHTML(w *bufio.Writer, r Report) error {

@@ -45,14 +45,14 @@ func TestFormat1(t *testing.T) {
 		assert.Contains(t, whole.must("restatements", "--open"), "There are none")
 	}
 
-	// A later version may know more types. It then freezes a ledger of its own, and lists these here.
+	// The frozen ledger has every type of its format.
 	var types []events.Type
 	_, entries := d.records(ledger.must("log", "--format", "csv"))
 	for _, e := range entries {
 		types = append(types, events.Type(e["type"]))
 	}
 	slices.Sort(types)
-	assert.Equal(t, events.Types(), slices.Compact(types))
+	assert.Equal(t, slices.DeleteFunc(events.Types(), func(t events.Type) bool { return t.Format() > 1 }), slices.Compact(types))
 
 	ledger.must("import", d.write("prices.csv", "date,symbol,close\n2024-06-07,ALFA,105\n"))
 	assert.Contains(t, ledger.must("verify", "--checkpoint", d.path("ledger.checkpoint"), "--key", d.path("exchange.pub")), "only appended to")

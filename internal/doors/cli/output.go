@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -137,6 +138,9 @@ func (a *app) guard(path string) error {
 	return nil
 }
 
+// standardCheckpoint is an origin, a size and a root, with a signature to follow.
+var standardCheckpoint = regexp.MustCompile(`^\S+\n\d+\n[A-Za-z0-9+/]{43}=\n\n— `)
+
 // isPrecious knows a ledger, a private key and a checkpoint by how they start, whatever their names.
 func isPrecious(path string) bool {
 	file, err := os.Open(path)
@@ -144,8 +148,8 @@ func isPrecious(path string) bool {
 		return false
 	}
 	defer file.Close()
-	start, _ := io.ReadAll(io.LimitReader(file, 32))
-	return slices.ContainsFunc([]string{"SQLite format 3", privateKeyMark, "indexledger checkpoint "}, func(mark string) bool {
+	start, _ := io.ReadAll(io.LimitReader(file, 2<<10))
+	return standardCheckpoint.Match(start) || slices.ContainsFunc([]string{"SQLite format 3", privateKeyMark, "indexledger checkpoint "}, func(mark string) bool {
 		return strings.HasPrefix(string(start), mark)
 	})
 }

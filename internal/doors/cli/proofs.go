@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -9,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +16,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/answering/proof"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
 )
@@ -35,10 +36,12 @@ func (a *app) withVerified(ctx context.Context, trust commands.Trust, use func(*
 func (a *app) verifyCommand() *cobra.Command {
 	var out output
 	var keyPath, checkpointPath string
+	var witnessKeys []string
 	cmd := a.command(spec{
 		use: "verify [PACK]", summary: "Rehash the log, and recompute every published value from raw events", args: cobra.MaximumNArgs(1),
 		detail: "By itself that shows a log to be whole and consistent. With a checkpoint that you kept, it also proves that\n" +
-			"history was only appended to. For a pack, --key proves who made it.",
+			"history was only appended to. For a pack, --key proves who made it. --witness-key also demands a witness's\n" +
+			"cosignature, on the pack or the checkpoint, and fails a log that later events back-date.",
 		example: "indexledger verify\nindexledger verify --checkpoint 2023.checkpoint --key exchange.pub\nindexledger verify kase.pack --key exchange.pub",
 		run: func(ctx context.Context, args []string) error {
 			if len(args) > 0 {
@@ -51,17 +54,25 @@ func (a *app) verifyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.withVerified(ctx, trust, func(_ *store.Log, v commands.Verification) error {
+			witnesses, err := readWitnessKeys(witnessKeys)
+			if err != nil {
+				return err
+			}
+			return a.withVerified(ctx, trust, func(log *store.Log, v commands.Verification) error {
 				if keyPath != "" && checkpointPath == "" && v.Pack.Index == "" {
 					return usage("a ledger is not signed, so --key checks nothing without --checkpoint")
 				}
+				cosignatures, err := proof.Witnessed(ctx, log, v, trust.Checkpoint, witnesses)
+				if err != nil {
+					return fmt.Errorf("verification failed: %w", err)
+				}
 				return a.deliver(out, func() (report.Report, error) {
-					r := query.Verification(v)
+					r := proof.Verdict(v, cosignatures)
 					if v.Pack.Index == "" {
 						return r, nil
 					}
 					values, err := query.PackedValues(ctx, v.View, v.Pack)
-					r.Tables = append(r.Tables, values)
+					r.Tables = slices.Insert(r.Tables, 0, values)
 					return r, err
 				})
 			})
@@ -69,6 +80,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	})
 	cmd.Flags().StringVar(&checkpointPath, "checkpoint", "", "a signed checkpoint `file` that the log must extend")
 	cmd.Flags().StringVar(&keyPath, "key", "", "the exchange's public key, `NAME.pub`")
+	cmd.Flags().StringArrayVar(&witnessKeys, "witness-key", nil, "demand the cosignature of the witness with this public `key`, or the file that holds it; may be repeated")
 	out.flags(cmd)
 	return cmd
 }
@@ -89,23 +101,25 @@ func readTrust(keyPath, checkpointPath string) (trust commands.Trust, err error)
 }
 
 func (a *app) checkpointCommand() *cobra.Command {
-	var keyPath, path string
+	var s signing
+	var path string
 	cmd := a.command(spec{
 		use: "checkpoint", summary: "Verify the log, and sign its size and root",
-		detail:  "Whoever keeps the checkpoint can later prove that this history was only appended to.",
-		example: "indexledger checkpoint --key exchange.key -o 2024.checkpoint",
+		detail: "Whoever keeps the checkpoint can later prove that this history was only appended to. A witness is someone\n" +
+			"else's server, which cosigns only if this history continues the last that it saw.",
+		example: "indexledger checkpoint --key exchange.key -o 2024.checkpoint\n" +
+			"indexledger checkpoint --key exchange.key --witness https://witness.example --witness-key witness.pub -o 2024.checkpoint",
 		run: func(ctx context.Context, _ []string) error {
-			key, err := readPrivateKey(keyPath)
+			signer, err := s.signer()
 			if err != nil {
 				return err
 			}
-			return a.withVerified(ctx, commands.Trust{}, func(_ *store.Log, v commands.Verification) error {
-				signed, err := v.Sign(key)
-				if err != nil {
-					return err
-				}
-				err = a.writeTo(path, func(w io.Writer) error {
-					_, err := w.Write(signed)
+			return a.withVerified(ctx, commands.Trust{}, func(log *store.Log, v commands.Verification) error {
+				err := a.writeTo(path, func(w io.Writer) error {
+					signed, err := signer.Checkpoint(ctx, log, v.Checkpoint)
+					if err == nil {
+						_, err = w.Write(signed)
+					}
 					return err
 				})
 				if err == nil && path != "" {
@@ -115,42 +129,34 @@ func (a *app) checkpointCommand() *cobra.Command {
 			})
 		},
 	})
-	cmd.Flags().StringVar(&keyPath, "key", "", "the private key, `NAME.key`")
+	s.flags(cmd)
 	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
-	needFlags(cmd, "key")
 	return cmd
 }
 
 func (a *app) packCommand() *cobra.Command {
-	var keyPath, path string
+	var s signing
+	var path string
 	var date events.Date
 	var scope store.Scope
 	cmd := a.command(spec{
 		use: "pack INDEX", summary: "Write one signed file from which a regulator recomputes a date offline", args: cobra.ExactArgs(1),
-		detail: "It holds a checkpoint, a readable report, every event but the daily data of later days, and the proof that\n" +
-			"nothing is missing. A level rests on all earlier days, so their trades are in it, with their firms.",
+		detail: "It holds a checkpoint, a report and a workbook for people, every event but the daily data of later days, and the\n" +
+			"proof that nothing is missing. A level rests on all earlier days, so their trades are in it, with their firms.",
 		example: "indexledger pack KASE --date 2024-03-28 --key exchange.key -o kase.pack\nindexledger verify kase.pack --key exchange.pub",
 		run: func(ctx context.Context, args []string) error {
 			if (date != 0) == (scope.From != 0) || (scope.From != 0) != (scope.To != 0) || scope.From > scope.To {
 				return usage("a pack is for one --date, or for a period --from one day --to a later one")
 			}
-			key, err := readPrivateKey(keyPath)
+			signer, err := s.signer()
 			if err != nil {
 				return err
 			}
 			scope.Index, scope.From, scope.To = args[0], cmp.Or(date, scope.From), cmp.Or(date, scope.To)
 			return a.withVerified(ctx, commands.Trust{}, func(log *store.Log, v commands.Verification) error {
-				r, err := query.PackReport(ctx, query.Source{View: v.View, Log: log}, scope)
-				if err != nil {
-					return err
-				}
-				var page bytes.Buffer
-				if err := report.Write(&page, report.HTML, r); err != nil {
-					return err
-				}
-				err = a.writeTo(path, func(w io.Writer) error { return log.Pack(ctx, w, v.Position, scope, page.Bytes(), key) })
+				err := a.writeTo(path, func(w io.Writer) error { return signer.Pack(ctx, w, log, v, scope) })
 				if err == nil {
-					fmt.Fprintf(a.stderr, "Wrote %s, as known at position %d. It is a zip file, with report.html inside.\n", path, v.Position)
+					fmt.Fprintf(a.stderr, "Wrote %s, as known at position %d. It is a zip file, with report.html, explain.xlsx and README.txt inside.\n", path, v.Position)
 				}
 				return err
 			})
@@ -159,9 +165,9 @@ func (a *app) packCommand() *cobra.Command {
 	dateFlag(cmd, &date, "date", "the day that is asked for")
 	dateFlag(cmd, &scope.From, "from", "the first day of a period, instead")
 	dateFlag(cmd, &scope.To, "to", "its last day")
-	cmd.Flags().StringVar(&keyPath, "key", "", "the private key, `NAME.key`")
+	s.flags(cmd)
 	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
-	needFlags(cmd, "key", "output")
+	needFlags(cmd, "output")
 	return cmd
 }
 

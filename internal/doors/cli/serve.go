@@ -25,6 +25,7 @@ type serving struct {
 	logFormat, logLevel      string
 	maxUpload                int64
 	readOnly                 bool
+	checkpoints              checkpointing
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -48,6 +49,7 @@ func (a *app) serveCommand() *cobra.Command {
 	flags.StringVar(&s.prefix, "topic-prefix", "indexledger", "what the broker's subjects and streams start with; one for each ledger")
 	flags.BoolVar(&s.readOnly, "read-only", false, "refuse every write")
 	flags.Int64Var(&s.maxUpload, "max-upload", web.DefaultMaxUpload>>20, "the largest request, in `MiB`")
+	s.checkpoints.flags(cmd)
 	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
 	flags.StringVar(&s.logLevel, "log-level", "info", "debug, info, warn or error")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
@@ -82,6 +84,9 @@ func (a *app) serve(ctx context.Context, s serving) error {
 }
 
 func (a *app) runServer(ctx context.Context, s serving, config web.Config) (err error) {
+	if config.Checkpointer, err = s.checkpoints.checkpointer(config); err != nil {
+		return err
+	}
 	if s.broker != "" {
 		if config.Broker, err = feed.Dial(ctx, s.broker, s.prefix, config.Logger); err != nil {
 			return err

@@ -20,6 +20,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/internal/doors/checkpointer"
 	"github.com/indexledger/indexledger/internal/doors/feed"
 	"github.com/indexledger/indexledger/internal/doors/web/console"
 )
@@ -46,6 +47,8 @@ type Config struct {
 	TLS       *tls.Config  // nil for plain HTTP
 	Broker    *feed.Broker // nil if trades come only over HTTP
 	MaxUpload int64        // the most bytes in a request's body
+
+	Checkpointer *checkpointer.Checkpointer // nil if the server signs nothing
 }
 
 // A Server has its port, and answers once it is served.
@@ -78,6 +81,9 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	if c.Checkpointer != nil {
+		registry.MustRegister(c.Checkpointer.Failing)
+	}
 	if s.feed, err = feed.New(ctx, feed.Config{Ledger: c.Ledger, Logger: c.Logger, Metrics: registry, Broker: c.Broker}); err != nil {
 		return nil, err
 	}
@@ -112,6 +118,9 @@ func (s *Server) Serve(ctx context.Context) error {
 	defer stopFeed()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return s.feed.Run(feeding) })
+	if s.config.Checkpointer != nil {
+		group.Go(func() error { return s.config.Checkpointer.Run(ctx) })
+	}
 	group.Go(func() error {
 		serve := server.Serve
 		if s.config.TLS != nil {
