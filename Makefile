@@ -23,6 +23,8 @@ race:
 
 lint: $(LINT)
 	go vet ./...
+	GOOS=js GOARCH=wasm go vet -trimpath ./internal/doors/verifypage/wasm
+	cd internal/testsupport/witnessd && go vet .
 	$(LINT) run ./...
 
 $(LINT):
