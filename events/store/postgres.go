@@ -75,10 +75,29 @@ func (postgres) schema(statement string) string {
 // role that may insert can take, excludes that. Every setting of synchronous_commit but off waits for the
 // disk, and some promise more than on.
 func (postgres) lock(ctx context.Context, conn *sql.Conn, l limits) error {
-	return beginPostgres(ctx, conn, l.lock, l.idle, fmt.Sprintf(`
+	statements := fmt.Sprintf(`
 		SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
 		SELECT pg_advisory_xact_lock(%d, 'batches'::regclass::oid::integer);
-		LOCK TABLE batches IN ROW EXCLUSIVE MODE`, applicationID))
+		LOCK TABLE batches IN ROW EXCLUSIVE MODE`, applicationID)
+	err := beginPostgres(ctx, conn, l.lock, l.idle, statements)
+	if errors.Is(err, errBusy) && endFrozenWriter(ctx, conn, l) {
+		err = beginPostgres(ctx, conn, l.idle, l.idle, statements)
+	}
+	return err
+}
+
+// endFrozenWriter is for one that froze halfway through sending a statement, which the server does not
+// count as idle. A live writer starts a statement at each heartbeat, and waits no longer than its limit
+// for one. PostgreSQL lets a role see and end only its own sessions.
+func endFrozenWriter(ctx context.Context, conn *sql.Conn, l limits) (ended bool) {
+	if _, err := conn.ExecContext(ctx, "ROLLBACK"); err != nil {
+		return false
+	}
+	err := conn.QueryRowContext(ctx, fmt.Sprintf(`SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
+		WHERE locktype = 'advisory' AND granted AND classid = %d AND objid = 'batches'::regclass AND objsubid = 2
+		AND datname = current_database() AND wait_event_type = 'Client' AND state_change < now() - interval '%d milliseconds'`,
+		applicationID, (l.statement+l.idle).Milliseconds())).Scan(&ended)
+	return err == nil && ended
 }
 
 func (postgres) beginCache(ctx context.Context, conn *sql.Conn, l limits) error {

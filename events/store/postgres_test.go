@@ -20,6 +20,7 @@ type postgresLocking struct{ fresh place }
 func (p postgresLocking) run(t *testing.T) {
 	t.Helper()
 	t.Run("is taken back from a frozen writer, and not from a slow one", p.reclaimed)
+	t.Run("is taken back from one that the server does not time out", p.ended)
 	t.Run("excludes the first release, and not autovacuum", p.conflicts)
 	t.Run("a silent server is not waited for", p.silent)
 }
@@ -43,6 +44,19 @@ func (p postgresLocking) reclaimed(t *testing.T) {
 	_, err = w.Append(t.Context(), 9, stamp, draftOf(t, trades(monday, "z")))
 	require.ErrorContains(t, err, "nothing was written")
 	assert.EqualValues(t, 9, verified(t, other).Position)
+}
+
+func (p postgresLocking) ended(t *testing.T) {
+	location := p.fresh(t)
+	l, frozen := filled(t, location), open(t, location, ReadWrite)
+	limitsOf(frozen).idle = time.Hour
+	w := must(frozen.Lock(t.Context()))
+	defer w.Close()
+	*limitsOf(l) = limits{lock: 2 * time.Second, statement: time.Second, idle: 900 * time.Millisecond}
+	taken := must(l.Lock(t.Context()))
+	require.NoError(t, taken.Close())
+	_, err := w.Append(t.Context(), 8, stamp, draftOf(t, trades(monday, "z")))
+	require.ErrorContains(t, err, "nothing was written")
 }
 
 func (p postgresLocking) conflicts(t *testing.T) {

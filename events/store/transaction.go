@@ -27,7 +27,7 @@ type transaction struct {
 func (db *database) begin(ctx context.Context) (*transaction, error) {
 	tx, err := db.beginWith(ctx, db.limits.lock, db.lock)
 	if err == nil && db.remote() {
-		go tx.heartbeat()
+		go tx.heartbeat(context.WithoutCancel(ctx))
 	}
 	return tx, db.noteWrite(err)
 }
@@ -50,7 +50,7 @@ func (db *database) beginWith(ctx context.Context, wait time.Duration, begin fun
 
 // heartbeat shows the server that the lock's holder is alive while it prepares a long write. If the
 // process freezes or is cut off, the beats stop, and the server takes the lock back.
-func (tx *transaction) heartbeat() {
+func (tx *transaction) heartbeat(ctx context.Context) {
 	ticker := time.NewTicker(tx.db.limits.idle / 4)
 	defer ticker.Stop()
 	for {
@@ -58,7 +58,7 @@ func (tx *transaction) heartbeat() {
 		case <-tx.closing:
 			return
 		case <-ticker.C:
-			if tx.exec(context.Background(), "SELECT 1") != nil {
+			if tx.exec(ctx, "SELECT 1") != nil {
 				return // the next statement fails too, and says why
 			}
 		}

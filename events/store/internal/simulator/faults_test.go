@@ -79,8 +79,8 @@ func (in *injector) strike(statement string) fault {
 	return *f
 }
 
-func (in *injector) wrap(real driver.Conn) driver.Conn {
-	return &conn{real.(*sqlite3.SQLiteConn), in}
+func (in *injector) wrap(inner driver.Conn) driver.Conn {
+	return &conn{inner.(*sqlite3.SQLiteConn), in}
 }
 
 type conn struct {
