@@ -6,7 +6,7 @@ BUILD   := CGO_ENABLED=1 go build -trimpath -ldflags "-X $(MODULE)/commands.vers
 LINT_VERSION := v2.15.0
 LINT         := $(shell go env GOCACHE)-tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo test race lint bench fuzz dist
+.PHONY: build demo test race lint bench fuzz simulate dist
 
 build:
 	$(BUILD) -o bin/indexledger ./cmd/indexledger
@@ -38,6 +38,11 @@ fuzz:
 	grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
 		go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 "$$(dirname $$file)" || exit; \
 	done
+
+SEED ?= 1
+RUNS ?= 10000
+simulate:
+	go test ./events/store/internal/simulator -count 1 -timeout 0 -seed $(SEED) -runs $(RUNS)
 
 dist:
 	BUILD='$(BUILD)' VERSION='$(VERSION)' .ci/dist

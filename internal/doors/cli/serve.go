@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"net"
 	"os"
@@ -69,8 +70,11 @@ func (a *app) serve(ctx context.Context, s serving) error {
 		if config.Ledger, unwritable = commands.Open(ctx, a.location(), store.ReadWrite); unwritable == nil {
 			return errors.Join(a.runServer(ctx, s, config), config.Ledger.Close())
 		}
+		// After a failure that may pass, reading alone would look healthy and refuse every write for good.
+		if !errors.Is(unwritable, store.ErrReadOnly) && !errors.Is(unwritable, fs.ErrNotExist) {
+			return unwritable
+		}
 	}
-	// What cannot be opened for writing may be a pack or a read-only copy.
 	return a.withLedger(ctx, store.ReadOnly, func(ledger *commands.Ledger) error {
 		if s.broker != "" {
 			return fmt.Errorf("a broker's trades cannot be recorded: %w", unwritable)
