@@ -28,7 +28,13 @@ func (m *Market) keyOf(event events.Event) (key, bool) {
 		}
 	}
 	switch e := event.(type) {
-	case *events.Market, *events.Calendar, *events.Security, *events.Shares, *events.Register, *events.Bond:
+	case *events.Market, *events.Calendar, *events.Security, *events.Shares, *events.Register, *events.Bond, *events.Lot:
+	case *events.Revision:
+		k.detail = fmt.Sprintf("%s %s %d", e.TradeID, e.Status, e.Version)
+	case *events.Rulebook:
+		k.subject = e.ID
+	case *events.Layout:
+		k.subject = e.Name
 	case *events.Action:
 		k.detail = string(e.Kind)
 	case *events.Fact:

@@ -40,6 +40,7 @@ type Market struct {
 
 	proposals []Proposal
 	tokens    map[string]events.Token // by holder
+	sources   sources
 	twoPerson bool
 
 	acknowledgements map[events.Date][]Entry[*events.Acknowledgement]
@@ -91,6 +92,7 @@ func New(records []events.Record) *Market {
 	m.foldSuperseded()
 	m.foldDecisions()
 	m.foldRulings()
+	m.foldSources()
 	m.foldAccess()
 	m.foldAcknowledgements()
 	return m

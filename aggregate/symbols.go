@@ -139,6 +139,10 @@ func symbolOf(event events.Event) *string {
 		return &e.Symbol
 	case *events.Fact:
 		return &e.Symbol
+	case *events.Lot:
+		return &e.Symbol
+	case *events.Revision:
+		return &e.Symbol
 	case *events.Exclusion:
 		return &e.Symbol
 	case *events.Reinstatement:

@@ -36,9 +36,9 @@ type Count struct {
 
 // importable lists the types of event that an import can hold, in the order in which it records them.
 var importable = []events.Type{
-	events.TypeMarket, events.TypeCalendar, events.TypeSecurity, events.TypeBond, events.TypeShares, events.TypeRegister,
-	events.TypeAction, events.TypeFact, events.TypeRate, events.TypeIndex, events.TypeBasket, events.TypePublication,
-	events.TypeTrade, events.TypeOrder, events.TypePrice, events.TypeExclusion,
+	events.TypeMarket, events.TypeCalendar, events.TypeSecurity, events.TypeLot, events.TypeBond, events.TypeShares, events.TypeRegister,
+	events.TypeAction, events.TypeFact, events.TypeRate, events.TypeRulebook, events.TypeIndex, events.TypeBasket, events.TypePublication,
+	events.TypeRevision, events.TypeTrade, events.TypeOrder, events.TypePrice, events.TypeExclusion, events.TypeLayout,
 }
 
 func (c Import) plan(_ context.Context, p *plan) error {
@@ -84,6 +84,8 @@ func (c Import) admitOne(p *plan, rows []offer, recorded []events.Record) (fault
 			cause := fmt.Sprintf("%s; %s has the same key", difference.Cause, rows[i].cite())
 			if row.event.Type() == events.TypeAction && !aggregate.MovesSymbols(row.event) {
 				cause += "; if both are due, upgrade the ledger first"
+			} else if row.event.Type() == events.TypeRevision {
+				cause += "; " + laterVersion
 			}
 			faults = append(faults, row.fault(difference.Field, cause))
 		}
@@ -95,6 +97,9 @@ func (c Import) admitOne(p *plan, rows []offer, recorded []events.Record) (fault
 // are the standing events with its key.
 func (c Import) admit(p *plan, o offer, rivals []events.Record) *Fault {
 	market, f, twin, count := p.view.Market(), o.fact, o.twin, p.count(o.event.Type())
+	if f.event.Type() == events.TypeLayout { // saving one again is how it is changed
+		c.Correction = cmp.Or(c.Correction, "the layout was saved again")
+	}
 	rival, contested := events.Record{}, len(rivals) > 0
 	if contested {
 		rival = rivals[len(rivals)-1]
@@ -120,7 +125,7 @@ func (c Import) admit(p *plan, o offer, rivals []events.Record) *Fault {
 	case contested:
 		p.replace(rival, c.Correction, f.place)
 	}
-	if count.Recorded++; contested || twin != 0 {
+	if count.Recorded++; (contested || twin != 0) && f.event.Type() != events.TypeLayout {
 		count.Corrected++
 	}
 	p.facts = append(p.facts, f)
@@ -145,6 +150,8 @@ func decides(market *aggregate.Market, event events.Event, replaces bool) bool {
 	case *events.Exclusion:
 		return true
 	case *events.Index:
+		return e.Effective != 0 || replaces
+	case *events.Rulebook:
 		return e.Effective != 0 || replaces
 	case *events.Basket:
 		x, err := market.Index(e.Index)

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/events"
 )
 
 // maxLoadedBytes bounds the bytes of the partitions that are loaded at once. A larger one is loaded alone.
@@ -21,6 +22,10 @@ const maxLoadedBytes = 64 << 20
 func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Market) error {
 	p.noteAssumedFrequency(market)
 	sizes := c.Rows.daily.Sizes()
+	revisions := p.newRevisions()
+	for day := range revisions {
+		sizes[partitionKey{day, events.TypeTrade}] += 0 // the day's trades are looked at, even if the import has none
+	}
 	keys := slices.SortedFunc(maps.Keys(sizes), func(a, b partitionKey) int { return cmp.Or(cmp.Compare(a.date, b.date), cmp.Compare(a.of, b.of)) })
 	var total int64
 	for _, size := range sizes {
@@ -35,7 +40,7 @@ func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Marke
 		if faulty.Load() > 50*maxFaults || memory.Acquire(groupCtx, weight) != nil {
 			break
 		}
-		partitions[i] = &partitionImport{command: c, plan: p, market: market, key: key, order: orderOfDaily + int64(i)}
+		partitions[i] = &partitionImport{command: c, plan: p, market: market, key: key, order: orderOfDaily + int64(i), revisions: revisions[key.date]}
 		group.Go(func() error {
 			defer memory.Release(weight)
 			err := partitions[i].stage(groupCtx)
@@ -49,11 +54,15 @@ func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Marke
 		return err
 	}
 	var faults []Fault
-	for _, d := range slices.DeleteFunc(partitions, func(d *partitionImport) bool { return d == nil }) {
+	partitions = slices.DeleteFunc(partitions, func(d *partitionImport) bool { return d == nil })
+	for _, d := range partitions {
 		count := p.count(d.key.of)
 		count.Recorded, count.Skipped = count.Recorded+d.count.Recorded, count.Skipped+d.count.Skipped
 		count.Corrected, count.StayVoid = count.Corrected+d.count.Corrected, count.StayVoid+d.count.StayVoid
 		faults, p.facts = append(faults, d.faults...), append(p.facts, d.corrections...)
 	}
-	return refusalOf(faults)
+	if len(faults) > 0 {
+		return refusalOf(faults)
+	}
+	return p.stageRevised(partitions)
 }

@@ -65,7 +65,12 @@ func (c Import) conflict(p *plan, difference *events.FieldError, rival int64) st
 	if c.FactsOnly {
 		remedy = "to replace it, have the committee void that event first"
 	}
-	if p.view.Provenance(rival).Type == events.TypeIndex {
+	switch p.view.Provenance(rival).Type {
+	case events.TypeRevision:
+		remedy = laterVersion
+	case events.TypeRulebook:
+		remedy = "to change it from a date on, give effective, reason and minutes under [rulebook]; if it was always wrong, then " + remedy
+	case events.TypeIndex:
 		remedy = "to change the rules from a date on, add the index again with effective, reason and minutes; if they were always wrong, then " + remedy
 	}
 	return fmt.Sprintf("%s, in %s; %s", difference.Cause, p.cite(rival), remedy)

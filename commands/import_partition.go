@@ -20,15 +20,19 @@ import (
 // A partitionImport imports one partition: the offered trades, orders or stated prices of one market day.
 // Keys are unique only within a day, so partitions are independent and run in parallel.
 type partitionImport struct {
-	command Import
-	plan    *plan
-	market  *aggregate.Market
-	key     partitionKey
-	order   int64 // of its batches within the write
+	command   Import
+	plan      *plan
+	market    *aggregate.Market
+	key       partitionKey
+	order     int64  // of its batches within the write
+	revisions []fact // the day's that the import records
 
 	count       Count
 	corrections []fact
 	faults      []Fault
+	voids       []fact // the corrections that revisions call for
+	superseded  []supersededTrade
+	unmatched   []*events.Revision // new cancellations of trades that are nowhere
 }
 
 // stage checks the partition's rows, and adds the new ones to the draft in a canonical order.
@@ -58,11 +62,14 @@ func (d *partitionImport) stage(ctx context.Context) error {
 	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.headers); err != nil {
 		return err
 	}
+	entries, revised := d.setRevisedApart(entries)
 	entries = d.deduplicate(entries, known)
+	entries = append(entries, d.applyRevisions(revised, known)...)
+	d.checkNotFuture(entries)
 	if d.plan.ledger.today.put(known); len(d.faults) > 0 {
 		return nil
 	}
-	return d.batch(entries)
+	return d.batch(d.order, entries)
 }
 
 func (d *partitionImport) placeOf(e *entry) place {
@@ -92,6 +99,15 @@ func (d *partitionImport) checkEdition(entries []entry) {
 			d.fail(d.placeOf(&entries[i]).faultOf(lack))
 			return
 		}
+	}
+}
+
+// checkNotFuture refuses new data for a day after tomorrow. That is a mistyped date, and every series
+// would extend to it.
+func (d *partitionImport) checkNotFuture(entries []entry) {
+	today := d.plan.today()
+	if len(entries) > 0 && d.key.date > today+1 {
+		d.fail(d.placeOf(&entries[0]).fault("date", fmt.Sprintf("%s is yet to come; today is %s, and a %s can be dated tomorrow at the latest", d.key.date, today, d.key.of)))
 	}
 }
 
@@ -219,7 +235,7 @@ const minDigested = 16
 var bodies = sync.Pool{New: func() any { return new([]byte) }}
 
 // batch adds the entries to the draft, starting a new batch with each source.
-func (d *partitionImport) batch(entries []entry) error {
+func (d *partitionImport) batch(order int64, entries []entry) error {
 	pooled := bodies.Get().(*[]byte)
 	defer bodies.Put(pooled)
 	for len(entries) > 0 {
@@ -240,7 +256,7 @@ func (d *partitionImport) batch(entries []entry) error {
 		if d.key.of == events.TypeTrade && n >= minDigested {
 			b.Digest = summary.Digest().Bytes()
 		}
-		if err := d.plan.draft.Add(d.order, b); err != nil {
+		if err := d.plan.draft.Add(order, b); err != nil {
 			return err
 		}
 		*pooled, entries = body, entries[n:]

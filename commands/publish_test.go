@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -85,10 +86,17 @@ func TestASlippedYearIsSeenAndCanBeTakenBack(t *testing.T) {
 	slip := func(year string) commands.Receipt {
 		return l.Import(ledgertest.Files{"trades.csv": tradeHeader + "6," + year + "-01-11 12:00:00,A,130,1\n"})
 	}
-	future := slip("2124")
+	ahead := func(days int) (commands.Receipt, error) {
+		at := time.Now().In(l.Now().ReferenceData().Zone()).AddDate(0, 0, days)
+		return l.Try(commands.Record{&events.Price{Date: events.DateOf(at), Symbol: "A", Close: "130"}})
+	}
+	_, err := ahead(3)
+	require.ErrorContains(t, err, "can be dated tomorrow at the latest")
+	future, err := ahead(1)
+	require.NoError(t, err)
 	assert.Contains(t, future.Notes[0], "in the future")
-	_, err := l.Try(commands.Publish{Reason: "Whatever"})
-	require.ErrorContains(t, err, "2124-01-11 is yet to come")
+	_, err = l.Try(commands.Publish{Reason: "Whatever"})
+	require.ErrorContains(t, err, "is yet to come")
 	l.Must(commands.Correct{Events: []string{fmt.Sprint(future.First)}, Reason: "A slip"})
 
 	past := slip("2025")

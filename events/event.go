@@ -54,6 +54,9 @@ const (
 	TypeProposal      Type = "proposal"
 	TypeVerdict       Type = "verdict"
 	TypeToken         Type = "token"
+	TypeRevision      Type = "revision"
+	TypeLot           Type = "lot"
+	TypeLayout        Type = "layout"
 	TypeRevocation    Type = "revocation"
 	TypeUpgrade       Type = "upgrade"
 	TypeRulebook      Type = "rulebook"
@@ -87,6 +90,9 @@ var blanks = map[Type]func() Event{
 	TypeProposal:      func() Event { return new(Proposal) },
 	TypeVerdict:       func() Event { return new(Verdict) },
 	TypeToken:         func() Event { return new(Token) },
+	TypeRevision:      func() Event { return new(Revision) },
+	TypeLot:           func() Event { return new(Lot) },
+	TypeLayout:        func() Event { return new(Layout) },
 	TypeRevocation:    func() Event { return new(Revocation) },
 	TypeUpgrade:       func() Event { return new(Upgrade) },
 	TypeRulebook:      func() Event { return new(Rulebook) },
@@ -100,6 +106,9 @@ var blanks = map[Type]func() Event{
 var laterFormats = map[Type]int{
 	TypeUpgrade:  2,
 	TypeRulebook: 2,
+	TypeRevision: 2,
+	TypeLot:      2,
+	TypeLayout:   2,
 
 	TypePolicy:          2,
 	TypePreview:         2,
@@ -131,7 +140,8 @@ func (t Type) Format() int { return max(1, laterFormats[t]) }
 // of them are shown. The others record who may do what, and what was said.
 func (t Type) BearsOnFigures() bool {
 	switch t {
-	case TypePublication, TypeProposal, TypeVerdict, TypeToken, TypeRevocation, TypePolicy, TypePreview, TypeAcknowledgement:
+	case TypePublication, TypeProposal, TypeVerdict, TypeToken, TypeRevocation, TypePolicy, TypePreview, TypeAcknowledgement,
+		TypeRevision, TypeLot, TypeLayout:
 		return false
 	default:
 		return true

@@ -74,6 +74,13 @@ var golden = []struct {
 		"2024-03-04|X|postpone|why|No. 7|2024-03-01||2024-03-11"},
 	{&events.Publication{Date: day, Index: "X", Level: "1", TotalReturn: "2", NetReturn: "3", Yield: "4", Basis: 99, Engine: "v1", Reason: "why"},
 		"2024-03-04|X|1|2|3|4|99|v1|why"},
+	{&events.Revision{Date: day, Symbol: "A", TradeID: "T1", Status: events.Cancelled}, "2024-03-04|A|T1|cancelled"},
+	{&events.Revision{
+		Date: day, Symbol: "A", TradeID: "T1", Status: events.Corrected, Version: 2, Time: morning, Price: "101.5", Quantity: "10",
+		Method: events.Continuous, Buyer: "F1", Seller: "F2",
+	}, "2024-03-04|A|T1|corrected|2|1709532000|101.5|10|continuous|F1|F2"},
+	{&events.Lot{Symbol: "A", Size: "10"}, "A||10"},
+	{&events.Layout{Name: "main", Settings: []events.LayoutSetting{{"where", "BOARDID=TQBR"}, {"column", "BOARDID"}}}, "main||where|BOARDID=TQBR|column|BOARDID"},
 	{&events.Correction{Voids: 12, Date: day, Of: events.TypeTrade, Reason: "why"}, "12|2024-03-04|trade|why"},
 	{&events.Proposal{Proposer: "chair", Summary: "close", Events: []events.Event{holiday}}, `chair|close|calendar|2024-03-04\tclosed`},
 	{&events.Verdict{Proposal: 12, Outcome: events.Rejected, Member: "deputy", Reason: "why"}, "12|rejected|deputy|why"},

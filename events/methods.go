@@ -63,3 +63,11 @@ func (*Acknowledgement) Type() Type { return TypeAcknowledgement }
 func (*Policy) Day() Date            { return 0 }
 func (*Preview) Day() Date           { return 0 }
 func (e *Acknowledgement) Day() Date { return e.Date }
+
+func (*Revision) Type() Type { return TypeRevision }
+func (*Lot) Type() Type      { return TypeLot }
+func (*Layout) Type() Type   { return TypeLayout }
+
+func (e *Revision) Day() Date { return e.Date }
+func (e *Lot) Day() Date      { return e.Date }
+func (*Layout) Day() Date     { return 0 }

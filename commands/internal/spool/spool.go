@@ -94,6 +94,9 @@ func (s *Spool[K]) Sizes() map[K]int64 {
 // while it runs.
 func (s *Spool[K]) Read(key K) (string, error) {
 	p := s.partitions[key]
+	if p == nil {
+		return "", nil
+	}
 	all := make([]byte, 0, p.size)
 	for _, e := range p.extents {
 		if _, err := s.file.ReadAt(all[len(all):len(all)+int(e.size)], e.offset); err != nil {

@@ -17,6 +17,13 @@ import (
 
 func readingFlags(cmd *cobra.Command, o *intake.Options) {
 	cmd.Flags().StringToStringVar(&o.Map, "map", nil, "read a column of theirs as one of ours: `ours=theirs`")
+	for _, f := range [][3]string{
+		{"set", "ours=value", "give every row a value for a column that the file lacks, as in symbol=SBER"},
+		{"where", "column=value", "keep only such rows, as in BOARDID=TQBR; repeat it to allow more values"},
+		{"ignore", "column", "set a column aside; repeat it for more"},
+	} {
+		cmd.Flags().Var(value{f[1], func(text string) error { return o.Apply(f[0], text) }}, f[0], f[2])
+	}
 	cmd.Flags().StringVar(&o.Decimal, "decimal", "", "comma or point, where a file does not show which")
 	cmd.Flags().StringVar(&o.DateOrder, "date-order", "", "dmy, mdy or ymd, where a file does not show which")
 	cmd.Flags().StringVar(&o.Encoding, "encoding", "", "such as windows-1251, where a file does not show which")
@@ -29,9 +36,10 @@ func (a *app) importCommand() *cobra.Command {
 	var reason string
 	cmd := a.command(spec{
 		use: "import PATH...", summary: "Record files or folders of market data, all or nothing", args: cobra.MinimumNArgs(1),
-		detail: "It reads market.toml, CSV, TSV, xlsx and JSON Lines, gzipped or not, and - for standard input. Rows that the\n" +
+		detail: "It reads market.toml, CSV, TSV, xlsx, xls, ods and JSON, gzipped or not, and - for standard input. Rows that the\n" +
 			"ledger already has are skipped, so importing a folder again is harmless. `template` writes a workbook to fill in.",
-		example: "indexledger import market/\nindexledger import export.csv --as trades --map quantity=Lots --dry-run\n" +
+		example: "indexledger import market/\nindexledger import export.csv --as trades --map symbol=Paper --dry-run\n" +
+			"indexledger import trades.csv --where BOARDID=TQBR --save-layout exchange\n" +
 			`indexledger import shares.csv --correct --reason "The registrar corrected the count"`,
 		run: func(ctx context.Context, paths []string) error {
 			if err := options.Validate(); err != nil {
@@ -54,6 +62,9 @@ func (a *app) importCommand() *cobra.Command {
 	})
 	cmd.Flags().StringVar(&options.As, "as", "", "read every file as this `kind`: "+strings.Join(intake.Kinds(), ", "))
 	readingFlags(cmd, &options)
+	cmd.Flags().StringVar(&options.Settlement, "settlement", "", "the trading `days` in which a trade settles, to turn record dates into ex-dates")
+	cmd.Flags().StringVar(&options.Layout, "layout", "", "read with the saved layout of this `name`, or none (default: the one saved for the file's columns)")
+	cmd.Flags().StringVar(&options.SaveLayout, "save-layout", "", "save this way of reading under a `name`, so that such files then need no flags")
 	cmd.Flags().BoolVar(&correct, "correct", false, "let rows replace the recorded ones that they differ from")
 	cmd.Flags().StringVar(&reason, "reason", "", "what was wrong, with --correct")
 	w.flags(cmd)
@@ -67,7 +78,7 @@ func (a *app) importFiles(ctx context.Context, ledger *commands.Ledger, paths []
 	}
 	var rows commands.Intake
 	defer rows.Close()
-	o.Zone = view.ReferenceData().Zone()
+	o.Ledger = view.ReferenceData()
 	readings, err := a.read(ctx, paths, o, &rows)
 	if err != nil {
 		return commands.Receipt{}, report.Report{}, err

@@ -24,7 +24,7 @@ const (
 // An offer is the trades of one message, which are recorded all or none.
 type offer struct {
 	actor  string
-	trades []events.Trade
+	trades []events.Event
 	done   chan outcome
 }
 
@@ -44,7 +44,7 @@ type batcher struct {
 }
 
 // record returns once the trades are durable, with a position by which the log has them.
-func (b *batcher) record(ctx context.Context, actor string, trades []events.Trade) (int64, error) {
+func (b *batcher) record(ctx context.Context, actor string, trades []events.Event) (int64, error) {
 	o := &offer{actor, trades, make(chan outcome, 1)}
 	select {
 	case b.offers <- o:
@@ -136,7 +136,7 @@ func (b *batcher) write(ctx context.Context, offers []*offer) (int64, error) {
 	var rows []commands.Row
 	for _, o := range offers {
 		for i := range o.trades {
-			rows = append(rows, commands.Row{Number: len(rows) + 1, Event: &o.trades[i]})
+			rows = append(rows, commands.Row{Number: len(rows) + 1, Event: o.trades[i]})
 		}
 	}
 	var intake commands.Intake
@@ -155,6 +155,9 @@ func (b *batcher) write(ctx context.Context, offers []*offer) (int64, error) {
 	b.recording.pass()
 	b.metrics.commits.Observe(time.Since(began).Seconds())
 	for _, count := range receipt.Counts {
+		if count.Type != events.TypeTrade {
+			continue
+		}
 		b.metrics.recorded.Add(float64(count.Recorded))
 		b.metrics.skipped.Add(float64(count.Skipped))
 	}

@@ -26,6 +26,8 @@ type trade struct {
 	Method   string `json:"method,omitempty" enum:"continuous,opening_auction,closing_auction,block,negotiated,placement,repo"`
 	Buyer    string `json:"buyer,omitempty"`
 	Seller   string `json:"seller,omitempty"`
+	Status   string `json:"status,omitempty" enum:"new,cancelled,corrected" doc:"A cancellation needs no price or quantity. It and a correction have the id and the day of their trade, and may come before it"`
+	Version  int64  `json:"version,omitempty" minimum:"1" doc:"Of a correction, if a trade has several: the highest counts"`
 }
 
 type committed struct {
@@ -35,6 +37,9 @@ type committed struct {
 func (a *api) addImports() {
 	files := writing("/import", "import", "Record", "Record files of market data, all or nothing",
 		append(readingParameters(), choice("as", "read every file as this kind", intake.Kinds()...),
+			parameter("settlement", "the trading days in which a trade settles, to turn record dates into ex-dates", query.Text),
+			parameter("layout", "read with this saved layout, or none (default: the one saved for the file's columns)", query.Text),
+			parameter("save_layout", "save this way of reading under a name", query.Text),
 			parameter("correct", "a reason: rows may then replace recorded ones, which is a proposal, and bring back voided ones", query.Text))...)
 	files.Description = "Rows that the ledger already has are skipped. Decisions of the committee are refused or, under the two-person policy, proposed."
 	files.RequestBody = uploadBody()
@@ -88,7 +93,7 @@ func (a *api) importTrades(c *call) error {
 	}
 	offered := make([]commands.Row, len(trades))
 	for i := range trades {
-		offered[i] = commands.Row{Number: i + 1, Event: &trades[i]}
+		offered[i] = commands.Row{Number: i + 1, Event: trades[i]}
 	}
 	var rows commands.Intake
 	defer rows.Close()

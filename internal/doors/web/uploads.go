@@ -35,6 +35,9 @@ func readingParameters() []*huma.Param {
 	return []*huma.Param{
 		parameter("name", "the file's name, if it is the whole body", query.Text),
 		parameter("map", "read a column of theirs as one of ours: ours=theirs", query.List),
+		parameter("set", "give every row a value for a column that the file lacks: symbol=SBER", query.List),
+		parameter("where", "keep only such rows: BOARDID=TQBR; repeat it to allow more values", query.List),
+		parameter("ignore", "set a column aside", query.List),
 		choice("decimal", "where a file does not show which", "comma", "point"),
 		choice("date_order", "where a file does not show which", "dmy", "mdy", "ymd"),
 		parameter("encoding", "such as windows-1251, where a file does not show which", query.Text),
@@ -42,13 +45,13 @@ func readingParameters() []*huma.Param {
 }
 
 func (c *call) readingOptions() (intake.Options, error) {
-	o := intake.Options{
-		As: c.params.Get("as"), Decimal: c.params.Get("decimal"), DateOrder: c.params.Get("date_order"), Encoding: c.params.Get("encoding"),
-		Map: map[string]string{}, Zone: c.view.ReferenceData().Zone(),
-	}
-	for _, pair := range c.params["map"] {
-		ours, theirs, _ := strings.Cut(pair, "=")
-		o.Map[ours] = theirs
+	o := intake.Options{Ledger: c.view.ReferenceData()}
+	for _, flag := range []string{"as", "map", "set", "where", "ignore", "settlement", "decimal", "date-order", "encoding", "layout", "save-layout"} {
+		for _, value := range c.params[strings.ReplaceAll(flag, "-", "_")] {
+			if err := o.Apply(flag, value); err != nil {
+				return o, problem(http.StatusBadRequest, "%v", err)
+			}
+		}
 	}
 	if err := o.Validate(); err != nil {
 		return o, problem(http.StatusBadRequest, "%v", err)

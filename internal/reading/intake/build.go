@@ -1,7 +1,6 @@
 package intake
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -10,34 +9,6 @@ import (
 )
 
 // Each of these makes the event of one table's row.
-
-func (r *record) trade() events.Event {
-	r.trades = append(r.trades, events.Trade{})
-	e := &r.trades[len(r.trades)-1]
-	e.ID = r.id(fTradeID)
-	e.Time, e.Date = r.instant()
-	e.Symbol, e.Price, e.Quantity = r.name(fSymbol), r.number(fPrice), r.number(fQuantity)
-	e.Method = cmp.Or(events.Method(r.choice(fMethod)), events.Continuous)
-	e.Buyer, e.Seller = r.name(fBuyer), r.name(fSeller)
-	return e
-}
-
-func (r *record) order() events.Event {
-	r.orders = append(r.orders, events.Order{})
-	e := &r.orders[len(r.orders)-1]
-	e.ID = r.id(fOrderID)
-	e.Time, e.Date = r.instant()
-	e.Symbol, e.Side, e.Price = r.name(fSymbol), events.Side(r.choice(fSide)), r.number(fPrice)
-	return e
-}
-
-func (r *record) price() events.Event {
-	r.prices = append(r.prices, events.Price{
-		Date: r.date(fDate), Symbol: r.name(fSymbol), Close: r.number(fClose), Turnover: r.number(fTurnover), Yield: r.percent(fYield),
-		Valuation: r.number(fValuation),
-	})
-	return &r.prices[len(r.prices)-1]
-}
 
 func (r *record) market() events.Event {
 	e := &events.Market{Name: r.text(fName), Currency: r.currency(fCurrency), Timezone: r.text(fTimezone)}
@@ -90,12 +61,23 @@ func (r *record) parameter(b *binding) (values []string) {
 }
 
 func (r *record) security() events.Event {
-	return &events.Security{
+	e := &events.Security{
 		Symbol: r.name(fSymbol), Date: r.date(fDate), Name: r.text(fName), ISIN: strings.ToUpper(r.name(fISIN)),
 		Issuer: r.text(fIssuer), Kind: events.SecurityKind(r.choice(fKind)), Segment: r.name(fSegment),
 		Currency: r.currency(fCurrency), Status: events.Status(r.choice(fStatus)),
 		Underlying: r.name(fUnderlying), Ratio: r.number(fRatio),
 	}
+	if !r.hasFigure(&r.columns[fLot]) {
+		return e
+	}
+	r.emit(&events.Lot{Symbol: e.Symbol, Date: e.Date, Size: r.number(fLot)})
+	// A list of lots says nothing new of the securities that the ledger has, and must not contradict their rows.
+	if *e == (events.Security{Symbol: e.Symbol, Date: e.Date}) {
+		if _, err := r.reference.ledger.Security(e.Symbol); err == nil {
+			return nil
+		}
+	}
+	return e
 }
 
 func (r *record) shares() events.Event {
@@ -112,8 +94,9 @@ func (r *record) register() events.Event {
 }
 
 func (r *record) action() events.Event {
+	kind := events.ActionKind(r.choice(fType))
 	return &events.Action{
-		Date: r.date(fDate), Symbol: r.name(fSymbol), Kind: events.ActionKind(r.choice(fType)),
+		Date: r.exDate(kind), Symbol: r.name(fSymbol), Kind: kind,
 		Ratio: r.ratio(), Amount: r.number(fAmount), Currency: r.currency(fCurrency), NewSymbol: r.name(fNewSymbol),
 	}
 }

@@ -94,13 +94,21 @@ func (r *record) choice(f field) string {
 	if text == "" {
 		return ""
 	}
+	choice := chosen(b.choices, text)
+	if choice == "" {
+		r.fail(b.name, fmt.Sprintf("%.40q is not one of %s", text, strings.Join(b.choices, ", ")))
+	}
+	return choice
+}
+
+// chosen returns the one of the choices that text means, or nothing.
+func chosen(choices []string, text string) string {
 	plain := squash(text)
-	for _, choice := range b.choices {
+	for _, choice := range choices {
 		if plain == squash(choice) || slices.Contains(strings.Fields(synonyms(choice)), plain) {
 			return choice
 		}
 	}
-	r.fail(b.name, fmt.Sprintf("%.40q is not one of %s", text, strings.Join(b.choices, ", ")))
 	return ""
 }
 
@@ -115,6 +123,16 @@ func synonyms(choice string) string {
 		return "common обыкновенная обыкновенные простая простые"
 	case "preferred":
 		return "preference привилегированная привилегированные"
+	case "continuous":
+		return "непрерывный непрерывныйаукцион непрерывныйвстречныйаукцион"
+	case "opening_auction":
+		return "аукционоткрытия"
+	case "closing_auction":
+		return "аукционзакрытия"
+	case "negotiated":
+		return "переговорная переговорный адресная рпс"
+	case "placement":
+		return "размещение"
 	case "repo":
 		return "репо"
 	case "split":
@@ -124,7 +142,7 @@ func synonyms(choice string) string {
 	case "merger":
 		return "слияние присоединение"
 	case "dividend":
-		return "дивиденд дивиденды"
+		return "dividends cashdividend дивиденд дивиденды"
 	case "closed":
 		return "holiday выходной праздник закрыто"
 	case "open":
@@ -157,7 +175,7 @@ func (r *record) currency(f field) string {
 	if text != "GBP" && text != "GBp" && strings.EqualFold(text, "GBP") {
 		r.fail(f.String(), fmt.Sprintf("%q could be pounds or pence; write GBP for pounds, or GBX for pence", text))
 	}
-	return currencyCode(text)
+	return r.reference.currencyCode(text)
 }
 
 func (r *record) date(f field) events.Date { return r.dateOf(&r.columns[f]) }
@@ -219,11 +237,13 @@ func (r *record) percent(f field) events.Number {
 func (r *record) fraction(f field) events.Number {
 	b := &r.columns[f]
 	n, percent := r.figure(b)
-	if percent {
+	switch {
+	case n == "" || n == "0":
+	case percent || b.percent:
 		return hundredth(n)
-	}
-	if n != "" && n != "0" && strings.Contains(b.heading, "%") {
-		r.fail(b.name, fmt.Sprintf("%s under the heading %.40q could be a fraction or a percent; write %[1]s%% in the cell, or take the %% out of the heading", n, b.heading))
+	case inPercent(b.heading) && !b.named:
+		r.fail(b.name, fmt.Sprintf("%s under the heading %.40q could be a fraction or a percent; write %[1]s%% in the cell, or if it is a fraction, say %[3]s",
+			n, b.heading, flag("map", b.name+"="+b.heading)))
 	}
 	return n
 }

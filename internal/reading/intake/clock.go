@@ -103,7 +103,7 @@ func (r *record) instant() (time.Time, events.Date) {
 	if stamp.Coarse && !r.coarse.Load() {
 		r.coarse.Store(true)
 	}
-	at, date, err := r.clock.place(r.zone, stamp)
+	at, date, err := r.clock.place(r.reference.zone, stamp)
 	if err != nil {
 		r.fail(b.name, err.Error())
 	} else if day != 0 && day != date {

@@ -2,8 +2,10 @@ package intake
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 	"unicode/utf8"
 
@@ -14,8 +16,8 @@ import (
 
 // Trades reads one JSON object, or an array of them, with the keys of the trades table. Programs send
 // these, so nothing is guessed: decimals have points, times are ISO 8601, and an unknown key is refused.
-// The error is a [*commands.Refusal].
-func Trades(data []byte, zone *time.Location) ([]events.Trade, error) {
+// Each event is a trade or, if its status says so, the revision of one. The error is a [*commands.Refusal].
+func Trades(data []byte, zone *time.Location) ([]events.Event, error) {
 	items := []string{string(data)}
 	var err error
 	if !utf8.Valid(data) {
@@ -27,7 +29,7 @@ func Trades(data []byte, zone *time.Location) ([]events.Trade, error) {
 		return nil, refusal([]commands.Fault{{Cause: err.Error()}})
 	}
 	var (
-		trades []events.Trade
+		trades []events.Event
 		faults []commands.Fault
 		c      clock
 	)
@@ -48,47 +50,80 @@ func Trades(data []byte, zone *time.Location) ([]events.Trade, error) {
 	return trades, nil
 }
 
-func sentTrade(object string, zone *time.Location, c *clock) (events.Trade, error) {
-	e := events.Trade{Method: events.Continuous}
+func sentTrade(object string, zone *time.Location, c *clock) (events.Event, error) {
 	members, err := table.Members(nil, object)
 	if err != nil {
-		return e, err
+		return nil, err
 	}
-	var date, when, price, quantity string
+	e := &events.Trade{Method: events.Continuous}
+	var date, when, price, quantity, word, version string
 	places := map[string]*string{
-		"trade_id": &e.ID, "date": &date, "time": &when, "symbol": &e.Symbol, "price": &price,
-		"quantity": &quantity, "method": (*string)(&e.Method), "buyer": &e.Buyer, "seller": &e.Seller,
+		"trade_id": &e.ID, "date": &date, "time": &when, "symbol": &e.Symbol, "price": &price, "quantity": &quantity,
+		"method": (*string)(&e.Method), "buyer": &e.Buyer, "seller": &e.Seller, "status": &word, "version": &version,
 	}
 	for _, m := range members {
 		switch place := places[m.Key]; {
 		case place == nil:
-			return e, fmt.Errorf("%.40q is not one of trade_id, time, symbol, price, quantity, method, buyer, seller", m.Key)
+			return nil, fmt.Errorf("%.40q is not one of trade_id, time, symbol, price, quantity, method, buyer, seller, status, version", m.Key)
 		case m.Value.Kind == table.Broken:
-			return e, &events.FieldError{Field: m.Key, Cause: m.Value.Text}
+			return nil, &events.FieldError{Field: m.Key, Cause: m.Value.Text}
 		case m.Value.Text != "":
 			*place = m.Value.Text
 		}
 	}
-	for _, key := range []string{"trade_id", "time", "symbol", "price", "quantity"} {
-		if *places[key] == "" {
-			return e, &events.FieldError{Field: key, Cause: "is missing, and is needed"}
+	status, known := tradeStatus(word)
+	if !known {
+		return nil, &events.FieldError{Field: "status", Cause: fmt.Sprintf("%.40q is not %s", word, tradeStatuses)}
+	}
+	needed := []string{"trade_id", "time", "symbol", "price", "quantity"}
+	if status == events.Cancelled {
+		if needed = needed[:3]; when == "" && date != "" {
+			when = "12:00:00" // a cancellation needs only the day
 		}
 	}
-	if e.Price, err = events.ParseNumber(price); err != nil {
-		return e, &events.FieldError{Field: "price", Cause: err.Error()}
+	for _, key := range needed {
+		if *places[key] == "" {
+			return nil, &events.FieldError{Field: key, Cause: "is missing, and is needed"}
+		}
 	}
-	if e.Quantity, err = events.ParseNumber(quantity); err != nil {
-		return e, &events.FieldError{Field: "quantity", Cause: err.Error()}
+	if e.Time, e.Date, err = sentTime(date, when, zone, c); err != nil {
+		return nil, &events.FieldError{Field: "time", Cause: err.Error()}
 	}
+	event, err := sentEvent(e, status, price, quantity, version)
+	if err != nil {
+		return nil, err
+	}
+	return event, events.Validate(event)
+}
+
+func sentTime(date, when string, zone *time.Location, c *clock) (time.Time, events.Date, error) {
 	if date != "" {
 		when = date + "T" + when
 	}
 	stamp, ok := table.ParseISO(when)
 	if !ok || !stamp.Timed {
-		return e, &events.FieldError{Field: "time", Cause: fmt.Sprintf("%.40q is not a time such as 2024-12-31T17:00:00+05:00", when)}
+		return time.Time{}, 0, fmt.Errorf("%.40q is not a time such as 2024-12-31T17:00:00+05:00", when)
 	}
-	if e.Time, e.Date, err = c.place(zone, stamp); err != nil {
-		return e, &events.FieldError{Field: "time", Cause: err.Error()}
+	return c.place(zone, stamp)
+}
+
+// sentEvent gives a trade its figures, and returns it as what its status makes it.
+func sentEvent(e *events.Trade, status events.RevisionStatus, price, quantity, version string) (event events.Event, err error) {
+	if status == events.Cancelled {
+		return &events.Revision{Date: e.Date, Symbol: e.Symbol, TradeID: e.ID, Status: status}, nil
 	}
-	return e, events.Validate(&e)
+	if e.Price, err = events.ParseNumber(price); err != nil {
+		return nil, &events.FieldError{Field: "price", Cause: err.Error()}
+	}
+	if e.Quantity, err = events.ParseNumber(quantity); err != nil {
+		return nil, &events.FieldError{Field: "quantity", Cause: err.Error()}
+	}
+	if status != events.Corrected {
+		return e, nil
+	}
+	number, err := strconv.ParseInt(cmp.Or(version, "1"), 10, 64)
+	if err != nil || number < 1 {
+		return nil, &events.FieldError{Field: "version", Cause: fmt.Sprintf("%.40q is not a whole number above zero", version)}
+	}
+	return correctionOf(e, number), nil
 }

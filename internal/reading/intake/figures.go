@@ -2,7 +2,6 @@ package intake
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -40,7 +39,7 @@ func Figures(ctx context.Context, in Input, measure, index string, o Options) ([
 
 	var mu sync.Mutex
 	byIndex := map[string][]Figure{}
-	out, err := newPlan(ctx, sourceName(in.Name, sheet), sheet, m, nil).run(ctx, func(rows []commands.Row) error {
+	out, err := newPlan(ctx, sourceName(in.Name, sheet), sheet, m, o, &reference{}).run(ctx, func(rows []commands.Row) error {
 		mu.Lock()
 		defer mu.Unlock()
 		for _, row := range rows {
@@ -54,6 +53,8 @@ func Figures(ctx context.Context, in Input, measure, index string, o Options) ([
 		return nil, Reading{}, err
 	} else if len(out.faults) > 0 {
 		return nil, Reading{}, refusal(out.faults)
+	} else if err := o.checkUse([]*outcome{out}); err != nil {
+		return nil, Reading{}, refusal([]commands.Fault{faultOf(out.reading.Source, err)})
 	}
 
 	reading, names := out.reading, slices.Sorted(maps.Keys(byIndex))
@@ -96,8 +97,8 @@ func figuresOf(measure, index string) (*kind, error) {
 	value.form, value.required = figures, true
 	build := func(r *record) events.Event {
 		e := &events.Publication{Index: r.text(fIndex)}
-		switch text := strings.ToLower(r.row.Cell(r.columns[value.field].at).Text); {
-		case slices.Contains([]string{"", "-", "–", "—", "n/a", "na", "nan", "null", "н/д"}, text):
+		switch {
+		case isPlaceholder(r.row.Cell(r.columns[value.field].at).Text):
 			if e.Index == "" {
 				return nil
 			}
@@ -125,7 +126,7 @@ func findFigures(ctx context.Context, in Input, k *kind, index string, o Options
 		matches []*match
 	)
 	for _, sheet := range slices.DeleteFunc(slices.Clone(file.Sheets), func(s *table.Sheet) bool { return s.Hidden }) {
-		m, err := matchFigures(ctx, sheet, k, o.Map)
+		m, err := matchFigures(ctx, sheet, k, o)
 		switch {
 		case err != nil:
 			faults = append(faults, faultOf(sourceName(in.Name, sheet), err))
@@ -149,22 +150,21 @@ func findFigures(ctx context.Context, in Input, k *kind, index string, o Options
 	return nil, nil, refusal(faults)
 }
 
-func matchFigures(ctx context.Context, sheet *table.Sheet, k *kind, mapped map[string]string) (*match, error) {
-	if err := sheet.FindHeader(ctx, rater([]*kind{k}, mapped)); err != nil {
+func matchFigures(ctx context.Context, sheet *table.Sheet, k *kind, o Options) (*match, error) {
+	if err := sheet.FindHeader(ctx, rater([]*kind{k}, o)); err != nil {
 		return nil, err
 	}
 	// The Moscow Exchange's VALUE is turnover, and stands beside the CAPITALIZATION that we call value.
-	if _, set := mapped["value"]; k.has(fValue) && !set && slices.Contains(squashAll(sheet.Header.Cells), "capitalization") {
-		mapped = maps.Collect(maps.All(mapped))
-		mapped["value"] = "capitalization"
+	if _, set := o.Map["value"]; k.has(fValue) && !set && slices.Contains(o.names(sheet.Header.Cells), "capitalization") {
+		o.Map = with(o.Map, "value", "capitalization")
 	}
-	m, problem := choose([]*kind{k}, &sheet.Header, mapped)
+	m, problem := choose([]*kind{k}, &sheet.Header, o)
 	if problem != "" {
 		return nil, &table.Error{Row: sheet.Header.Number, Cause: problem}
 	}
-	for _, ours := range slices.Sorted(maps.Keys(mapped)) {
-		if !m.mapped()[ours] {
-			return nil, errors.New(unusedMap(ours, mapped[ours]).Cause)
+	for _, ours := range slices.Sorted(maps.Keys(o.Map)) {
+		if f := slices.Index(fieldNames[:], ours); m.at[f] < 0 || m.rank[f] != rankMapped {
+			return nil, fmt.Errorf("%s: no table that takes %s has a column %q", flag("map", ours+"="+o.Map[ours]), ours, o.Map[ours])
 		}
 	}
 	return m, nil

@@ -61,7 +61,7 @@ func TestTrades(t *testing.T) {
 		require.Len(t, trades, count)
 		for _, trade := range trades {
 			assert.Equal(t, "trade date=2024-06-03 trade_id=9007199254740993 time=2024-06-03T06:30:00Z symbol=A "+
-				"price=0.10000000000000000001 quantity=1000 method=continuous", describe(&trade))
+				"price=0.10000000000000000001 quantity=1000 method=continuous", describe(trade))
 		}
 	}
 	const start = `{"trade_id":"1","symbol":"A","quantity":1,"time":"2024-06-03T11:30:00Z",`

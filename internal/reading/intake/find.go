@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/indexledger/indexledger/internal/reading/table"
 )
 
 // An Input is a file to be read.
@@ -80,9 +82,9 @@ func (f *finder) addFolder(folder string) error {
 	if err != nil {
 		return err
 	}
-	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.IsDir() || !isTableName(e.Name()) })
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.IsDir() || !isTable(folder, e.Name()) })
 	if len(entries) == 0 {
-		return fmt.Errorf("%s has no .csv, .tsv, .xlsx, .jsonl or .toml file; folders inside it are not searched", folder)
+		return fmt.Errorf("%s has no .csv, .tsv, .xlsx, .xls, .ods, .jsonl or .toml file; folders inside it are not searched", folder)
 	}
 	for _, entry := range entries {
 		if err := f.add(filepath.Join(folder, entry.Name())); err != nil {
@@ -92,19 +94,36 @@ func (f *finder) addFolder(folder string) error {
 	return nil
 }
 
-func isTableName(name string) bool {
+func isTable(folder, name string) bool {
 	if strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") {
 		return false
 	}
 	switch ending(name) {
-	case ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".jsonl", ".ndjson", ".toml":
+	case ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".jsonl", ".ndjson", ".toml":
 		return true
-	case ".xls", ".xlsb", ".ods":
+	case ".xlsb":
 		return true // to be refused, since passing over a table would lose it unnoticed
-	case ".txt", ".json":
+	case ".json":
+		return kindOfName(name) != nil || isColumnar(filepath.Join(folder, name))
+	case ".txt":
 		return kindOfName(name) != nil // under any other name, such a file is more often notes than a table
 	}
 	return false
+}
+
+func isColumnar(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return true // to be refused with the cause
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, 64<<10)) // what cannot be read is no table
+	return table.LooksColumnar(string(start))
+}
+
+// hasOneTable reports whether a file's ending is that of a format without sheets.
+func hasOneTable(name string) bool {
+	return slices.Contains([]string{".csv", ".tsv", ".tab", ".txt", ".jsonl", ".ndjson"}, ending(name))
 }
 
 // ending returns a name's extension in lower case, looking through .gz.

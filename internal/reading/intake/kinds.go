@@ -74,6 +74,11 @@ const (
 	fID
 	fEffective
 	fPreset
+	fLot
+	fLots
+	fVersion
+	fCancelled
+	fExDate
 	fieldCount
 )
 
@@ -89,6 +94,7 @@ var fieldNames = [fieldCount]string{
 	fFrequency: "frequency", fIssueDate: "issue_date", fDayCount: "day_count", fRecordDate: "record_date",
 	fIndexedTo: "indexed_to", fIndexRate: "index_rate", fFact: "fact", fValue: "value", fLevel: "level",
 	fTotalReturn: "total_return", fNetReturn: "net_return", fDivisor: "divisor", fTimezone: "timezone",
+	fLot: "lot", fLots: "lots", fVersion: "version", fCancelled: "cancelled", fExDate: "ex_date",
 	fID: "id", fEffective: "effective", fPreset: "preset", fMultiplier: "multiplier",
 	fValuation: "valuation", fFirstCoupon: "first_coupon", fEndOfMonth: "end_of_month", fCouponDays: "coupon_days",
 }
@@ -115,9 +121,15 @@ type column struct {
 	usual    string   // names that mean this column
 	fallback string   // names that mean it only if the file has nothing better
 	choices  []string // the words that it may hold
+	alike    string   // words that make another name look like this column's
+	// foreign marks a column of other people's files, by which ours are checked or worked out. It is not in the
+	// template, and does not help to tell one table from another.
+	foreign bool
 }
 
 func (c column) needed() column { c.required = true; return c }
+
+func (c column) theirs() column { c.foreign = true; return c }
 
 func (c column) or(fallback string) column { c.fallback += " " + fallback; return c }
 

@@ -30,7 +30,7 @@ const (
 	rankOwn
 	rankUsual
 	rankFallback
-	rankLast = rankFallback + 2
+	rankPlain = rankFallback + 3 // a name with a unit after it, such as coupon_pct
 )
 
 func (c column) names(rank int, mapped map[string]string) []string {
@@ -44,6 +44,8 @@ func (c column) names(rank int, mapped map[string]string) []string {
 		return []string{squash(c.field.String())}
 	case rankUsual:
 		return strings.Fields(c.usual)
+	case rankPlain:
+		return c.plainNames()
 	}
 	if groups := strings.Split(c.fallback, "|"); rank-rankFallback < len(groups) {
 		return strings.Fields(groups[rank-rankFallback])
@@ -59,8 +61,13 @@ type match struct {
 	known    int
 	score    int
 	missing  []field
-	doubtful string // why it is not clear which of two columns is meant
+	doubtful string            // why it is not clear which of two columns is meant
+	fixed    map[string]string // the values of --set
+	series   []series          // of a wide table
 }
+
+// atFixed is the place of a column that the header lacks and --set gives.
+const atFixed = table.MaxColumns
 
 func squashAll(header []table.Cell) []string {
 	names := make([]string, len(header))
@@ -71,17 +78,23 @@ func squashAll(header []table.Cell) []string {
 }
 
 // match gives each of the kind's columns the best of the squashed names.
-func (k *kind) match(names []string, mapped map[string]string) *match {
-	m := &match{kind: k}
+func (k *kind) match(names []string, o Options) *match {
+	m := &match{kind: k, fixed: o.Set}
 	for f := range m.at {
 		m.at[f] = -1
 	}
-	for rank := rankMapped; rank <= rankLast; rank++ {
-		for _, c := range k.columns {
-			if m.at[c.field] < 0 {
-				m.claim(c, rank, names, c.names(rank, mapped))
+	// Our own columns choose first, apart from what the user has mapped.
+	for _, foreign := range []bool{false, true} {
+		for rank := rankMapped; rank <= rankPlain; rank++ {
+			for _, c := range k.columns {
+				if m.at[c.field] < 0 && (c.foreign == foreign || rank == rankMapped) {
+					m.claim(c, rank, names, c.names(rank, o.Map))
+				}
 			}
 		}
+	}
+	for _, c := range k.columns {
+		m.fix(c.field)
 	}
 	for _, c := range k.columns {
 		if m.needs(c) && m.at[c.field] < 0 {
@@ -94,22 +107,42 @@ func (k *kind) match(names []string, mapped map[string]string) *match {
 	return m
 }
 
+// fix gives a column that the header lacks the value of --set, if it has one. A list of securities that
+// were all one would be no list.
+func (m *match) fix(f field) {
+	if m.at[f] < 0 && m.fixed[f.String()] != "" && (f != fSymbol || m.kind.name != "securities") {
+		m.at[f], m.rank[f] = atFixed, rankMapped
+	}
+}
+
 func (m *match) claim(c column, rank int, names, wanted []string) {
 	for i, name := range names {
 		if !slices.Contains(wanted, name) || m.uses(i) {
 			continue
 		}
-		if first := m.at[c.field]; first >= 0 {
-			m.doubtful = fmt.Sprintf("columns %d (%s) and %d (%s) could both be %s; rename one, or say which with --map %[5]s=NAME",
-				first+1, names[first], i+1, name, c.field)
+		if first := m.at[c.field]; first >= 0 && c.foreign && c.field == fValue {
+			return // one is enough for a check
+		} else if first >= 0 {
+			m.doubtful = fmt.Sprintf("columns %d (%s) and %d (%s) could both be %s; rename one", first+1, names[first], i+1, name, c.field)
+			if name != names[first] {
+				m.doubtful += fmt.Sprintf(", or say which with %s or %s", flag("map", c.field.String()+"="+names[first]), flag("map", c.field.String()+"="+name))
+			}
 			return
 		}
 		m.at[c.field], m.rank[c.field] = i, rank
+		if c.foreign && !m.standsIn(c.field) {
+			continue
+		}
 		m.known++
 		if m.score++; rank < rankFallback {
 			m.score++
 		}
 	}
+}
+
+// standsIn reports whether a column takes the place of a required one that the header lacks.
+func (m *match) standsIn(f field) bool {
+	return slices.ContainsFunc(m.kind.columns, func(c column) bool { return m.at[c.field] < 0 && slices.Contains(c.waivedBy, f) })
 }
 
 // needs reports whether a table with this header must have the column, and fill it in every row.
@@ -127,7 +160,7 @@ func (m *match) whole() bool {
 
 // convincing reports whether columns alone show the table to be of this kind. A table that lacks one
 // of its own columns must not pass for a simpler kind.
-func (m *match) convincing(all []*match) bool {
+func (m *match) convincing(all []*match, names []string) bool {
 	if len(m.missing) > 0 {
 		return false
 	}
@@ -137,18 +170,21 @@ func (m *match) convincing(all []*match) bool {
 			return slices.ContainsFunc(fields, func(f field) bool { return other.at[f] >= 0 && !m.uses(other.at[f]) })
 		})
 	}
+	bars := hasRange(names)
 	switch m.kind.name {
 	case "securities":
 		// A date and a symbol start nearly every table.
 		described := slices.ContainsFunc([]field{fName, fISIN, fIssuer, fKind, fSegment, fStatus, fUnderlying}, func(f field) bool { return m.at[f] >= 0 && !guessed(f) })
 		return (described || m.at[fDate] < 0) &&
-			!elsewhere(fTime, fClose, fValuation, fPrice, fQuantity, fShares, fFreeFloat, fHolder, fAmount, fIndex, fFace, fMaturity, fFact, fLevel)
+			!elsewhere(fTime, fClose, fValuation, fPrice, fQuantity, fShares, fFreeFloat, fHolder, fAmount, fExDate, fIndex, fFace, fMaturity, fFact, fLevel)
 	case "indices":
 		return m.at[fPreset] >= 0
 	case "shares":
 		return !guessed(fShares) && !elsewhere(fHolder, fTime)
+	case "trades":
+		return !bars || !guessed(fQuantity) || m.at[fTradeID] >= 0
 	case "prices":
-		return !guessed(fClose) || !elsewhere(fTime, fTradeID, fOrderID, fSide)
+		return bars && !elsewhere(fTradeID, fOrderID, fSide) || !guessed(fClose) || !elsewhere(fTime, fTradeID, fOrderID, fSide)
 	case "calendar":
 		return !elsewhere(fSymbol)
 	case "baskets":
@@ -159,12 +195,20 @@ func (m *match) convincing(all []*match) bool {
 	return true
 }
 
+// hasRange reports whether a table gives highs and lows. Each row is then a whole day, and its price the close.
+func hasRange(names []string) bool {
+	has := func(spellings string) bool {
+		return slices.ContainsFunc(strings.Fields(spellings), func(name string) bool { return slices.Contains(names, name) })
+	}
+	return has("high макс максимум") && has("low мин минимум")
+}
+
 // rater returns the function that scores a row as the header of a table of any of these kinds.
-func rater(candidates []*kind, mapped map[string]string) table.Rater {
+func rater(candidates []*kind, o Options) table.Rater {
 	return func(cells []table.Cell) (known int, whole bool) {
-		names := squashAll(cells)
+		names := o.names(cells)
 		for _, k := range candidates {
-			m := k.match(names, mapped)
+			m := k.match(names, o)
 			known, whole = max(known, m.known), whole || m.whole() && (len(candidates) == 1 || m.known > 1)
 		}
 		return known, whole
@@ -172,25 +216,24 @@ func rater(candidates []*kind, mapped map[string]string) table.Rater {
 }
 
 // choose returns the one of the candidates that a header is, or says why there is none.
-func choose(candidates []*kind, header *table.Row, mapped map[string]string) (best *match, problem string) {
-	names := squashAll(header.Cells)
+func choose(candidates []*kind, header *table.Row, o Options) (best *match, problem string) {
+	names := o.names(header.Cells)
 	all := make([]*match, len(candidates))
 	for i, k := range candidates {
-		all[i] = k.match(names, mapped)
+		all[i] = k.match(names, o)
 	}
 	slices.SortStableFunc(all, func(a, b *match) int { return b.score - a.score })
-	fitting := slices.DeleteFunc(slices.Clone(all), func(m *match) bool { return !m.convincing(all) })
+	fitting := slices.DeleteFunc(slices.Clone(all), func(m *match) bool { return !m.convincing(all, names) })
 	switch best = all[0]; {
 	case len(all) == 1 && !best.whole():
-		return best, fmt.Sprintf("a table of %s needs %s, and the columns are %s; rename one, or name it with --map %s=NAME",
-			best.kind.name, list(best.missing), quoteAll(header.Filled()), best.missing[0])
+		return best, fmt.Sprintf("a table of %s needs %s, and the columns are %s; %s",
+			best.kind.name, list(best.missing), quoteAll(header.Filled()), best.remedy(header, o))
 	case len(all) == 1:
 		return best, best.doubtful
 	case len(fitting) == 0:
-		return best, fmt.Sprintf("neither its name nor its columns (%s) say what table this is; start the name with the kind, or use --as with one of %s",
-			quoteAll(header.Filled()), strings.Join(Kinds(), ", "))
+		return best, unknownKind(all, header, o)
 	case len(fitting) > 1 && fitting[0].score == fitting[1].score:
-		return best, fmt.Sprintf("the columns fit both %s and %s; start the name with the kind, or say which with --as", fitting[0].kind.name, fitting[1].kind.name)
+		return best, fmt.Sprintf("the columns fit both %s and %s; start the name with the kind, or say which with --as %[1]s or --as %[2]s", fitting[0].kind.name, fitting[1].kind.name)
 	}
 	return fitting[0], fitting[0].doubtful
 }

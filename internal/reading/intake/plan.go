@@ -7,24 +7,32 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/internal/reading/table"
 )
 
 // A plan says how one sheet's cells become events. Its workers share it.
 type plan struct {
-	source     string
-	kind       *kind
-	sheet      *table.Sheet
-	zone       *time.Location
-	columns    [fieldCount]binding
-	parameters []binding // the other columns of the indices table
-	coarse     atomic.Bool
+	source      string
+	kind        *kind
+	sheet       *table.Sheet
+	reference   *reference
+	options     Options
+	columns     [fieldCount]binding
+	parameters  []binding // the other columns of the indices table
+	series      []series  // the other columns of a wide table
+	filters     []filter
+	guards      []guard
+	foreign     bool     // whether it has any foreign column
+	used        []string // the options that apply to it, such as "map symbol"
+	firstSymbol func() string
+	coarse      atomic.Bool
 }
 
 // A binding joins one of our columns to one of the sheet's.
@@ -33,13 +41,17 @@ type binding struct {
 	at       int // -1 if the sheet lacks it
 	heading  string
 	required bool
+	named    bool // by --map or --set
+	guessed  bool // from a name that may mean something else
+	percent  bool // its plain figures are hundredths
 	choices  []string
 	numbers  *table.Numbers
 	dates    *table.Dates
 }
 
-func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, zone *time.Location) *plan {
-	p := &plan{source: source, kind: m.kind, sheet: sheet, zone: zone}
+func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, o Options, ref *reference) *plan {
+	p := &plan{source: source, kind: m.kind, sheet: sheet, reference: ref, options: o}
+	p.firstSymbol = sync.OnceValue(func() string { return new(sheet.FirstRow(ctx)).Cell(p.columns[fSymbol].at).Text })
 	bind := func(name string, at int, c column) binding {
 		b := binding{name: name, at: at, heading: sheet.Header.Cell(at).Text, required: m.needs(c), choices: c.choices}
 		switch {
@@ -55,10 +67,20 @@ func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, z
 		p.columns[f].at = -1
 	}
 	for _, c := range m.kind.columns {
-		p.columns[c.field] = bind(c.field.String(), m.at[c.field], c)
+		name, at, option := c.field.String(), m.at[c.field], "map "
+		if at == atFixed {
+			at, option = sheet.AddConstant(name, m.fixed[name]), "set "
+		}
+		b := bind(name, at, c)
+		if b.named, b.guessed = at >= 0 && m.rank[c.field] == rankMapped, m.rank[c.field] >= rankFallback; b.named {
+			p.used = append(p.used, option+name)
+		}
+		p.columns[c.field], p.foreign = b, p.foreign || c.foreign && at >= 0
 	}
+	p.bindSeries(ctx, m.series)
+	p.bindFilters()
 	for at, cell := range sheet.Header.Cells {
-		if m.kind.name == "indices" && cell.Text != "" && !m.uses(at) {
+		if m.kind.name == "indices" && cell.Text != "" && !m.uses(at) && !o.ignores(cell.Text) {
 			name, c := snake(cell.Text), column{form: figures}
 			if strings.HasSuffix(name, "_date") {
 				c.form = dates
@@ -69,12 +91,67 @@ func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, z
 	return p
 }
 
+// bindings returns the columns that are read.
+func (p *plan) bindings() []binding {
+	bindings := slices.Clone(p.parameters)
+	for _, c := range p.kind.columns {
+		bindings = append(bindings, p.columns[c.field])
+	}
+	for _, s := range p.series {
+		bindings = append(bindings, s.binding, s.units)
+	}
+	return slices.DeleteFunc(bindings, func(b binding) bool { return b.at < 0 })
+}
+
+// unclaimed returns the named columns that are neither read, nor filtered by, nor set aside.
+func (p *plan) unclaimed() (columns []binding) {
+	claimed := map[int]bool{}
+	for _, b := range p.bindings() {
+		claimed[b.at] = true
+	}
+	for _, f := range p.filters {
+		claimed[f.at] = true
+	}
+	for at, cell := range p.sheet.Header.Cells {
+		if cell.Text != "" && !claimed[at] && !p.options.ignores(cell.Text) {
+			columns = append(columns, binding{name: cell.Text, at: at, heading: cell.Text})
+		}
+	}
+	return columns
+}
+
+// survey looks at what can be known of whole columns before their rows are read.
+func (p *plan) survey(ctx context.Context) ([]commands.Fault, error) {
+	if fault := p.check(); fault != nil {
+		return nil, fault
+	}
+	// Under a heading such as free_float_pct, one figure above 1 shows that they are all in percent.
+	for _, f := range []field{fFreeFloat, fFactor} {
+		if b := &p.columns[f]; b.numbers != nil && inPercent(b.heading) {
+			above, err := p.sheet.Find(ctx, b.at, func(c table.Cell) bool {
+				n, percent, _ := b.numbers.Read(c) // a cell that is no number is refused with its row
+				return !percent && n.Decimal().GreaterThan(num.One)
+			})
+			if b.percent = above.Text != ""; err != nil {
+				return nil, err
+			}
+		}
+	}
+	if p.kind.name == figuresKind {
+		return nil, nil
+	}
+	p.bindGuards(p.unclaimed())
+	return p.checkUnclaimed(ctx, p.unclaimed())
+}
+
 var errTooManyFaults = errors.New("the faults so far fill a refusal")
 
 // run reads the sheet on every core. Its error is the sink's or the context's; all else is a fault.
 func (p *plan) run(ctx context.Context, add func([]commands.Row) error) (*outcome, error) {
-	if fault := p.check(); fault != nil {
-		return refused(p.source, fault), nil
+	if faults, err := p.survey(ctx); err != nil {
+		return refused(p.source, err), ctx.Err()
+	} else if len(faults) > 0 {
+		return &outcome{faults: faults}, nil
 	}
 	const mostWorkers = 16 // the one goroutine that reads the file cannot keep more of them busy
 	var (
@@ -133,7 +210,8 @@ func (p *plan) check() *table.Error {
 	// Sorting a sheet together with its header moves data rows above it. Skipping those as titles would lose them.
 	for _, title := range p.sheet.Titles {
 		trial := record{plan: p, row: &title}
-		if event := p.kind.build(&trial); len(trial.faults) == 0 && event != nil && (event.Day() != 0 || p.kind.has(fMaturity)) {
+		trial.emit(p.kind.build(&trial))
+		if len(trial.faults) == 0 && len(trial.rows) > 0 && (trial.rows[0].Event.Day() != 0 || p.kind.has(fMaturity)) {
 			return &table.Error{Row: title.Number, Cause: fmt.Sprintf(
 				"this is a row of the table, but the header is below it, in row %d; move the header to the top", p.sheet.Header.Number)}
 		}
@@ -144,82 +222,4 @@ func (p *plan) check() *table.Error {
 // undated reports whether a row needs no date.
 func (p *plan) undated() bool {
 	return !slices.ContainsFunc(p.kind.columns, func(c column) bool { return c.form == dates && c.required })
-}
-
-func (p *plan) sum(workers []record) *outcome {
-	out := &outcome{reading: Reading{Source: p.source, Kind: p.kind.name}}
-	var skipped []skip
-	more := 0
-	for i := range workers {
-		r := &workers[i]
-		out.reading.Rows += r.count
-		out.faults, skipped, more = append(out.faults, r.faults...), append(skipped, r.skipped...), more+r.skips
-	}
-	slices.SortStableFunc(out.faults, func(a, b commands.Fault) int { return a.Row - b.Row })
-	slices.SortFunc(skipped, func(a, b skip) int { return a.row - b.row })
-	out.faults, skipped = out.faults[:min(len(out.faults), maxFaults+1)], skipped[:min(len(skipped), maxSkipNotes)]
-
-	out.reading.How, out.reading.Notes = p.describe()
-	for _, s := range skipped {
-		out.reading.Notes = append(out.reading.Notes, s.String())
-	}
-	if more -= len(skipped); more > 0 {
-		out.reading.Notes = append(out.reading.Notes, fmt.Sprintf("skipped %d more such rows", more))
-	}
-	return out
-}
-
-// describe says how the sheet was read, once it has been.
-func (p *plan) describe() (how string, notes []string) {
-	bindings := slices.Clone(p.parameters)
-	for _, c := range p.kind.columns {
-		bindings = append(bindings, p.columns[c.field])
-	}
-	bindings = slices.DeleteFunc(bindings, func(b binding) bool { return b.at < 0 })
-
-	ways, renamed := []string{p.sheet.Format()}, []string(nil)
-	for _, b := range bindings {
-		var proved, assumed string
-		if b.numbers != nil {
-			proved, assumed = b.numbers.How()
-		} else if b.dates != nil {
-			proved, assumed = b.dates.How()
-		}
-		if proved != "" && !slices.Contains(ways, proved) {
-			ways = append(ways, proved)
-		}
-		if assumed != "" {
-			notes = append(notes, b.name+": "+assumed)
-		}
-		if squash(b.heading) != squash(b.name) {
-			renamed = append(renamed, fmt.Sprintf("%.40q as %s", b.heading, b.name))
-		}
-	}
-	if how = strings.Join(ways, ", "); len(renamed) > 0 {
-		how += "; " + strings.Join(renamed, ", ")
-	}
-
-	var ignored []string
-	for at, cell := range p.sheet.Header.Cells {
-		if cell.Text != "" && !slices.ContainsFunc(bindings, func(b binding) bool { return b.at == at }) {
-			ignored = append(ignored, cell.Text)
-		}
-	}
-	if len(ignored) == 1 {
-		notes = append(notes, "ignored the column "+quoteAll(ignored))
-	} else if len(ignored) > 1 {
-		notes = append(notes, "ignored the columns "+quoteAll(ignored))
-	}
-	if p.kind.daily && slices.ContainsFunc(ignored, func(name string) bool {
-		return slices.Contains([]string{"currency", "ccy", "валюта"}, squash(name))
-	}) {
-		notes = append(notes, "each price is taken in its security's own currency, as the securities table has it")
-	}
-	if p.coarse.Load() {
-		notes = append(notes, "time: some have no seconds; if a spreadsheet dropped them, import the original file instead")
-	}
-	for _, title := range p.sheet.Titles {
-		notes = append(notes, skip{title.Number, "above the header", title.First()}.String())
-	}
-	return how, notes
 }

@@ -94,7 +94,7 @@ func TestRefusals(t *testing.T) {
 		{"trades", "method," + tradesHeader + "dark,2024-01-03 10:00:00,A,1,2", `"dark" is not one of continuous,`},
 		{"trades", "time,symbol,price,Объем", `needs quantity, and the columns are "time", "symbol", "price", "Объем"; rename one, or name it with --map quantity=NAME`},
 		{"prices", "date,symbol,close,Close", "could both be close"},
-		{"prices", "date,ticker,secid,close", "--map symbol=NAME"},
+		{"prices", "date,ticker,secid,close", "--map symbol=ticker or --map symbol=secid"},
 		{"prices", "2024-01-02,A,1\ndate,symbol,close\n2024-01-03,A,1", "row 1: this is a row of the table, but the header is below it"},
 		{"prices", strings.Repeat("title\n", 101) + "date,symbol,close", "a table of prices needs date and symbol and close"},
 		{"prices", "date,symbol,close\n2024-01-02T19:00:00Z,A,1", "depends on the time zone"},

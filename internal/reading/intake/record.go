@@ -3,9 +3,7 @@ package intake
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
@@ -19,16 +17,32 @@ type record struct {
 	row   *table.Row
 	clock clock
 
-	count   int
-	faults  []commands.Fault
-	skipped []skip // the first few
-	skips   int
+	counts   tallies
+	faults   []commands.Fault
+	skipped  []skip // the first few
+	skips    int
+	blanks   int             // figures that the row being read lacks
+	settled  int             // ex-dates that were worked out
+	seen     [][]seenValue   // by guard
+	lotsUsed map[string]bool // such as "SBER 10"
+
+	listings   map[string]*listing
+	lastStatus struct {
+		text   string
+		status events.RevisionStatus
+	}
 
 	// These hold one chunk's events, and then the next's.
 	rows   []commands.Row
 	trades []events.Trade
 	orders []events.Order
 	prices []events.Price
+}
+
+// tallies count what became of a table's rows.
+type tallies struct {
+	read, filtered int
+	blank          int // rows without a price or, in a wide table, cells
 }
 
 const maxSkipNotes = 5
@@ -56,7 +70,7 @@ func (r *record) readChunk(chunk table.Chunk, add func([]commands.Row) error) er
 			break
 		}
 	}
-	if r.count += len(r.rows); len(r.rows) == 0 {
+	if len(r.rows) == 0 {
 		return nil
 	}
 	err := add(r.rows)
@@ -68,31 +82,50 @@ func (r *record) readChunk(chunk table.Chunk, add func([]commands.Row) error) er
 }
 
 func (r *record) readRow() {
-	before := len(r.faults)
-	var event events.Event
-	if r.row.Fault != "" {
+	faults, rows := len(r.faults), len(r.rows)
+	r.blanks = 0
+	switch {
+	case r.row.Fault != "":
 		r.fail("", r.row.Fault)
-	} else {
-		event = r.kind.build(r)
+	case !r.wanted():
+		r.counts.filtered++
+		return
+	default:
+		r.emit(r.kind.build(r))
 	}
-	// A daily row that was read has a date and a price, and so is no total.
-	if !r.kind.daily || len(r.faults) > before {
+	// A daily row that was read has a date and a symbol, and so is no total.
+	if !r.kind.daily || len(r.faults) > faults {
 		if why := r.whyNotData(); why != "" {
-			r.faults = r.faults[:before]
+			r.faults, r.rows = r.faults[:faults], r.rows[:rows]
 			r.skip(why)
 			return
 		}
 	}
-	if len(r.faults) > before || event == nil {
-		return
-	}
-	if !r.kind.daily && r.kind.name != figuresKind {
-		if wrong, ok := errors.AsType[*events.FieldError](events.Validate(event)); ok {
+	for i := rows; i < len(r.rows) && len(r.faults) == faults && !r.kind.daily && r.kind.name != figuresKind; i++ {
+		if wrong, ok := errors.AsType[*events.FieldError](events.Validate(r.rows[i].Event)); ok {
 			r.fail(wrong.Field, wrong.Cause)
-			return
 		}
 	}
-	r.rows = append(r.rows, commands.Row{Number: r.row.Number, Event: event})
+	if len(r.guards) > 0 && r.row.Fault == "" {
+		r.watch()
+	}
+	if r.counts.blank += r.blanks; len(r.faults) > faults {
+		r.rows = r.rows[:rows]
+	} else if len(r.rows) > rows {
+		r.counts.read++
+	}
+}
+
+// emit adds an event of the row, unless it is nil.
+func (r *record) emit(event events.Event) {
+	if event != nil {
+		r.rows = append(r.rows, commands.Row{Number: r.row.Number, Event: event})
+	}
+}
+
+// failColumn notes a fault that is the whole column's, without a row. Its repeats are dropped.
+func (r *record) failColumn(b *binding, cause string) {
+	r.faults = append(r.faults, commands.Fault{Source: r.source, Column: b.heading, Cause: cause})
 }
 
 func (r *record) fail(column, cause string) {
@@ -103,59 +136,4 @@ func (r *record) skip(why string) {
 	if r.skips++; len(r.skipped) < maxSkipNotes {
 		r.skipped = append(r.skipped, skip{r.row.Number, why, strings.Clone(r.row.First())})
 	}
-}
-
-// whyNotData says what a row is if it holds no data (a total, a remark, a repeated header), and otherwise nothing.
-func (r *record) whyNotData() string {
-	first := slices.IndexFunc(r.row.Cells, func(c table.Cell) bool { return c.Text != "" })
-	if first < 0 {
-		return ""
-	}
-	label := r.row.Cells[first].Text
-	switch {
-	case label == r.sheet.Header.Cell(first).Text && slices.Equal(r.row.Filled(), r.sheet.Header.Filled()):
-		return "the header again"
-	case isRemark(label) && len(r.row.Filled()) == 1:
-		return "a remark"
-	case !isTotal(label):
-		return ""
-	}
-	for _, c := range r.kind.columns {
-		dating := c.form == dates && (c.required || c.field == fDate)
-		if b := &r.columns[c.field]; dating && b.at != first && strings.ContainsFunc(r.row.Cell(b.at).Text, unicode.IsDigit) {
-			return ""
-		}
-	}
-	if r.undated() { // a company may be called Total, and a symbol TOTAL
-		key := r.row.Cell(r.columns[r.kind.columns[0].field].at).Text
-		symbolic := strings.Trim(key, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-") == ""
-		if key != "" && !table.IsNumber(key) && (key != label || symbolic) || r.kind.name == "market" {
-			return ""
-		}
-	}
-	return "a total"
-}
-
-func firstWord(text string) string {
-	if end := strings.IndexFunc(text, func(r rune) bool { return !unicode.IsLetter(r) }); end >= 0 {
-		text = text[:end]
-	}
-	return strings.ToLower(text)
-}
-
-func isTotal(label string) bool {
-	switch firstWord(label) {
-	case "total", "totals", "subtotal", "sum", "итого", "итог", "всего", "барлығы", "жиыны", "нийт", "cəmi", "yekun":
-		return true
-	}
-	label = strings.ToLower(label)
-	return strings.HasPrefix(label, "grand total") || strings.HasPrefix(label, "общий итог")
-}
-
-func isRemark(label string) bool {
-	switch firstWord(label) {
-	case "source", "note", "notes", "generated", "exported", "источник", "примечание", "сформировано":
-		return strings.ContainsAny(label, ": ")
-	}
-	return strings.HasPrefix(label, "# ")
 }

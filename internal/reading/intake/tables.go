@@ -4,9 +4,22 @@ import "strings"
 
 // The names by which other people know a closing price, and an index's figures.
 const (
-	closeNames       = "close closeprice closingprice officialclose ценазакрытия закрытие"
+	closeNames       = "close closeprice closelast closingprice officialclose ценазакрытия закрытие"
 	totalReturnNames = "totalreturnindex totalreturnlevel grossreturn tr tri полнаядоходность индексполнойдоходности"
+	methodNames      = "continuous opening_auction closing_auction block negotiated placement repo"
 	yieldNames       = "ytm yieldclose yieldtomaturity доходность доходностькпогашению"
+)
+
+// The names of the columns that other people's trades and dividends have, and ours do not.
+const (
+	lotsNames = "lotcount numberoflots quantitylots qtylots lotqty lotquantity quantityinlots volumelots " +
+		"лоты лотов количестволотов колволотов колволот количестволоты колволоты количестволот количествовлотах колвовлотах объемвлотах объемлотов"
+	valueNames = "tradevalue dealvalue turnover consideration notional valuerub valuekzt " +
+		"сумма суммасделки стоимость стоимостьсделки оборот суммаруб объемруб суммаkzt объемkzt сумматенге объемтенге"
+	dividendNames   = "dividend dividends dividendpershare dps cashamount дивиденд дивиденды дивиденднаакцию размердивиденда"
+	exDateNames     = "exdividenddate exdivdate exdividend exday exeffdate exdt эксдата эксдивиденднаядата датаэксдивиденда"
+	recordDateNames = "registryclosedate dateofrecord recdate bookclosuredate registerdate " +
+		"датафиксации датафиксацииреестра датазакрытияреестра закрытиереестра датареестра датаотсечки отсечка"
 )
 
 func dateColumn() column {
@@ -33,6 +46,8 @@ func tables() []*kind {
 		yield    = column{field: fYield, form: figures, usual: yieldNames}
 		tradeID  = column{field: fTradeID, usual: "tradeno tradenum tradenumber dealid dealno номерсделки №сделки idсделки кодсделки"}
 		orderID  = column{field: fOrderID, usual: "orderno ordernum ordernumber номерзаявки №заявки"}
+		lot      = column{field: fLot, form: counts, usual: "lotsize boardlot лот размерлота"}
+		quoted   = column{field: fCurrency, usual: currency.usual + " pricecurrency tradecurrency валютацены валютасделки валютаторгов валютакотировки"}.theirs()
 		reason   = column{field: fReason, usual: "причина основание"}
 		minutes  = column{field: fMinutes, usual: "протокол"}
 	)
@@ -53,7 +68,7 @@ func tables() []*kind {
 			{field: fISIN}, {field: fIssuer, usual: "эмитент"},
 			listed(fKind, "вид тип", "ordinary preferred fund government_bond corporate_bond").or("type"),
 			{field: fSegment, usual: "сегмент"}, currency, listed(fStatus, "статус", "listed suspended delisted"),
-			{field: fUnderlying, usual: "базовыйактив"}, {field: fRatio, form: figures, usual: "коэффициент соотношение"},
+			{field: fUnderlying, usual: "базовыйактив"}, {field: fRatio, form: figures, usual: "коэффициент соотношение"}, lot,
 		}},
 		{name: "shares", build: (*record).shares, columns: []column{
 			since.needed(), code,
@@ -71,25 +86,32 @@ func tables() []*kind {
 		}},
 		{name: "trades", aliases: "deals сделки", build: (*record).trade, daily: true, columns: []column{
 			tradeID.or("id"), when, date, code, price,
-			{field: fQuantity, form: counts, required: true, usual: "qty количество колво количествошт колвошт", fallback: "size | volume vol"},
-			listed(fMethod, "trademethod tradingmode метод методторгов режимторгов режимсделки", "continuous opening_auction closing_auction block negotiated placement repo"),
+			{field: fQuantity, form: counts, required: true, waivedBy: []field{fLots}, alike: "объем", usual: "qty количество колво количествошт колвошт", fallback: "size | volume vol"},
+			listed(fMethod, "trademethod tradingmode метод методторгов режимторгов режимсделки", methodNames),
 			{field: fBuyer, usual: "buyerid покупатель"}, {field: fSeller, usual: "sellerid продавец"},
+			column{field: fStatus, usual: "state tradestatus tradestate dealstatus статус состояние статуссделки состояниесделки"}.theirs(),
+			column{field: fCancelled, usual: "canceled iscancelled iscanceled cancelflag отменена аннулирована отмена"}.theirs(),
+			column{field: fVersion, form: counts, usual: "версия"}.theirs(), quoted, lot.theirs(),
+			column{field: fLots, form: counts, usual: lotsNames, alike: "лотах лотов"}.theirs(),
+			column{field: fValue, usual: valueNames, fallback: "volume amount объем объемсделки"}.theirs(),
 		}},
 		{name: "orders", aliases: "заявки", build: (*record).order, daily: true, columns: []column{
-			orderID.or("id"), when, date, code, listed(fSide, "buysell direction направление сторона операция", "buy sell").needed(), price,
+			orderID.or("id"), when, date, code, listed(fSide, "buysell direction направление сторона операция", "buy sell").needed(), price, quoted,
 		}},
 		{name: "prices", aliases: "цены котировки", build: (*record).price, daily: true, columns: []column{
 			date.needed(), code,
 			{field: fClose, form: figures, required: true, waivedBy: []field{fValuation}, usual: closeNames, fallback: "price цена | legalcloseprice last"},
 			{field: fTurnover, form: figures, usual: "valuetraded оборот", fallback: "value"}, yield,
-			{field: fValuation, form: figures, usual: "оценка"},
+			{field: fValuation, form: figures, usual: "оценка"}, quoted,
 		}},
-		{name: "actions", build: (*record).action, columns: []column{
-			date.or("exdate эксдата").needed(), code,
+		{name: "actions", aliases: "dividends дивиденды", build: (*record).action, columns: []column{
+			column{field: fDate, form: dates, usual: date.usual, fallback: date.fallback, waivedBy: []field{fExDate, fRecordDate}}.needed(), code,
 			listed(fType, "action actiontype тип вид событие",
 				"split bonus rights dividend special_dividend return_of_capital spin_off merger remove rename").or("kind").needed(),
-			{field: fRatio, usual: "коэффициент соотношение"}, {field: fAmount, form: figures, usual: "сумма размер"}, currency,
+			{field: fRatio, usual: "коэффициент соотношение"}, {field: fAmount, form: figures, usual: "сумма размер", fallback: "value | " + dividendNames}, currency,
 			{field: fNewSymbol, usual: "newticker новыйтикер"},
+			column{field: fExDate, form: dates, usual: exDateNames, alike: "ex экс"}.theirs(),
+			column{field: fRecordDate, form: dates, usual: recordDateNames}.theirs(),
 		}},
 		{name: "rates", aliases: "курсы", build: (*record).rate, columns: []column{
 			date.needed(), currency.needed(), {field: fRate, form: figures, required: true, usual: "fxrate exchangerate курс"},
@@ -107,7 +129,7 @@ func tables() []*kind {
 		{name: "bonds", aliases: "облигации", build: (*record).bond, columns: []column{
 			code, {field: fFace, form: counts, required: true, usual: "facevalue par parvalue nominal номинал"},
 			{field: fMaturity, form: dates, required: true, usual: "maturitydate matdate погашение датапогашения"}, since,
-			{field: fCoupon, form: figures, usual: "couponrate couponpercent купон ставкакупона"},
+			{field: fCoupon, form: figures, usual: "couponrate couponpercent купон ставкакупона купоннаяставка", alike: "cpn купона ставка interestrate"},
 			{field: fFrequency, form: counts, usual: "couponfrequency частота периодичность"},
 			{field: fIssueDate, form: dates, usual: "датавыпуска датаразмещения"}, listed(fDayCount, "basis базис", "30E/360 30/360 ACT/365 ACT/360 ACT/ACT"),
 			{field: fRecordDate, form: dates, usual: "датафиксации"}, {field: fIndexedTo}, {field: fIndexRate, form: figures},

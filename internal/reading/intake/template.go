@@ -130,7 +130,7 @@ func (t *template) addSheet(k *kind) {
 		t.addColumn(k.name, place, name, c, cells)
 	}
 	for _, c := range k.columns {
-		if c.field != fDate || !k.has(fTime) { // the time has the date in it
+		if !c.foreign && (c.field != fDate || !k.has(fTime)) { // the time has the date in it
 			add(c.field.String(), c)
 		}
 	}

@@ -20,7 +20,8 @@ import (
 const maxMarketBytes = 1 << 20
 
 func (s *session) readMarketFile(ctx context.Context, j *job) error {
-	text, encoding, digest, err := table.ReadText(ctx, j.Open, s.table, maxMarketBytes)
+	options, _ := s.forTable() // Validate has returned its error
+	text, encoding, digest, err := table.ReadText(ctx, j.Open, options, maxMarketBytes)
 	var notes []string
 	if err == nil {
 		text, notes, err = checkTOML(text)
@@ -37,13 +38,16 @@ func (s *session) readMarketFile(ctx context.Context, j *job) error {
 	} else {
 		m.parse(text)
 	}
-	out := &outcome{Reading{Source: j.Name, Kind: kind, Rows: len(m.rows), How: "TOML, " + encoding, Notes: notes}, m.faults}
+	out := &outcome{reading: Reading{Source: j.Name, Kind: kind, Rows: len(m.rows), How: "TOML, " + encoding, Notes: notes}, faults: m.faults}
 	if j.outcomes[0] = out; len(m.faults) > 0 {
 		return nil
 	}
-	for i := range m.rows {
-		s.noteMarket(j, m.rows[i:])
+	for _, row := range m.rows {
+		if market, ok := row.Event.(*events.Market); ok {
+			market.Currency = s.reference.currencyCode(market.Currency)
+		}
 	}
+	s.noteReference(j.Name, m.rows)
 	err = s.sink.Add(j.Name, m.rows)
 	if refusal, ok := errors.AsType[*commands.Refusal](err); ok && len(refusal.Faults) > 0 {
 		out.faults = refusal.Faults

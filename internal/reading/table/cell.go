@@ -32,6 +32,8 @@ type Row struct {
 	Number int // the line on which it starts, or its number in a workbook
 	Cells  []Cell
 	Fault  string // why its cells cannot be trusted
+
+	constants []Cell // of the columns that [Sheet.AddConstant] made
 }
 
 // A Chunk is a run of rows. Chunks are independent, and parse their rows as they are ranged over.
@@ -41,6 +43,9 @@ type Chunk = iter.Seq[*Row]
 func (r *Row) Cell(column int) Cell {
 	if uint(column) < uint(len(r.Cells)) {
 		return r.Cells[column]
+	}
+	if i := column - MaxColumns; uint(i) < uint(len(r.constants)) {
+		return r.constants[i]
 	}
 	return Cell{}
 }
@@ -81,7 +86,7 @@ func (c Cell) Words() (string, error) {
 		return "", errors.New(c.Text)
 	}
 	for i := range len(c.Text) {
-		if b := c.Text[i]; b >= utf8.RuneSelf || b == '#' || b == '=' {
+		if b := c.Text[i]; b >= utf8.RuneSelf || b == '#' || b == '=' || b == '?' {
 			return unusualWords(c.Text)
 		}
 	}
@@ -89,10 +94,13 @@ func (c Cell) Words() (string, error) {
 }
 
 func unusualWords(text string) (string, error) {
+	if err := CheckRuined(text); err != nil {
+		return "", err
+	}
 	switch {
 	case strings.ContainsRune(text, utf8.RuneError):
 		return "", fmt.Errorf("%.40q has characters that cannot be read for certain; "+
-			"name the file's encoding with --encoding, such as windows-1251, or save it as UTF-8", text)
+			"name the file's encoding with --encoding, such as windows-1251; if that does not help, the text was ruined by being saved in the wrong encoding", text)
 	case isSpreadsheetError(text):
 		return "", fmt.Errorf("%.40q is a spreadsheet's error, not a value", text)
 	case len(text) > 2 && strings.HasPrefix(text, `="`) && strings.HasSuffix(text, `"`):

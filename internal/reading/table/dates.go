@@ -67,7 +67,7 @@ func (s *Sheet) Dates(ctx context.Context, column int) *Dates {
 	d := &Dates{sheet: s}
 	d.evidence = sync.OnceValues(func() (evidence, error) {
 		e := evidence{possible: DMY | MDY | YMD, dotted: true}
-		err := s.survey(ctx, column, func(row int, cell Cell) bool {
+		err := s.survey(ctx, []int{column}, func(row int, cell Cell) bool {
 			if w, ok := parseWritten(cell.Text); ok && w.unsettled() {
 				e.add(w, row, cell.Text)
 			}
@@ -203,7 +203,7 @@ func (d *Dates) serial(cell Cell) (string, bool) {
 			days = seconds / secondsPerDay
 		}
 	}
-	return serialCell(days, dateFormat, inWorkbook && sheet.book.from1904).Text, true
+	return serialCell(days, dateFormat, inWorkbook && sheet.from1904).Text, true
 }
 
 // halfConverted reports whether a workbook's column looks like dates that were opened under the wrong
@@ -214,7 +214,7 @@ func (s *Sheet) halfConverted(ctx context.Context, column int) (bool, error) {
 		return false, nil
 	}
 	var exchangeable, cleared bool
-	err := s.survey(ctx, column, func(_ int, cell Cell) bool {
+	err := s.survey(ctx, []int{column}, func(_ int, cell Cell) bool {
 		switch w, ok := parseWritten(cell.Text); {
 		case !ok:
 		case cell.Kind == Moment:

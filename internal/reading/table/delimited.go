@@ -103,7 +103,7 @@ func (d *delimited) overflow(row *Row, named int) string {
 }
 
 func (s *Sheet) isNumeric(column int) bool {
-	return slices.ContainsFunc(s.numbers, func(n *Numbers) bool { return n.column == column })
+	return slices.ContainsFunc(s.numbers, func(n *Numbers) bool { return slices.Contains(n.columns, column) })
 }
 
 // lastRowEnd returns the offset after the last line feed that is outside quotation marks. It agrees

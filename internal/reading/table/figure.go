@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -138,4 +139,52 @@ func (s *Sheet) Lone(text string) (events.Number, bool) {
 	}
 	n, err := f.value(mark)
 	return n, ok && err == nil && !f.percent && (mark != 0 || !f.ambiguous)
+}
+
+// An Estimate is a figure that is only compared with another, and never recorded. So it need not be exact,
+// and if it is such as 1,234 it may have either meaning.
+type Estimate struct {
+	readings [2]struct{ value, step float64 } // step is the unit of the last digit
+}
+
+// EstimateOf reads a cell as an estimate, and reports whether it is a number.
+func EstimateOf(cell Cell) (e Estimate, ok bool) {
+	f, ok := parseFigure(cell.Text)
+	if !ok || f.percent {
+		return e, false
+	}
+	marks := [2]Mark{f.mark, f.mark}
+	if f.ambiguous && cell.Kind == Text {
+		marks[1] = f.mark.other()
+	}
+	for i, mark := range marks {
+		var value float64
+		places, fraction := 0, false
+		for j := range len(f.digits) {
+			if b := f.digits[j]; !isDigit(b) {
+				fraction = fraction || Mark(b) == mark
+			} else if value = 10*value + float64(b-'0'); fraction {
+				places++
+			}
+		}
+		if f.exponent != "" {
+			shift, _ := strconv.Atoi(f.exponent[1:]) // parseFigure checked it
+			places -= shift
+		}
+		step := math.Pow10(-places)
+		e.readings[i].value, e.readings[i].step = value*step, step
+	}
+	return e, true
+}
+
+// Near reports whether the figure, without its sign, may be x rounded or cut, give or take slack.
+func (e Estimate) Near(x, slack float64) bool {
+	const noise = 1e-12 // of binary fractions
+	x = math.Abs(x)
+	for _, r := range e.readings {
+		if math.Abs(r.value-x) < r.step*(1-1e-6)+slack+x*noise {
+			return true
+		}
+	}
+	return false
 }

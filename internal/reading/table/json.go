@@ -122,19 +122,11 @@ type Member struct {
 // Members appends the members of a JSON object to dst. Unlike decoding into a map it keeps numbers
 // as they are written, and refuses a key that is given twice.
 func Members(dst []Member, object string) ([]Member, error) {
-	const spaces = " \t\r\n"
-	rest, isObject := strings.CutPrefix(strings.TrimLeft(object, spaces), "{")
-	if !isObject || !json.Valid([]byte(object)) {
+	object = strings.TrimLeft(object, jsonSpaces)
+	if !strings.HasPrefix(object, "{") || !json.Valid([]byte(object)) {
 		return dst, errors.New("this is not one whole JSON object")
 	}
-	for {
-		if rest = strings.TrimLeft(rest, spaces+","); rest[0] == '}' {
-			return dst, nil
-		}
-		var key, value string
-		key, rest = cutValue(rest)
-		value, rest = cutValue(strings.TrimLeft(rest, spaces+":"))
-		key = unquote(key)
+	for key, value := range rawMembers(object) {
 		if len(dst) == MaxColumns {
 			return dst, fmt.Errorf("the object has more than %d keys", MaxColumns)
 		}
@@ -143,6 +135,7 @@ func Members(dst []Member, object string) ([]Member, error) {
 		}
 		dst = append(dst, Member{key, jsonCell(value)})
 	}
+	return dst, nil
 }
 
 // cutValue takes the first value off valid JSON.
@@ -159,7 +152,7 @@ func cutValue(text string) (value, rest string) {
 			depth++
 		case depth > 0 && (b == '}' || b == ']'):
 			depth--
-		case depth == 0 && (b <= ' ' || b == ',' || b == ':' || b == '}'):
+		case depth == 0 && (b <= ' ' || b == ',' || b == ':' || b == '}' || b == ']'):
 			return text[:i], text[i:]
 		}
 	}

@@ -34,9 +34,9 @@ func (m Mark) String() string {
 // cell that contradicts it is refused. If there is no such cell, 1,234 is settled by the option, else
 // by the sheet's other figures, else not at all.
 type Numbers struct {
-	sheet  *Sheet
-	column int
-	counts bool
+	sheet   *Sheet
+	columns []int
+	counts  bool
 
 	proof    func() (proof, error)
 	fallback func() (Mark, error)
@@ -53,9 +53,14 @@ type proof struct {
 // Numbers returns the reader of a column. Counts says that it holds numbers of things, which are
 // seldom fractions. All of a sheet's readers are made before any is used.
 func (s *Sheet) Numbers(ctx context.Context, column int, counts bool) *Numbers {
-	n := &Numbers{sheet: s, column: column, counts: counts}
+	return s.NumbersAcross(ctx, []int{column}, counts)
+}
+
+// NumbersAcross returns one reader for several columns of the same figure, such as a close for each symbol.
+func (s *Sheet) NumbersAcross(ctx context.Context, columns []int, counts bool) *Numbers {
+	n := &Numbers{sheet: s, columns: columns, counts: counts}
 	n.proof = sync.OnceValues(func() (found proof, err error) {
-		err = s.survey(ctx, column, func(row int, cell Cell) bool {
+		err = s.survey(ctx, columns, func(row int, cell Cell) bool {
 			if f, ok := parseFigure(cell.Text); ok && cell.Kind == Text && !f.ambiguous {
 				found = proof{f.mark, row, cell.Text}
 			}

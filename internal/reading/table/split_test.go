@@ -37,7 +37,7 @@ func allRows(t *testing.T, s *Sheet) (rows []Row) {
 	t.Helper()
 	require.NoError(t, s.Read(t.Context(), func(chunk Chunk) error {
 		for row := range chunk {
-			rows = append(rows, Row{row.Number, append([]Cell(nil), row.Cells...), row.Fault})
+			rows = append(rows, Row{Number: row.Number, Cells: append([]Cell(nil), row.Cells...), Fault: row.Fault})
 		}
 		return nil
 	}))

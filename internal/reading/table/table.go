@@ -29,9 +29,16 @@ const (
 	MaxColumns       = 16384 // as in Excel
 	MaxTitleRows     = 100
 	maxWorkbookBytes = 100 << 20
-	maxUnpackedBytes = 1 << 30  // of a workbook's parts together
-	maxStringsBytes  = 64 << 20 // of a workbook's shared texts, which are held in memory
-	maxDocumentBytes = 32 << 20 // of a JSON array, which is not streamed
+	maxUnpackedBytes = 1 << 30   // of a workbook's parts together
+	maxStringsBytes  = 64 << 20  // of a workbook's shared texts, which are held in memory
+	maxDocumentBytes = 32 << 20  // of a JSON document, which is not streamed
+	maxMarkupBytes   = 64 << 20  // of HTML or XML
+	maxGridBytes     = 128 << 20 // of the cells of a format that is held in memory
+	maxSheets        = 4096      // of such a format
+	maxStyles        = 1 << 17   // twice what Excel allows
+
+	cellBytes   = 24 // what a Cell and a string take in memory, beside their text
+	stringBytes = 16
 
 	headBytes  = 64 << 10 // the start of a file, in which its format and its header are looked for
 	chunkBytes = 256 << 10
@@ -67,6 +74,11 @@ type File struct {
 	digest  string
 }
 
+const (
+	zipSignature      = "PK\x03\x04"
+	compoundSignature = "\xd0\xcf\x11\xe0" // of the container of an .xls workbook
+)
+
 // Open recognises a file by its content.
 func Open(ctx context.Context, open Opener, o Options) (*File, error) {
 	f := &File{open: open, options: o}
@@ -74,7 +86,7 @@ func Open(ctx context.Context, open Opener, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+	if bytes.HasPrefix(head, []byte(zipSignature)) || bytes.HasPrefix(head, []byte(compoundSignature)) {
 		return f, f.openWorkbook()
 	}
 	if cause := foreignFormat(head); cause != "" {
@@ -148,17 +160,10 @@ func (report progress) Write(p []byte) (int, error) {
 func foreignFormat(head []byte) string {
 	start := strings.ToLower(trim(string(head[:min(len(head), 64)])))
 	switch {
-	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return "this is an old .xls workbook, or one with a password; save it as .xlsx without a password, or as CSV"
 	case strings.HasPrefix(start, "sqlite format"):
 		return "this is a database, such as a ledger, and not a table"
 	case strings.HasPrefix(start, "%pdf"):
 		return "this is a PDF, not a table; ask for the figures as CSV or .xlsx"
-	}
-	for _, tag := range []string{"<?xml", "<!doctype", "<html", "<table"} {
-		if strings.HasPrefix(start, tag) {
-			return "this is a web page or XML, not a table; open it in a spreadsheet and save it as .xlsx or CSV"
-		}
 	}
 	return ""
 }

@@ -24,8 +24,8 @@ type text struct {
 	named   atomic.Pointer[string]
 }
 
-func (f *File) openText(ctx context.Context, head []byte) error {
-	t, head, err := newText(ctx, f, head)
+func (f *File) openText(ctx context.Context, raw []byte) error {
+	t, head, err := newText(ctx, f, raw)
 	if err != nil {
 		return err
 	}
@@ -33,9 +33,17 @@ func (f *File) openText(ctx context.Context, head []byte) error {
 	if err != nil {
 		return err
 	}
+	start := trim(top)
+	if isMarkup(start) {
+		return f.openMarkup(ctx, raw)
+	}
+	if LooksColumnar(start) {
+		if f.Sheets, err = columnarSheets(t, top); err != nil || len(f.Sheets) > 0 {
+			return err
+		}
+	}
 	sheet := &Sheet{options: f.options, pointed: true}
 	f.Sheets = []*Sheet{sheet}
-	start := trim(top)
 	if rest, ok := strings.CutPrefix(start, "["); ok && strings.HasPrefix(trim(rest), "{") {
 		sheet.source = &objects{text: t, array: true}
 	} else if rest, ok := strings.CutPrefix(start, "{"); ok && strings.HasPrefix(trim(rest), `"`) {

@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"context"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -20,7 +21,12 @@ type workbook struct {
 	texts    []string
 	formats  []numberFormat // by a cell's style
 	from1904 bool
+	// recalculates says that the workbook asks to be calculated when it is opened, as those do that programs
+	// write with a placeholder for each formula's value.
+	recalculates bool
 }
+
+var errTooManyTexts = fmt.Errorf("the workbook has more than %d MB of different texts; save its tables as CSV", maxStringsBytes>>20)
 
 func (f *File) openWorkbook() error {
 	var data []byte
@@ -36,6 +42,18 @@ func (f *File) openWorkbook() error {
 		return err
 	}
 	f.options.Progress, f.size = report, int64(len(data))
+	if bytes.HasPrefix(data, []byte(compoundSignature)) {
+		book, err := readXLS(data, f.options)
+		if err == nil {
+			f.Sheets = book.sheets(f.options)
+		}
+		return err
+	}
+	return f.openArchive(data)
+}
+
+// openArchive opens an .xlsx or .ods workbook.
+func (f *File) openArchive(data []byte) error {
 	archive, err := zip.NewReader(bytes.NewReader(data), f.size)
 	if err != nil {
 		return damaged(err)
@@ -49,24 +67,60 @@ func (f *File) openWorkbook() error {
 		}
 		w.parts[strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))] = part
 	}
-	if w.parts["xl/workbook.xml"] == nil {
-		return errors.New("this is an archive, but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+	if w.parts["content.xml"] != nil && w.parts["mimetype"] != nil {
+		return w.read("content.xml", func(content io.Reader) error {
+			book, err := readODS(content)
+			f.Sheets = book.sheets(f.options)
+			return err
+		})
 	}
-	f.Sheets, err = w.load(f.options)
+	main, err := w.mainPart()
+	if err == nil {
+		f.Sheets, err = w.load(main, f.options)
+	}
 	return err
 }
+
+// mainPart returns the name of the part that lists the sheets, which the package's relationships give.
+func (w *workbook) mainPart() (string, error) {
+	const relationships = "_rels/.rels"
+	main := "xl/workbook.xml"
+	if w.parts[relationships] != nil {
+		err := w.elements(relationships, func(_ *part, e xml.StartElement) error {
+			if target := targetOf(e, "."); path.Base(attribute(e, "Type")) == "officeDocument" && w.parts[strings.ToLower(target)] != nil {
+				main = target
+			}
+			return nil
+		})
+		if err != nil {
+			return "", err
+		}
+	}
+	if w.parts[strings.ToLower(main)] == nil || path.Ext(main) == ".bin" || strings.HasPrefix(main, "word/") {
+		return "", errors.New("this is an archive, but not an .xlsx or .ods workbook; unpack it, or save it as .xlsx or CSV")
+	}
+	return main, nil
+}
+
+// targetOf returns the part that a relationship points to, from a part in a folder.
+func targetOf(relationship xml.StartElement, folder string) string {
+	target, absolute := strings.CutPrefix(attribute(relationship, "Target"), "/")
+	if absolute {
+		return target
+	}
+	return path.Join(folder, target)
+}
+
+func isTrue(flag string) bool { return flag == "1" || flag == "true" }
 
 func damaged(err error) error {
 	return fmt.Errorf("the workbook is damaged (%w); open it in a spreadsheet and save it again", err)
 }
 
-func (w *workbook) load(o Options) ([]*Sheet, error) {
+func (w *workbook) load(main string, o Options) ([]*Sheet, error) {
 	targets := map[string]string{}
-	err := w.elements("xl/_rels/workbook.xml.rels", func(_ *part, e xml.StartElement) error {
-		target, absolute := strings.CutPrefix(attribute(e, "Target"), "/")
-		if !absolute {
-			target = path.Join("xl", target)
-		}
+	err := w.elements(path.Join(path.Dir(main), "_rels", path.Base(main)+".rels"), func(_ *part, e xml.StartElement) error {
+		target := targetOf(e, path.Dir(main))
 		switch path.Base(attribute(e, "Type")) {
 		case "worksheet":
 			targets[attribute(e, "Id")] = target
@@ -81,14 +135,14 @@ func (w *workbook) load(o Options) ([]*Sheet, error) {
 		return nil, err
 	}
 	var sheets []*Sheet
-	err = w.elements("xl/workbook.xml", func(_ *part, e xml.StartElement) error {
-		if flag := attribute(e, "date1904"); e.Name.Local == "workbookPr" && (flag == "1" || flag == "true") {
-			w.from1904 = true
-		}
+	err = w.elements(main, func(_ *part, e xml.StartElement) error {
+		w.from1904 = w.from1904 || e.Name.Local == "workbookPr" && isTrue(attribute(e, "date1904"))
+		w.recalculates = w.recalculates || e.Name.Local == "calcPr" && isTrue(attribute(e, "fullCalcOnLoad"))
 		if target := targets[attribute(e, "id")]; e.Name.Local == "sheet" && target != "" {
 			delete(targets, attribute(e, "id"))
 			sheet := &Sheet{Name: attribute(e, "name"), Hidden: strings.HasSuffix(attribute(e, "state"), "idden"), options: o}
-			sheet.source = &worksheet{book: w, sheet: sheet, path: target}
+			rows := func(ctx context.Context, yield func(Row) error) error { return w.rows(ctx, target, yield) }
+			sheet.source = &worksheet{format: "xlsx", from1904: w.from1904, sheet: sheet, rows: rows}
 			sheets = append(sheets, sheet)
 		}
 		return nil
@@ -97,24 +151,22 @@ func (w *workbook) load(o Options) ([]*Sheet, error) {
 }
 
 func (w *workbook) loadTexts(name string) error {
-	const overhead = 16 // of a string
 	size := 0
 	w.texts = nil
 	return w.elements(name, func(p *part, e xml.StartElement) error {
 		if e.Name.Local != "si" {
 			return nil
 		}
-		text, _, err := p.content()
-		if size += len(text) + overhead; size > maxStringsBytes {
-			return fmt.Errorf("the workbook has more than %d MB of different texts; save its tables as CSV", maxStringsBytes>>20)
+		c, err := p.content()
+		if size += len(c.text) + stringBytes; size > maxStringsBytes {
+			return errTooManyTexts
 		}
-		w.texts = append(w.texts, trim(text))
+		w.texts = append(w.texts, trim(c.text))
 		return err
 	})
 }
 
 func (w *workbook) loadFormats(name string) error {
-	const maxStyles = 1 << 17 // twice what Excel allows
 	custom, ofCells := map[int]numberFormat{}, false
 	w.formats = nil
 	return w.elements(name, func(_ *part, e xml.StartElement) error {
@@ -140,16 +192,20 @@ func (w *workbook) loadFormats(name string) error {
 	})
 }
 
-// A part is one XML file of a workbook, being read.
-type part struct {
-	decoder *xml.Decoder
-	// allowance bounds what one element can make the decoder hold.
-	allowance io.LimitedReader
-	closed    bool // whether the visitor read the element to its end
-}
-
 // elements calls visit at the start of each element of a part.
 func (w *workbook) elements(name string, visit func(*part, xml.StartElement) error) error {
+	return w.read(name, func(r io.Reader) error {
+		p := newPart(r)
+		return p.tokens(func(token xml.Token) error {
+			if e, ok := token.(xml.StartElement); ok {
+				return visit(p, e)
+			}
+			return nil
+		})
+	})
+}
+
+func (w *workbook) read(name string, use func(io.Reader) error) error {
 	file := w.parts[strings.ToLower(name)]
 	if file == nil {
 		return damaged(fmt.Errorf("it has no %.80s", name))
@@ -159,92 +215,5 @@ func (w *workbook) elements(name string, visit func(*part, xml.StartElement) err
 		return damaged(err)
 	}
 	defer r.Close()
-	p := &part{allowance: io.LimitedReader{R: r}}
-	p.decoder = xml.NewDecoder(&p.allowance)
-	for depth := 0; ; {
-		p.allowance.N = MaxRowBytes
-		token, err := p.decoder.RawToken()
-		if errors.Is(err, io.EOF) && depth == 0 && p.allowance.N > 0 {
-			return nil
-		} else if err != nil {
-			return p.failure(err)
-		}
-		switch e := token.(type) {
-		case xml.StartElement:
-			p.closed = false
-			if err := visit(p, e); err != nil {
-				return err
-			}
-			if !p.closed {
-				depth++
-			}
-		case xml.EndElement:
-			depth--
-		}
-	}
-}
-
-func (p *part) failure(err error) error {
-	if p.allowance.N <= 0 {
-		return fmt.Errorf("the workbook has a cell of more than %d MB", MaxRowBytes>>20)
-	}
-	return damaged(err)
-}
-
-// content reads to the end of the cell or shared text that has just started. It returns the value,
-// and whether it is a formula that was never calculated.
-func (p *part) content() (value string, uncalculated bool, err error) {
-	var text []byte
-	var wanted, phonetic, formula bool
-	for depth := 1; depth > 0; {
-		token, err := p.decoder.RawToken()
-		if err != nil {
-			return "", false, p.failure(err)
-		}
-		switch e := token.(type) {
-		case xml.StartElement:
-			depth++
-			wanted = e.Name.Local == "v" || e.Name.Local == "t" && !phonetic
-			phonetic = phonetic || e.Name.Local == "rPh"
-			formula = formula || e.Name.Local == "f"
-		case xml.EndElement:
-			depth--
-			wanted, phonetic = false, phonetic && e.Name.Local != "rPh"
-		case xml.CharData:
-			if wanted {
-				text = append(text, e...)
-			}
-		}
-	}
-	p.closed = true
-	return unescape(string(text)), formula && len(text) == 0, nil
-}
-
-// unescape reads the _x000D_ with which the format writes characters that XML cannot hold.
-func unescape(text string) string {
-	if !strings.Contains(text, "_x") {
-		return text
-	}
-	var out strings.Builder
-	for text != "" {
-		if len(text) >= 7 && strings.HasPrefix(text, "_x") && text[6] == '_' {
-			if code, err := strconv.ParseUint(text[2:6], 16, 16); err == nil {
-				out.WriteRune(rune(code))
-				text = text[7:]
-				continue
-			}
-		}
-		out.WriteByte(text[0])
-		text = text[1:]
-	}
-	return strings.ReplaceAll(out.String(), "\r\n", "\n")
-}
-
-func attribute(e xml.StartElement, name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
+	return use(r)
 }

@@ -13,14 +13,15 @@ import (
 	"github.com/indexledger/indexledger/events"
 )
 
-// A worksheet is one sheet of a workbook.
+// A worksheet is one sheet of a workbook, in any format.
 type worksheet struct {
-	book  *workbook
-	sheet *Sheet
-	path  string
+	format   string
+	from1904 bool
+	sheet    *Sheet
+	rows     func(ctx context.Context, yield func(Row) error) error
 }
 
-func (w *worksheet) describe() string { return "xlsx" }
+func (w *worksheet) describe() string { return w.format }
 
 func (w *worksheet) header(ctx context.Context, rate Rater) (heading, error) {
 	var h heading
@@ -37,7 +38,6 @@ func (w *worksheet) header(ctx context.Context, rate Rater) (heading, error) {
 }
 
 func (w *worksheet) chunks(ctx context.Context, _ bool, yield func(Chunk) error) error {
-	const cellBytes = 24
 	var rows []Row
 	size := 0
 	flush := func() error {
@@ -70,7 +70,8 @@ func (w *worksheet) chunks(ctx context.Context, _ bool, yield func(Chunk) error)
 	return flush()
 }
 
-func (w *worksheet) rows(ctx context.Context, yield func(Row) error) error {
+// rows streams an xlsx sheet.
+func (w *workbook) rows(ctx context.Context, path string, yield func(Row) error) error {
 	var row Row
 	var column, size int
 	finish := func() error {
@@ -79,7 +80,7 @@ func (w *worksheet) rows(ctx context.Context, yield func(Row) error) error {
 		}
 		return yield(row)
 	}
-	err := w.book.elements(w.path, func(p *part, e xml.StartElement) error {
+	err := w.elements(path, func(p *part, e xml.StartElement) error {
 		switch e.Name.Local {
 		case "row":
 			err := finish()
@@ -88,7 +89,7 @@ func (w *worksheet) rows(ctx context.Context, yield func(Row) error) error {
 			return err
 		case "c":
 			column = columnOf(attribute(e, "r"), column+1)
-			cell, err := w.book.cell(p, e)
+			cell, err := w.cell(p, e)
 			if err != nil || cell.Text == "" {
 				return err
 			}
@@ -121,10 +122,16 @@ func columnOf(reference string, otherwise int) int {
 func (w *workbook) cell(p *part, e xml.StartElement) (Cell, error) {
 	kind := attribute(e, "t")
 	style, _ := strconv.Atoi(attribute(e, "s")) // the first if it is not given
-	value, uncalculated, err := p.content()
+	c, err := p.content()
+	value := c.value
+	if c.text != "" && (kind == "inlineStr" || value == "") {
+		value = c.text
+	}
+	// A spreadsheet stores the result "" as an empty value of the kind str.
+	emptyResult := kind == "str" && c.hasValue && !w.recalculates
 	switch {
-	case uncalculated && kind != "str":
-		return Cell{"is a formula that was never calculated; open the workbook in a spreadsheet and save it", Broken}, err
+	case c.formula && (value == "" && !emptyResult || value == "0" && kind != "s" && w.recalculates):
+		return uncalculatedCell, err
 	case value == "":
 		return Cell{}, err
 	}
@@ -136,34 +143,49 @@ func (w *workbook) cell(p *part, e xml.StartElement) (Cell, error) {
 		}
 		return Cell{Text: w.texts[i]}, nil
 	case "b":
-		return Cell{Text: strconv.FormatBool(value == "1" || value == "true")}, nil
+		return Cell{Text: strconv.FormatBool(isTrue(value))}, nil
 	case "e":
-		return Cell{fmt.Sprintf("%.40q is a spreadsheet's error, not a value", value), Broken}, nil
+		return errorCell(value), nil
 	case "", "n":
 		format := plainFormat
 		if uint(style) < uint(len(w.formats)) {
 			format = w.formats[style]
 		}
-		return w.number(value, format), nil
+		return parsedNumberCell(value, format, w.from1904), nil
 	}
 	return Cell{Text: trim(value)}, nil
+}
+
+var uncalculatedCell = Cell{"is a formula that was never calculated; open the workbook in a spreadsheet, recalculate it and save it", Broken}
+
+// errorCell keeps #N/A as text, since it can stand for a missing price. [Cell.Words] refuses either.
+func errorCell(text string) Cell {
+	if isSpreadsheetError(text) {
+		return Cell{Text: text}
+	}
+	return Cell{fmt.Sprintf("%.40q is a spreadsheet's error, not a value", text), Broken}
 }
 
 // spreadsheetDigits is how many digits a spreadsheet keeps. Any after them are the noise of binary
 // fractions, as in 0.15000000000000002.
 const spreadsheetDigits = 15
 
-func (w *workbook) number(value string, format numberFormat) Cell {
+func parsedNumberCell(value string, format numberFormat, from1904 bool) Cell {
 	float, err := strconv.ParseFloat(value, 64)
 	if err != nil {
 		return Cell{fmt.Sprintf("%.40q is not a number", value), Broken}
 	}
+	return numberCell(float, format, from1904)
+}
+
+// numberCell returns a spreadsheet's number as its format shows it: a figure, a percent, a date or a time.
+func numberCell(float float64, format numberFormat, from1904 bool) Cell {
 	const lastSerial = 2958465 // 9999-12-31
 	if format >= dateFormat && float >= 0 && float <= lastSerial {
-		return serialCell(float, format, w.from1904)
+		return serialCell(float, format, from1904)
 	}
 	if math.Abs(float) >= 1e15 {
-		return Cell{fmt.Sprintf("%.40s has lost digits, as a spreadsheet keeps only %d; enter it as text", value, spreadsheetDigits), Broken}
+		return Cell{fmt.Sprintf("%g has lost digits, as a spreadsheet keeps only %d; enter it as text", float, spreadsheetDigits), Broken}
 	}
 	suffix := ""
 	if format == percentFormat {

@@ -107,7 +107,7 @@ func (l *Ledger) ImportPaths(paths ...string) commands.Receipt {
 func (l *Ledger) read(inputs []intake.Input, correction string) (commands.Receipt, error) {
 	var rows commands.Intake
 	defer rows.Close()
-	if _, err := intake.Read(l.tb.Context(), inputs, intake.Options{Zone: l.Now().ReferenceData().Zone()}, editionIntake{&rows, l.edition}); err != nil {
+	if _, err := intake.Read(l.tb.Context(), inputs, intake.Options{Ledger: l.Now().ReferenceData()}, editionIntake{&rows, l.edition}); err != nil {
 		return commands.Receipt{}, err
 	}
 	return l.Try(commands.Import{Rows: &rows, Correction: correction})

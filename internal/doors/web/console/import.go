@@ -4,7 +4,6 @@ import (
 	"io"
 	"net/http"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/indexledger/indexledger/commands"
@@ -18,6 +17,7 @@ type importPage struct {
 	Receipt   *reportView
 	Previewed string // the fingerprint of a preview's files and options, if it would record anything
 	Done      bool
+	Columns   []columnChoice
 }
 
 // Kinds returns what a file can be read as.
@@ -38,6 +38,7 @@ func (rq *request) importFiles() error {
 }
 
 func (p *importPage) previewOrRecord() error {
+	p.Columns = p.chosenColumns()
 	options, err := p.options()
 	if err != nil {
 		return err
@@ -50,13 +51,17 @@ func (p *importPage) previewOrRecord() error {
 	defer rows.Close()
 	readings, err := intake.Read(p.ctx, inputs, options, rows)
 	if err != nil {
+		p.offerColumns(err)
 		return err
 	}
 	slices.Sort(rows.hashes)
-	for _, name := range []string{"as", "decimal", "date_order", "encoding", "map"} {
-		rows.hashes = append(rows.hashes, p.Field(name))
+	for _, s := range options.Settings() {
+		rows.hashes = append(rows.hashes, s.Option+" "+s.Value)
 	}
-	offered := fingerprint(rows.hashes...)
+	for _, reading := range readings { // a layout that is saved meanwhile changes the reading, and not the options
+		rows.hashes = append(rows.hashes, reading.Notes...)
+	}
+	offered := fingerprint(append(rows.hashes, options.Layout, options.SaveLayout)...)
 	request := p.writeRequest(offered)
 	request.DryRun = p.Field("record") != offered
 	receipt, err := p.Ledger.Do(p.ctx, request, commands.Import{Rows: &rows.Intake, FactsOnly: true})
@@ -70,21 +75,6 @@ func (p *importPage) previewOrRecord() error {
 		p.Receipt.Notes = append(p.Receipt.Notes, "The files or the options changed after the last preview, so this is a new one.")
 	}
 	return err
-}
-
-func (p *importPage) options() (intake.Options, error) {
-	o := intake.Options{
-		As: p.Field("as"), Decimal: p.Field("decimal"), DateOrder: p.Field("date_order"), Encoding: p.Field("encoding"),
-		Map: map[string]string{}, Zone: p.view.ReferenceData().Zone(),
-	}
-	for _, pair := range query.SplitList(p.Field("map")) {
-		ours, theirs, _ := strings.Cut(pair, "=")
-		o.Map[strings.TrimSpace(ours)] = strings.TrimSpace(theirs)
-	}
-	if err := o.Validate(); err != nil {
-		return o, query.Invalid(err.Error())
-	}
-	return o, nil
 }
 
 func (p *importPage) inputs() ([]intake.Input, error) {

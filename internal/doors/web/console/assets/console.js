@@ -124,7 +124,8 @@ function parse(html) {
 
 function keepFiles(form) {
   const outcome = form.querySelector("#outcome");
-  form.addEventListener("change", () => outcome.replaceChildren());
+  // Other files start afresh. Another option withdraws the preview, and keeps the choice of columns.
+  form.addEventListener("change", ({ target }) => (target.type === "file" ? outcome.replaceChildren() : outcome.querySelector("#record")?.closest("section").remove()));
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     if (form.ariaBusy === "true") return;
@@ -133,7 +134,7 @@ function keepFiles(form) {
       const response = await fetch(form.action, { method: "POST", body: new FormData(form, event.submitter) });
       const page = parse(await response.text());
       outcome.replaceChildren(...(page.querySelector("#outcome") ?? page.querySelector("main") ?? page.body).childNodes);
-      outcome.querySelector("noscript")?.remove();
+      outcome.querySelectorAll("noscript").forEach((note) => note.remove());
     } catch {
       const note = element("p", "No answer came. If a file has changed since you chose it, choose it again. A preview shows whether anything was recorded.");
       note.className = "note bad";

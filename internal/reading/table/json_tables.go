@@ -1,0 +1,143 @@
+package table
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"strings"
+)
+
+// A columnar is a JSON table that names its columns once, as the Moscow Exchange's service writes it:
+//
+//	{"history": {"columns": ["SECID", "CLOSE"], "data": [["SBER", 300.5]]}}
+type columnar struct {
+	text    *text
+	columns []Cell
+	data    string // a valid JSON array
+}
+
+// LooksColumnar reports whether the start of a file is that of a document of such tables.
+func LooksColumnar(start string) bool {
+	return strings.HasPrefix(trim(start), "{") && strings.Contains(start, `"columns"`)
+}
+
+// columnarSheets returns the tables of a document, or none if it is JSON Lines after all.
+func columnarSheets(t *text, top string) ([]*Sheet, error) {
+	if first, rest, _ := strings.Cut(trim(top), "\n"); json.Valid([]byte(first)) && trim(rest) != "" {
+		return nil, nil
+	}
+	report := t.file.options.Progress
+	t.file.options.Progress = nil // the file may yet be read as JSON Lines
+	defer func() { t.file.options.Progress = report }()
+	document, err := t.whole(true, maxDocumentBytes)
+	if err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal([]byte(document), &struct{}{}); err != nil {
+		return nil, fmt.Errorf("this is not valid JSON: %w", err)
+	}
+	var sheets []*Sheet
+	add := func(name, object string) {
+		// A cursor is the service's note of which page this is.
+		if table := parseColumnar(t, object); table != nil && !strings.HasSuffix(name, ".cursor") {
+			sheets = append(sheets, &Sheet{Name: name, Optional: name != "", source: table, options: t.file.options, pointed: true})
+		}
+	}
+	add("", trim(document))
+	for name, value := range rawMembers(trim(document)) {
+		if add(name, value); len(sheets) > maxSheets {
+			return nil, fmt.Errorf("it has more than %d tables", maxSheets)
+		}
+	}
+	if len(sheets) > 0 {
+		t.file.size = int64(len(document))
+	}
+	return sheets, nil
+}
+
+func parseColumnar(t *text, object string) *columnar {
+	c := &columnar{text: t}
+	for key, value := range rawMembers(object) {
+		switch {
+		case value[0] != '[':
+		case key == "data":
+			c.data = value
+		case key == "columns":
+			c.columns, _ = cellsOf(nil, value)
+		}
+	}
+	if c.data == "" || len(c.columns) == 0 {
+		return nil
+	}
+	return c
+}
+
+const jsonSpaces = " \t\r\n"
+
+// rawMembers yields the keys and values of valid JSON, if it is an object.
+func rawMembers(object string) iter.Seq2[string, string] {
+	return func(yield func(key, value string) bool) {
+		rest, more := strings.CutPrefix(object, "{")
+		for more {
+			if rest = strings.TrimLeft(rest, jsonSpaces+","); rest[0] == '}' {
+				return
+			}
+			var key, value string
+			key, rest = cutValue(rest)
+			value, rest = cutValue(strings.TrimLeft(rest, jsonSpaces+":"))
+			more = yield(unquote(key), value)
+		}
+	}
+}
+
+// rawItems yields the elements of valid JSON, if it is an array.
+func rawItems(array string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		rest, more := strings.CutPrefix(array, "[")
+		for more {
+			if rest = strings.TrimLeft(rest, jsonSpaces+","); rest[0] == ']' {
+				return
+			}
+			var item string
+			item, rest = cutValue(rest)
+			more = yield(item)
+		}
+	}
+}
+
+// cellsOf appends an array's elements to dst, and reports false if they are more than a row may have.
+func cellsOf(dst []Cell, array string) ([]Cell, bool) {
+	for item := range rawItems(array) {
+		if len(dst) == MaxColumns {
+			return dst, false
+		}
+		dst = append(dst, jsonCell(item))
+	}
+	return dst, true
+}
+
+func (c *columnar) describe() string { return c.text.describe("JSON of columns and data") }
+
+func (c *columnar) header(context.Context, Rater) (heading, error) {
+	return heading{rows: []Row{{Cells: c.columns}}}, nil
+}
+
+func (c *columnar) chunks(ctx context.Context, _ bool, yield func(Chunk) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return yield(func(yield func(*Row) bool) {
+		var row Row
+		for item := range rawItems(c.data) {
+			var whole bool
+			row.Number, row.Fault = row.Number+1, ""
+			if row.Cells, whole = cellsOf(row.Cells[:0], item); !whole || len(row.Cells) != len(c.columns) {
+				row.Fault = fmt.Sprintf("the row is not a list of %d values, one for each column", len(c.columns))
+			}
+			if (filled(row.Cells) || row.Fault != "") && !yield(&row) {
+				return
+			}
+		}
+	})
+}
