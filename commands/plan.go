@@ -208,7 +208,6 @@ func (p *plan) stageFacts() error {
 			return refusalOf([]Fault{f.faultOf(err)})
 		}
 		batch.Body, batch.Date = append(batch.Body, '\n'), min(batch.Date, f.event.Day())
-		batch.Format = max(batch.Format, events.FormatOf(f.event))
 		p.receipt.Events = append(p.receipt.Events, f.event)
 		if i+1 < len(p.facts) && p.facts[i+1].event.Type() == batch.Type && p.facts[i+1].source == f.source && len(batch.Body) < maxBatchBytes {
 			continue

@@ -116,7 +116,7 @@ func (p *plan) memberChanges(ctx context.Context, basket *events.Basket) ([]Memb
 	}
 	for _, m := range current.Members {
 		symbol := m.Symbol
-		if s, err := p.view.ReferenceData().Security(symbol); err == nil {
+		if s, err := p.view.ReferenceData().SecurityOn(symbol, current.Date); err == nil {
 			symbol = s.Symbol(basket.Date)
 		}
 		at := slices.IndexFunc(changes, func(c MemberChange) bool { return c.Symbol == symbol })

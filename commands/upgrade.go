@@ -13,7 +13,9 @@ import (
 // moves. Those that were published stay as they were until they are restated. A ledger that is at the
 // latest edition already records nothing.
 type Upgrade struct {
-	Reason string // a dry run needs none
+	Reason  string // a dry run needs none
+	Minutes string // if the committee decided it
+	Decided events.Date
 }
 
 func (c Upgrade) plan(_ context.Context, p *plan) error {
@@ -26,10 +28,10 @@ func (c Upgrade) plan(_ context.Context, p *plan) error {
 	if reason == "" && !p.request.DryRun {
 		return refuse("an upgrade needs a reason")
 	}
-	p.add(&events.Upgrade{Edition: latest, Reason: cmp.Or(reason, "dry run")})
+	p.add(&events.Upgrade{Edition: latest, Reason: cmp.Or(reason, "to be given"), Minutes: strings.TrimSpace(c.Minutes), Decided: c.Decided})
 	p.note("Edition %d corrects these faults of edition %d:", latest, market.Edition())
 	for _, flaw := range edition.Flaws(market.Edition()) {
-		p.note("- %s", flaw.Wrong)
+		p.note("%s", flaw.Wrong)
 	}
 	return nil
 }

@@ -12,11 +12,15 @@ func LatestEdition() int { return 2 }
 type Upgrade struct {
 	Edition int
 	Reason  string
+	Minutes string // if the committee decided it
+	Decided Date
 }
 
 func (e *Upgrade) fields(c *codec) {
 	c.edition(&e.Edition, required)
 	c.text("reason", &e.Reason, required)
+	c.text("minutes", &e.Minutes, optional)
+	c.date("decided", &e.Decided, optional)
 }
 
 func (c *codec) edition(value *int, r rule) {

@@ -97,6 +97,20 @@ func TestTheActionsOfEdition2ByHand(t *testing.T) {
 	}
 }
 
+func TestASpinOffThatMovesTheLevelIsAnAlert(t *testing.T) {
+	const spinOff = "05,A,spin_off,1:2,,KID"
+	alertIs(t, ledgertest.New(t, twoShares("", spinOff, "05,A,80 05,KID,40", nil)), "2024-03-05", "spin-off", "")
+
+	unpriced := ledgertest.New(t, twoShares("", spinOff, "05,A,80", nil))
+	assert.Contains(t, alertIs(t, unpriced, "2024-03-05", "spin-off", "check").Message, "KID had no price that day")
+	assert.Contains(t, stepsOf(t, unpriced), "0 until its first price, after the spin off of KID from A")
+	_, err := unpriced.Try(commands.Rebalance{Index: "X", Date: ledgertest.Date("2024-03-06"), Include: []string{"KID"}, Resolution: ledgertest.Resolution})
+	require.ErrorContains(t, err, "KID is spun off and has no price yet")
+
+	dropped := twoShares("", spinOff, "05,A,80 05,KID,40", ledgertest.Files{"baskets-2.csv": "date,index,symbol\n2024-03-05,X,B\n"})
+	assert.Contains(t, alertIs(t, ledgertest.New(t, dropped), "2024-03-05", "spin-off", "check").Message, "changed at the same open")
+}
+
 func TestAMergerWithoutTheTargetsCountIsRefused(t *testing.T) {
 	_, err := ledgertest.New(t, twoShares("", "", "05,B,100", nil)).TryImport(ledgertest.Files{"actions.csv": actionsHeader + inMarch("05,KID,merger,1:4,,B")}, "")
 	assert.ErrorContains(t, err, "KID has no share count yet")

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -87,4 +88,12 @@ func TestQuestionsAboutAReusedSymbolFindItsHolderOfTheDay(t *testing.T) {
 	_, err := l.Try(commands.Exclude{Trades: []string{"4"}, Symbol: "A", Resolution: ledgertest.Resolution})
 	require.ErrorContains(t, err, "has no trade 4 of A")
 	l.Must(commands.Exclude{Trades: []string{"2"}, Symbol: "A", Resolution: ledgertest.Resolution})
+}
+
+func TestAReviewNamesItsMembersAsOnTheEffectiveDay(t *testing.T) {
+	l := ledgertest.New(t, twoShares("", "07,A,rename,,,KID2 07,KID,rename,,,A", "05,A,100", nil))
+	receipt := l.Must(commands.ApplyReview{
+		ReviewQuery: projections.ReviewQuery{Index: "X", Effective: ledgertest.Date("2024-03-08")}, Resolution: ledgertest.Resolution,
+	})
+	assert.Equal(t, []events.Member{{Symbol: "B", Factor: "1"}, {Symbol: "KID2", Factor: "1"}}, receipt.Events[0].(*events.Basket).Members)
 }

@@ -1,6 +1,7 @@
 package projections_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -81,6 +82,7 @@ func TestAnIndexInAnotherCurrency(t *testing.T) {
 	})
 	l := ledgertest.New(t, files)
 	assert.Equal(t, "760/800/0.4", closesOf(t, l.Now()))
+	assert.Contains(t, stepsOf(t, l), "value / (rate × divisor) 190000 / (625 × 0.4) 760")
 
 	ticks, err := l.Now().Ticks(t.Context(), "X", 0)
 	require.NoError(t, err)
@@ -98,4 +100,25 @@ func TestAnIndexInAnotherCurrency(t *testing.T) {
 	delete(files, "rates.csv")
 	_, err = ledgertest.New(t, files).Now().Series(t.Context(), projections.SeriesQuery{Index: "X"})
 	assert.ErrorContains(t, err, "it is in USD, and there is no USD rate")
+}
+
+func TestACapThatCannotBeMetIsAnAlertAndIsExplained(t *testing.T) {
+	for _, c := range []struct{ parameters, kind, urgency, alert, step string }{
+		{"cap = 0.35\ntop_count = 2\ntop_cap = 0.3", "top-cap", "check", "the 2 largest members could not be held to 30%", "could hold the 2 largest members within 30%"},
+		{"issuer_cap = 0.2", "equal-weights", "check", "too few issuers to meet the cap of 20%", "too few issuers cannot meet the cap of 20%"},
+		{"issuer_cap = 0.4\ntop_count = 2\ntop_cap = 0.6", "top-cap", "", "", "each issuer within 40%, and the 2 largest issuers within 60% together"},
+	} {
+		l := ledgertest.New(t, fiveShares(c.parameters, "0.9"))
+		assert.Contains(t, alertIs(t, l, "2024-03-06", c.kind, c.urgency).Message, c.alert)
+		steps := stepsOf(t, l)
+		assert.Contains(t, steps, "the committee's multipliers (A 0.9), then multiplied by")
+		assert.Contains(t, steps, c.step)
+	}
+}
+
+func stepsOf(t *testing.T, l *ledgertest.Ledger) string {
+	t.Helper()
+	e, err := l.Now().Explain(t.Context(), "X", 0)
+	require.NoError(t, err)
+	return fmt.Sprint(e.Steps, e.Origins)
 }

@@ -72,6 +72,9 @@ func Explanation(view *projections.View, e projections.Explanation) report.Repor
 		},
 		Formulas: formulas(e), Notes: legend(e.Composition),
 	}
+	if rate, err := view.ReferenceData().Rate(e.Rules.Currency, d.Date); err == nil {
+		r.Facts = append(r.Facts, textFact("currency", e.Rules.Currency), numberFact("rate", decimal.NewNullDecimal(rate.Value)))
+	}
 	if earlier := len(e.Divisors) - shownDivisors; earlier > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("The divisor history of %s has the %d earlier changes too.", e.Index, earlier))
 	}

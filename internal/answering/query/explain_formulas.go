@@ -31,6 +31,8 @@ func formulas(e projections.Explanation) []report.Formula {
 		return report.Formula{Name: "level", Expr: fmt.Sprintf("ROUND(%s,%d)", expr, e.Rules.LevelPlaces)}
 	}
 	switch {
+	case e.Rules.Currency != "":
+		return append(list, level("{value}/({rate}*{divisor})"))
 	case e.Formula == aggregate.ByDivisor:
 		return append(list, level("{value}/{divisor}"))
 	case e.PreviousValue.Valid:
@@ -54,7 +56,7 @@ func quantityFormulas(e projections.Explanation) []report.Formula {
 	free := func(m member) decimal.Decimal { return m.Shares.Decimal.Mul(m.FreeFloat.Decimal) }
 	ways := []way{{"[shares]", func(m member) decimal.Decimal { return m.Shares.Decimal }}}
 	switch {
-	case e.Rules.Weighting == aggregate.ByPrice:
+	case e.Rules.Weighting == aggregate.ByPrice, e.Rules.Weighting == aggregate.Equal:
 		return nil
 	case e.Rules.Weighting == aggregate.ByFreeFloat && e.Formula == aggregate.ByDivisor:
 		// A free float that comes from a count of shares is shown rounded, and so must their product be.

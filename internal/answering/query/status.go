@@ -31,12 +31,17 @@ var status = Query{
 		}
 		type row = projections.Standing
 		market, last := s.View.ReferenceData().Definition(), s.View.Provenance(s.View.Position())
+		edition := s.View.ReferenceData().Edition()
+		if s.View.Position() == 0 {
+			edition = events.LatestEdition() // at which it will start
+		}
 		r := report.Report{
 			Title: cmp.Or(market.Name, "An empty ledger"),
 			Facts: []report.Fact{
 				integerFact("position", s.View.Position()), textFact("root", root.String()), textFact("recorded", recorded(last)),
 				textFact("currency", market.Currency), textFact("timezone", market.Timezone),
 				integerFact("securities", len(s.View.ReferenceData().Securities())), dateFact("latest_day", s.View.LastDay()),
+				integerFact("edition", edition),
 			},
 			Tables: []report.Table{orElse(report.List("indices", "", standings,
 				text("index", func(s row) string { return s.Index }),
@@ -47,6 +52,9 @@ var status = Query{
 				text("status", func(row row) string { return stateOf(s.View, row) }),
 				text("name", func(s row) string { return s.Name }),
 			), "No index is defined yet; add one to market.toml and import it.")},
+		}
+		if latest := events.LatestEdition(); edition < latest {
+			r.Notes = append(r.Notes, fmt.Sprintf("Edition %d of the calculation is available; `upgrade --dry-run` shows what it would move.", latest))
 		}
 		var changed []string
 		for _, standing := range standings {

@@ -43,7 +43,7 @@ func TestPublishedIndices(t *testing.T) {
 		d.runCase(testenv.PublicData(t, name))
 		return d
 	}
-	for _, name := range []string{"djia-2015", "ofz-2021", "quantlib-schedules"} {
+	for _, name := range []string{"djia-2015", "imoex-caps-2019", "mcftr-2019", "ofz-2021", "quantlib-schedules"} {
 		t.Run(name, func(t *testing.T) { reproduce(t, name) })
 	}
 	t.Run("kase-2016", func(t *testing.T) {
@@ -98,7 +98,9 @@ func (d desk) compareCell(step string, cell []string, printed string) {
 	header, rows := d.records(printed)
 	i := slices.IndexFunc(rows, func(r record) bool { return r[header[0]] == cell[0] })
 	require.GreaterOrEqual(d.t, i, 0, step)
-	require.Equal(d.t, cell[2], rows[i][cell[1]], step)
+	_, places, _ := strings.Cut(cell[2], ".")
+	half := decimal.New(5, -int32(len(places))-1).String()
+	require.True(d.t, agrees(cell[1], half, cell[2], rows[i][cell[1]]), "%s: it is %q", step, rows[i][cell[1]])
 }
 
 func (d desk) compare(step, expected, printed string) {

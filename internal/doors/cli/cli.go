@@ -106,7 +106,7 @@ func (a *app) root() *cobra.Command {
 		{"ask", "Ask:", nil},
 		{"committee", "For the committee:", a.committeeCommands()},
 		{"audit", "For an auditor or a regulator:", []*cobra.Command{a.reconcileCommand(), a.verifyCommand(), a.keygenCommand(), a.checkpointCommand(), a.packCommand()}},
-		{"run", "Run it:", []*cobra.Command{a.serveCommand(), a.siteCommand(), a.catalogueCommand(), a.tokenCommand(), a.exportCommand(), a.restoreCommand(), a.versionCommand()}},
+		{"run", "Run it:", []*cobra.Command{a.serveCommand(), a.siteCommand(), a.catalogueCommand(), a.tokenCommand(), a.exportCommand(), a.restoreCommand(), a.upgradeCommand(), a.versionCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: g.id, Title: g.title})
 		for _, cmd := range append(asked[g.id], g.commands...) {

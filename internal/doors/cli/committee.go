@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -64,7 +66,7 @@ func (a *app) rulingCommand(s spec, as func(commands.Exclude) commands.Command) 
 }
 
 func (a *app) rebalanceCommand() *cobra.Command {
-	var c commands.Rebalance
+	c := commands.Rebalance{Multipliers: map[string]events.Number{}}
 	return a.decisionCommand(spec{
 		use: "rebalance INDEX [SYMBOL...]", summary: "Record a basket, or recap the present one, and pin its factors", args: cobra.MinimumNArgs(1),
 		detail: "Without symbols the members stay. `review --apply` records the basket that the rulebook selects.",
@@ -75,6 +77,13 @@ func (a *app) rebalanceCommand() *cobra.Command {
 		dateFlag(cmd, &c.Reference, "reference-date", "whose closing prices are weighed (default: the last close before it)")
 		listFlag(cmd, &c.Include, "include", "add these to the members")
 		listFlag(cmd, &c.Exclude, "exclude", "take these out of the members")
+		cmd.Flags().Var(value{"symbol=number", func(text string) (err error) {
+			symbol, multiplier, _ := strings.Cut(text, "=")
+			if c.Multipliers[symbol], err = events.ParseNumber(multiplier); err != nil {
+				return errors.New("write a symbol and a number, as ALTN=0.5")
+			}
+			return nil
+		}}, "multiplier", "the committee's weight for one member, as ALTN=0.5; may be repeated")
 		needFlags(cmd, "date")
 	}, func(args []string) (commands.Command, error) {
 		c.Index, c.Members = args[0], args[1:]

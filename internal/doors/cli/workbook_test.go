@@ -27,7 +27,7 @@ func TestExplanationRecalculates(t *testing.T) {
 	d := newDesk(t)
 	want := map[string]string{} // by workbook, from the cases' expected series
 	for _, c := range []struct{ folder, index, series string }{
-		{"kase", "KASE", "01"}, {"aix", "QAZAQ", "01"},
+		{"kase", "KASE", "01"}, {"aix", "QAZAQ", "01"}, {"edition-2", "DOLLAR", "13"}, {"edition-2", "EQUAL", "09"},
 		{"kase-bonds", "KZGB", "01"}, {"kase-bonds", "BM", "05"},
 		{"kase-bonds", "GBFACE", "07"}, {"kase-bonds", "GBVALUE", "08"}, {"kase-bonds", "CBFACE", "09"},
 	} {

@@ -60,6 +60,7 @@ var routes = map[string]route{
 	"POST /proposals/review":           {"chair", "", `{"index": "PAIR", "effective": "2024-03-07", "include": ["S3"], ` + resolved + `}`},
 	"POST /proposals/adjust":           {"chair", "", `{"index": "SUM", "date": "2024-03-04", "factor": "2", ` + resolved + `}`},
 	"POST /proposals/decide":           {"chair", "", `{"index": "SUM", "kind": "suspend", "date": "2024-03-05", ` + resolved + `}`},
+	"POST /proposals/upgrade":          {"chair", "", `{"reason": "Adopts it"}`},
 	"POST /proposals/{number}/approve": {"chair", "?dry_run=true", ""},
 	"POST /proposals/{number}/reject":  {"chair", "?dry_run=true", `{"reason": "It stands"}`},
 }
@@ -102,6 +103,8 @@ func TestEveryRouteAgainstEveryRole(t *testing.T) {
 				want = http.StatusUnauthorized
 			} else if !strings.Contains(route.who, holder) {
 				want = http.StatusForbidden
+			} else if pattern == "POST /proposals/upgrade" {
+				want = http.StatusUnprocessableEntity // this ledger is at the latest edition
 			}
 			got := r.do(holder, route.line(pattern, proposal), strings.ReplaceAll(route.body, "OWN", fmt.Sprint(own)))
 			assert.Equal(t, want, got.status, "%s as %q: %s", pattern, holder, got.text)

@@ -113,6 +113,16 @@ func (b amendment) command() commands.Command {
 	return c
 }
 
+type upgrade struct {
+	Reason  string `json:"reason" doc:"Why the ledger is upgraded"`
+	Minutes string `json:"minutes,omitempty" doc:"The minutes, if the committee decided it"`
+	Decided date   `json:"decided,omitempty" doc:"The day of that meeting"`
+}
+
+func (b upgrade) command() commands.Command {
+	return commands.Upgrade{Reason: b.Reason, Minutes: b.Minutes, Decided: events.Date(b.Decided)}
+}
+
 type policyChange struct {
 	TwoPerson bool   `json:"two_person"`
 	Reason    string `json:"reason,omitempty"`
@@ -133,13 +143,19 @@ type rebalance struct {
 	Members   []string `json:"members,omitempty" doc:"The whole basket (default: the members stay)"`
 	Include   []string `json:"include,omitempty" doc:"Added to the members"`
 	Exclude   []string `json:"exclude,omitempty" doc:"Taken out of the members"`
+
+	Multipliers map[string]number `json:"multipliers,omitempty" doc:"The committee's weights for some members, by symbol"`
 	Resolution
 }
 
 func (b rebalance) command() commands.Command {
+	multipliers := map[string]events.Number{}
+	for symbol, multiplier := range b.Multipliers {
+		multipliers[symbol] = events.Number(multiplier)
+	}
 	return commands.Rebalance{
 		Index: b.Index, Date: events.Date(b.Date), Reference: events.Date(b.Reference),
-		Members: b.Members, Include: b.Include, Exclude: b.Exclude, Resolution: b.event(),
+		Members: b.Members, Include: b.Include, Exclude: b.Exclude, Multipliers: multipliers, Resolution: b.event(),
 	}
 }
 

@@ -28,6 +28,7 @@ func (a *api) addDecisions() {
 	addProposal[review](a, "review", "Propose the basket that a review selects")
 	addProposal[adjustment](a, "adjust", "Propose replacing or multiplying a divisor")
 	addProposal[ruling](a, "decide", "Propose a decision that changes no figure, such as a suspension")
+	addProposal[upgrade](a, "upgrade", "Propose moving the ledger to the latest edition of the calculation")
 
 	number := &huma.Param{Name: "number", In: "path", Required: true, Description: "the proposal's position in the log", Schema: &huma.Schema{Type: huma.TypeInteger}}
 	seen := parameter("seen", "approve only what the dry run with this fingerprint showed", query.Text)

@@ -75,7 +75,10 @@ func On(ctx context.Context, v *history.View, day events.Date, indices ...string
 	if err := engine.Replay(ctx, v.Snapshot, observers...); err != nil {
 		return nil, err
 	}
-	var alerts []Alert
+	alerts, err := editionAlerts(ctx, v, found)
+	if err != nil {
+		return nil, err
+	}
 	for _, m := range monitors {
 		if err := m.report(ctx); err != nil {
 			return nil, err

@@ -56,6 +56,7 @@ var warningTexts = map[Kind]string{
 	LargeDividend:  "a dividend of half the price or more",
 	RepeatedAction: "the same action twice within a few days; if its date was moved, void the first with correct",
 	ExitPrice:      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
+	SpinOff:        "a spin-off in shares moves the level, as the child's first price does not offset the parent's fall",
 	Terms:          "a bond's face, coupon or dates changed, and the index moves with them: repaid principal is a loss unless repayments are credited, and a new coupon or maturity reprices the running period",
 	StalePrice:     fmt.Sprintf("no price for %d trading days or more", staleDays),
 	StaleRate:      "the latest rate is more than a week old",
@@ -156,6 +157,9 @@ func (d *dataChecks) checkStated(key warningKey, q *marketdata.Quote, methods []
 
 func (d *dataChecks) checkRates(r *engine.Run, h *engine.Holding) {
 	currencies := []string{h.Security.Listing(r.Day()).Currency}
+	if r.Rules().Currency != "" {
+		currencies = append(currencies, r.Rules().Currency)
+	}
 	if h.Priced() {
 		currencies = append(currencies, h.PriceListing().Listing(r.Day()).Currency)
 	}

@@ -35,7 +35,7 @@ func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding)
 		case *events.Action:
 			checkAction(r, h, then, c, note)
 		case *events.Shares:
-			if h.Security.Listing(r.Day()).Kind.IsBond() || hadRecentAction(r, h) {
+			if h.Security.Listing(r.Day()).Kind.IsBond() || h.Temporary() || hadRecentAction(r, h) {
 				break
 			}
 			if apart(then.Shares.Mul(then.Scale), h.Shares.Mul(h.Scale), countLimit) {
@@ -72,6 +72,9 @@ func checkAction(r *engine.Run, h, then *engine.Holding, c aggregate.Change, not
 	case h.Member && h.Price.Date != r.Day() && r.Traits().AdjustsPrices:
 		note(ExDate, "%s", e.Kind)
 	}
+	if e.SpinsOffShares() && r.Traits().AdjustsPrices && r.Day() > r.Base() {
+		checkSpinOff(r, h, then, c, note)
+	}
 	if price := adjustedPrice(then, h); price.IsPositive() && h.Dividend.Amount.GreaterThanOrEqual(price.Mul(num.Half)) {
 		note(LargeDividend, "%s on a price of %s", display.Plain(brief(h.Dividend.Amount)), display.Plain(brief(price)))
 	}
@@ -80,6 +83,18 @@ func checkAction(r *engine.Run, h, then *engine.Holding, c aggregate.Change, not
 		return ok && earlier.Security == c.Security && a.Date < e.Date && suggest.Moved(a, e)
 	}); i >= 0 {
 		note(RepeatedAction, "a %s, events %d and %d", e.Kind, r.Data().Market().Changes()[i].Position, c.Position)
+	}
+}
+
+// checkSpinOff finds the cases in which an index does not get just what a holder of the parent does.
+func checkSpinOff(r *engine.Run, parent, then *engine.Holding, c aggregate.Change, note func(kind Kind, format string, args ...any)) {
+	child := r.Holding(c.Other.Number())
+	switch {
+	case child.Member && !child.Temporary(): // its price came off the parent's
+	case parent.Member != then.Member || !num.Settle(parent.Units.Mul(parent.Scale)).Equal(num.Settle(then.Units.Mul(then.Scale))):
+		note(SpinOff, "the index's holding of it changed at the same open")
+	case child.Price.Source == engine.SpinOffSource:
+		note(SpinOff, "%s had no price that day, and counted for nothing", c.Other.Symbol(r.Day()))
 	}
 }
 

@@ -39,6 +39,8 @@ const (
 const (
 	Incalculable   Kind = "incalculable"
 	EqualWeights   Kind = "equal-weights"
+	TopCap         Kind = "top-cap"
+	Edition        Kind = "edition"
 	FactorIsWeight Kind = "factor-is-weight"
 	Fallback       Kind = "fallback"
 	NeverPriced    Kind = "never-priced"
@@ -58,6 +60,7 @@ const (
 	LargeDividend  Kind = "large-dividend"
 	RepeatedAction Kind = "repeated-action"
 	ExitPrice      Kind = "exit-price"
+	SpinOff        Kind = "spin-off"
 	Terms          Kind = "terms"
 	StalePrice     Kind = "stale-price"
 	StaleRate      Kind = "stale-rate"

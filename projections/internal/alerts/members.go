@@ -100,9 +100,24 @@ func (m *monitor) reportMembers() {
 		}
 		m.raise(AlertDue, TooFew, 0, m.watch.TooFew, "it has %s, and needs %d: %s", display.Counted(n, "member"), needed, remedy)
 	}
-	if r.Weighing().Equal && m.accepted < r.Weighing().Date {
+	m.reportCaps()
+}
+
+// reportCaps says when the last rebalance could not meet a cap.
+func (m *monitor) reportCaps() {
+	w, rules := m.Run.Weighing(), m.Run.Rules()
+	limit, weighed := w.Limit, "members"
+	if rules.IssuerCap != "" {
+		limit, weighed = w.IssuerLimit, "issuers"
+	}
+	if w.Equal && m.accepted < w.Date {
 		m.raise(AlertCheck, EqualWeights, 0, m.book.Articles.Factor,
-			"too few members to meet the cap of %s, so they were weighed equally on %s", display.Percent(r.Weighing().Limit), r.Weighing().Date)
+			"too few %s to meet the cap of %s, so they were weighed equally on %s", weighed, display.Percent(limit), w.Date)
+	}
+	if w.TopUnmet && m.accepted < w.Date {
+		m.raise(AlertCheck, TopCap, 0, m.book.Articles.Factor,
+			"the %d largest %s could not be held to %s on %s, as the others are too few to take the rest, so only the cap of %s applies",
+			rules.TopCount, weighed, display.Percent(rules.TopCap.Decimal()), w.Date, display.Percent(limit))
 	}
 }
 

@@ -61,6 +61,9 @@ func (m *monitor) noteTriggers() {
 		if r.Day() <= r.Base() || r.Holding(number).Member || slices.Contains(r.Opening().Left, number) {
 			m.noteChange(r.Holding(number), c.Event)
 		}
+		if e, ok := c.Event.(*events.Action); ok && e.Kind == events.MergerAction && r.Holding(c.Other.Number()).Member {
+			m.noteFloat(r.Holding(c.Other.Number())) // the acquirer has issued shares
+		}
 	}
 	if r.Day() == r.Base() {
 		maps.DeleteFunc(m.triggers, func(key triggerKey, _ trigger) bool { return !r.Holding(key.security).Member })
@@ -72,7 +75,7 @@ func (m *monitor) noteTriggers() {
 		}
 	}
 	for _, number := range r.Opening().Recounted {
-		if h := r.Holding(number); h.Member && r.Day() > r.Base() {
+		if h := r.Holding(number); h.Member && !h.Temporary() && r.Day() > r.Base() {
 			m.setTrigger(ShareChange, h, true, m.watch.ShareChange, "")
 		}
 	}
@@ -143,8 +146,9 @@ func (m *monitor) noteChange(h *engine.Holding, event events.Event) {
 		if (e.Kind == events.Dividend || e.Kind == events.SpecialDividend) && r.Day() > r.Base() {
 			m.setTrigger(Dividend, h, true, m.watch.Dividend, "")
 		}
-		if then, ok := m.floats[h.Security.Number()]; ok && e.Kind == events.Split {
-			m.floats[h.Security.Number()] = num.Scale(then, e.Ratio.New.Decimal(), e.Ratio.Old.Decimal())
+		then, known := m.floats[h.Security.Number()]
+		if after, before, splits := e.Splits(); known && splits {
+			m.floats[h.Security.Number()] = num.Scale(then, after, before)
 		}
 		if e.Kind == events.Rights {
 			m.noteFloat(h)

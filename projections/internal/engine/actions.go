@@ -68,12 +68,12 @@ func (r *Run) applyChanges() error {
 }
 
 func (r *Run) applyAction(h *Holding, c *aggregate.Change, e *events.Action) error {
-	offered, held := e.Ratio.New.Decimal(), e.Ratio.Old.Decimal()
 	switch e.Kind {
-	case events.Split:
-		r.split(h, c, offered, held)
-	case events.Bonus:
-		r.split(h, c, held.Add(offered), held)
+	case events.Split, events.Bonus:
+		after, before, _ := e.Splits()
+		r.freeze(h, true)
+		r.adjustPrice(h, c, num.Scale(h.Price.Value, before, after))
+		r.multiplyShares(h, after, before)
 	case events.Dividend, events.SpecialDividend:
 		if r.rules.DividendsByDivisor || e.Kind == events.SpecialDividend && !r.rules.SpecialAsOrdinary {
 			r.takeOffPrice(h, c, e)
@@ -100,13 +100,6 @@ func (r *Run) applyAction(h *Holding, c *aggregate.Change, e *events.Action) err
 		return fmt.Errorf("this version has no rule for a %s (event %d)", e.Kind, c.Position)
 	}
 	return nil
-}
-
-// split turns every so many old shares into so many new ones.
-func (r *Run) split(h *Holding, c *aggregate.Change, newShares, oldShares decimal.Decimal) {
-	r.freeze(h, true)
-	r.adjustPrice(h, c, num.Scale(h.Price.Value, oldShares, newShares))
-	r.multiplyShares(h, newShares, oldShares)
 }
 
 // takeOffPrice lowers the held price by an action's amount, which the divisor then reinvests.

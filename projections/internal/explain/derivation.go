@@ -53,34 +53,14 @@ func filled(format string, figures ...decimal.Decimal) string {
 	return format
 }
 
-func factorStep(r *engine.Run, articles rulebook.Articles) Step {
-	w := r.Weighing()
-	how := "1, as there is no cap"
-	switch {
-	case w.Pinned:
-		how = fmt.Sprintf("as pinned by event %d", w.Basket)
-	case w.Equal:
-		how = "equal weights, as too few members cannot meet the cap of " + display.Percent(w.Limit)
-	case w.Limit.IsPositive() && r.Rules().CapStep != "":
-		how = fmt.Sprintf("lowered by %s at a time until each weight is within %s, or else capped exactly", r.Rules().CapStep, display.Percent(w.Limit))
-	case w.Limit.IsPositive():
-		how = "the largest that keep each weight within " + display.Percent(w.Limit)
-	}
-	if w.IssuerLimit.IsPositive() && !w.Pinned {
-		how = "those that keep each issuer within " + display.Percent(w.IssuerLimit) + ", then multiplied by " + how
-	}
-	if r.Rules().FactorIsWeight && !w.Pinned {
-		how += "; then the weight itself"
-	}
-	return Step{Name: "factor", Formula: how, Figures: fmt.Sprintf("set on %s at the prices of %s", w.Date, w.Reference), Article: articles.Factor}
-}
-
 // divisorChangeSteps has a step for each change at the day's open, which a committee's adjustment may follow.
 func divisorChangeSteps(r *engine.Run, d history.Day, article string) []Step {
 	step := Step{Name: "divisor", Formula: "unchanged today", Result: display.Plain(d.Divisor.Decimal), Article: article}
 	switch {
 	case r.Day() == r.Base() && r.Rules().Divisor != "":
 		step.Formula = "taken over, as defined"
+	case r.Day() == r.Base() && r.Figures().Rate.Date != 0:
+		step.Formula, step.Figures = "value / (rate × base value)", filled("%s / (%s × %s)", r.Figures().Value, r.Figures().Rate.Value, r.Rules().BaseValue.Decimal())
 	case r.Day() == r.Base():
 		step.Formula, step.Figures = "value / base value", filled("%s / %s", r.Figures().Value, r.Rules().BaseValue.Decimal())
 	}
@@ -114,6 +94,8 @@ func ownLevelStep(r *engine.Run, d history.Day, book *rulebook.Rulebook) []Step 
 	step, base := Step{Name: "level", Result: display.Plain(d.Level), Article: book.Articles.Level}, r.Rules().BaseValue.Decimal()
 	of := func(f rulebook.Figure) decimal.Decimal { return composition.TermValue(r, f, nil).Decimal }
 	switch {
+	case r.Figures().Rate.Date != 0: // the rulebooks' own formulas know no other currency
+		return nil
 	case names[rulebook.DivisorAtBase] != "":
 		step.Formula = "or, value / " + names[rulebook.DivisorAtBase] + " × base value"
 		step.Figures = filled("%s / %s × %s", r.Figures().Value, of(rulebook.DivisorAtBase), base)
@@ -128,30 +110,42 @@ func ownLevelStep(r *engine.Run, d history.Day, book *rulebook.Rulebook) []Step 
 
 var quantityFormulas = map[aggregate.Weighting]string{
 	aggregate.ByFreeFloat: "shares × free float", aggregate.Banded: "shares × free-float score × liquidity score", aggregate.ByPrice: "1",
+	aggregate.Equal: "1",
 }
 
 func quantityStep(r *engine.Run, article string) Step {
 	step := Step{Name: "quantity", Formula: cmp.Or(quantityFormulas[r.Rules().Weighting], "shares"), Article: article}
 	if r.Rules().ShareChanges != aggregate.AtOnce && r.Rules().Weighting != aggregate.ByPrice {
-		step.Figures = fmt.Sprintf("as on %s, apart from splits and rights", r.Weighing().Date)
+		step.Figures = fmt.Sprintf("as on %s, apart from splits, bonuses and rights", r.Weighing().Date)
+	}
+	for _, number := range r.Members() {
+		if h := r.Holding(number); h.Temporary() {
+			step.Formula += fmt.Sprintf("; for %s, its parent's × the ratio of the spin-off (event %d)", h.Security.Symbol(r.Day()), h.SpunOff)
+		}
 	}
 	return step
 }
 
 func divisorSteps(r *engine.Run, d history.Day, before engine.Figures, book *rulebook.Rulebook) []Step {
-	articles := book.Articles
+	articles, now := book.Articles, r.Figures()
+	divisor, figures := "divisor", filled("%s", now.Divisor)
+	var rate []Step
+	if now.Rate.Date != 0 {
+		divisor, figures = "(rate × divisor)", filled("(%s × %s)", now.Rate.Value, now.Divisor)
+		rate = []Step{{Name: "rate", Formula: fmt.Sprintf("the %s rate of %s (event %d)", r.Rules().Currency, now.Rate.Date, now.Rate.Position), Result: filled("%s", now.Rate.Value)}}
+	}
 	steps := slices.Concat(
 		[]Step{{"value", "Σ price × quantity × factor over " + display.Counted(len(r.Members()), "member"), "", display.Plain(d.Value.Decimal), articles.Value}},
-		divisorChangeSteps(r, d, articles.Divisor),
-		[]Step{{"level", "value / divisor", filled("%s / %s", r.Figures().Value, r.Figures().Divisor), display.Plain(d.Level), articles.Level}},
+		rate, divisorChangeSteps(r, d, articles.Divisor),
+		[]Step{{"level", "value / " + divisor, filled("%s / ", now.Value) + figures, display.Plain(d.Level), articles.Level}},
 		ownLevelStep(r, d, book),
 	)
 	if r.Day() == r.Base() {
 		return steps
 	}
-	points, level, previous := num.Div(r.Figures().Paid, r.Figures().Divisor), num.Div(r.Figures().Value, r.Figures().Divisor), num.Div(before.Value, before.Divisor)
+	points, level, previous := num.Div(now.Paid, now.PointValue()), num.Div(now.Value, now.PointValue()), num.Div(before.Value, before.PointValue())
 	if !r.Figures().Paid.IsZero() {
-		steps = append(steps, Step{"points", "Σ dividend × quantity × factor / divisor", filled("%s / %s", r.Figures().Paid, r.Figures().Divisor), display.Plain(display.Readable(points)), articles.Return})
+		steps = append(steps, Step{"points", "Σ dividend × quantity × factor / " + divisor, filled("%s / ", now.Paid) + figures, display.Plain(display.Readable(points)), articles.Return})
 	}
 	steps = append(steps, Step{
 		"total_return", "previous × (level + points) / previous level",

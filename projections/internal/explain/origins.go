@@ -112,6 +112,9 @@ func sourceInWords(ctx context.Context, r *engine.Run, h *engine.Holding) (strin
 	if err != nil {
 		return "", err
 	}
+	if p.Source == engine.SpinOffSource {
+		return "0 until its first price, after the " + marketdata.Summary(entry.Event), nil
+	}
 	if t, ok := entry.Event.(*events.Trade); ok {
 		return fmt.Sprintf("%s, %s, %s", marketdata.Summary(t), t.Method, t.Time.In(r.Data().Zone()).Format("15:04:05")), nil
 	}

@@ -106,9 +106,11 @@ func (ev *evidence) noteAmendments(x *aggregate.Index) {
 func (ev *evidence) observe(s *marketdata.Session) {
 	r := ev.run
 	for _, c := range r.Opening().Changes {
-		if e, ok := c.Event.(*events.Action); ok && e.Kind == events.Split {
-			counted := &ev.activity[c.Security.Number()].counted
-			counted.Quantity = num.Scale(counted.Quantity, e.Ratio.New.Decimal(), e.Ratio.Old.Decimal())
+		if e, ok := c.Event.(*events.Action); ok {
+			if after, before, splits := e.Splits(); splits {
+				counted := &ev.activity[c.Security.Number()].counted
+				counted.Quantity = num.Scale(counted.Quantity, after, before)
+			}
 		}
 	}
 	methods := r.Index().Rules(ev.day).Methods

@@ -118,7 +118,7 @@ func (c *Candidate) order() int {
 // candidates returns the securities that can be judged, in the order of their symbols.
 func (ev *evidence) candidates() []Candidate {
 	var candidates []Candidate
-	for _, s := range marketdata.BySymbol(ev.run.Data().Market().Securities(), ev.day) {
+	for _, s := range ev.run.Data().Market().SecuritiesOn(ev.day) {
 		h := ev.run.Holding(s.Number())
 		if !ev.considers(h) {
 			continue
@@ -136,7 +136,7 @@ func (ev *evidence) candidates() []Candidate {
 
 func (ev *evidence) considers(h *engine.Holding) bool {
 	s, rules := h.Security, ev.run.Rules()
-	if !s.Home() || !s.Exists(ev.day) || h.Delisted(ev.day) {
+	if !s.Home() || !s.Exists(ev.day) || h.Delisted(ev.day) || h.Temporary() {
 		return false
 	}
 	kind := s.Listing(ev.day).Kind
@@ -162,7 +162,7 @@ func (ev *evidence) checks(h *engine.Holding) []Check {
 
 func (ev *evidence) applyOverrides(candidates []Candidate, q Query) error {
 	for i, symbol := range slices.Concat(q.Include, q.Exclude) {
-		s, err := ev.run.Data().Market().Security(symbol)
+		s, err := ev.run.Data().Market().SecurityOn(symbol, ev.day)
 		if err != nil {
 			return question.NotFound("%v", err)
 		}

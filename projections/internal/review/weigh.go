@@ -22,10 +22,11 @@ func (ev *evidence) weigh(ctx context.Context, review *Review, q Query) error {
 	r := ev.run
 	pricing := ev.pricing(q)
 	review.Basket = events.Basket{Date: q.Effective, Index: r.Index().ID, Reference: pricing.Reference}
+	day := ev.basketDay(review.Basket, q) // by when a member may have another symbol
 	var selected []int
 	for _, c := range review.Candidates {
 		if c.Selected {
-			selected, review.Basket.Members = append(selected, c.holding.Security.Number()), append(review.Basket.Members, events.Member{Symbol: c.Symbol})
+			selected, review.Basket.Members = append(selected, c.holding.Security.Number()), append(review.Basket.Members, events.Member{Symbol: c.holding.Security.Symbol(cmp.Or(day, ev.day))})
 		}
 	}
 	if n := len(selected); !r.Rules().Listed && (n < max(1, r.Rules().MinMembers) || r.Rules().MaxMembers != 0 && n > r.Rules().MaxMembers) {
@@ -35,14 +36,14 @@ func (ev *evidence) weigh(ctx context.Context, review *Review, q Query) error {
 	for i := range review.Candidates {
 		review.Candidates[i].CurrentWeight = current[review.Candidates[i].holding.Security]
 	}
-	weights, err := ev.proposedWeights(ctx, review.Basket, selected, q)
+	weights, err := ev.proposedWeights(ctx, review.Basket, day, selected)
 	if err != nil {
 		return err
 	}
 	review.Basket.Members, review.Notes = nil, append(review.Notes, pricing.Notes...)
 	proposed := map[*aggregate.Security]engine.Weight{}
 	for _, w := range weights {
-		s, _ := r.Data().Market().Security(w.Symbol)
+		s, _ := r.Data().Market().SecurityOn(w.Symbol, cmp.Or(day, ev.day))
 		proposed[s] = w
 		member := events.Member{Symbol: w.Symbol, Factor: events.NumberOf(w.Factor)}
 		if pricing.Deferred {
@@ -90,15 +91,23 @@ func (ev *evidence) currentWeights() map[*aggregate.Security]decimal.NullDecimal
 	return weights
 }
 
-func (ev *evidence) proposedWeights(ctx context.Context, basket events.Basket, selected []int, q Query) ([]engine.Weight, error) {
+// basketDay returns the day from which the selection is weighed as a basket, or zero if it is weighed as it stands.
+func (ev *evidence) basketDay(basket events.Basket, q Query) events.Date {
+	if q.Effective == 0 && q.Reference == 0 && basket.Reference == q.Date {
+		return 0
+	}
+	return cmp.Or(q.Effective, ev.view.TradingDay(max(q.Date, basket.Reference), 1))
+}
+
+func (ev *evidence) proposedWeights(ctx context.Context, basket events.Basket, day events.Date, selected []int) ([]engine.Weight, error) {
 	switch {
 	case ev.run.Traits().InMoney:
 		return nil, question.Invalid("%s is a plain total, and is never rebalanced", basket.Index)
 	case len(selected) == 0:
 		return nil, question.Invalid("nothing is selected")
 	}
-	if q.Effective != 0 || q.Reference != 0 || basket.Reference != q.Date {
-		basket.Date = cmp.Or(q.Effective, ev.view.TradingDay(max(q.Date, basket.Reference), 1))
+	if day != 0 {
+		basket.Date = day
 		return composition.Weigh(ctx, ev.view, basket)
 	}
 	return ev.run.WeighNow(ctx, selected)

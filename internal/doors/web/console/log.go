@@ -150,8 +150,12 @@ func (rq *request) fieldsOf(e events.Event) []fact {
 			if t, err := time.Parse(time.RFC3339Nano, f.Value); err == nil && rq.view.ReferenceData().Zone() != nil {
 				c.Text = t.In(rq.view.ReferenceData().Zone()).Format("2006-01-02 15:04:05.999999999 -07:00")
 			}
-		case "symbol":
-			if s, err := rq.view.ReferenceData().Security(f.Value); err == nil {
+		case "symbol", "new_symbol":
+			day := e.Day()
+			if action, ok := e.(*events.Action); ok && action.Kind == events.Rename && f.Name == "symbol" {
+				day-- // a rename names the symbol of the day before
+			}
+			if s, err := rq.view.ReferenceData().SecurityOn(f.Value, day); err == nil {
 				c.Under = s.Listing(e.Day()).Name
 			}
 		case "voids", "basis":

@@ -43,12 +43,22 @@ func (rq *request) decision(r events.Resolution) (commands.Command, string, erro
 		return commands.ApplyReview{ReviewQuery: q, Resolution: r}, fmt.Sprintf("Apply the review of %s from %s", index, q.Effective), err
 	case "rebalance":
 		return commands.Rebalance{Index: index, Date: date, Resolution: r}, fmt.Sprintf("Reweigh the members of %s from %s", index, date), nil
+	case "upgrade":
+		return commands.Upgrade(r), fmt.Sprintf("Upgrade to edition %d of the calculation", events.LatestEdition()), nil
 	case "":
 		return nil, "", query.Invalid("choose a trade or a decision on the committee's page first")
 	default:
 		c := commands.Decide{Date: date, Index: index, Kind: events.DecisionKind(kind), Until: until, Resolution: r}
 		return c, fmt.Sprintf("Decide %s for %s on %s", kind, index, date), nil
 	}
+}
+
+// NewerEdition returns the latest edition of the calculation if the ledger is at an earlier one, and otherwise zero.
+func (rq *request) NewerEdition() int {
+	if rq.view.Position() == 0 || rq.view.ReferenceData().Edition() == events.LatestEdition() {
+		return 0
+	}
+	return events.LatestEdition()
 }
 
 type proposePage struct {

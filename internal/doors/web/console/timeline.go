@@ -43,12 +43,12 @@ func (rq *request) timeline(x *aggregate.Index) []timelineEvent {
 		if r.Reinstates {
 			e = (*events.Reinstatement)(&r.Exclusion)
 		}
-		if s, err := rq.view.ReferenceData().Security(r.Symbol); r.Index == x.ID || r.Index == "" && err == nil && concerns(x, s, r.Date) {
+		if s, err := rq.view.ReferenceData().SecurityOn(r.Symbol, r.Date); r.Index == x.ID || r.Index == "" && err == nil && concerns(x, s, r.Date) {
 			add("decision", r.Date, r.Position, e)
 		}
 	}
 	for _, c := range rq.view.ReferenceData().Changes() {
-		if a, ok := c.Event.(*events.Action); ok && concerns(x, c.Security, a.Date) {
+		if a, ok := c.Event.(*events.Action); ok && (concerns(x, c.Security, a.Date) || c.Other != nil && concerns(x, c.Other, a.Date)) {
 			add("action", a.Date, c.Position, a)
 		}
 	}
@@ -62,7 +62,8 @@ func (rq *request) timeline(x *aggregate.Index) []timelineEvent {
 // listed, of the index's kinds and segments. It chooses marks only: a day's page says what did count.
 func concerns(x *aggregate.Index, s *aggregate.Security, day events.Date) bool {
 	if rules, listing := x.Rules(day), s.Listing(day); rules.Listed {
-		return slices.Contains(rules.Kinds, listing.Kind) && (len(rules.Segments) == 0 || slices.Contains(rules.Segments, listing.Segment))
+		return (slices.Contains(rules.Kinds, listing.Kind) || rules.Kinds == nil && listing.Kind == events.Ordinary) &&
+			(len(rules.Segments) == 0 || slices.Contains(rules.Segments, listing.Segment))
 	}
 	for _, b := range slices.Backward(x.Baskets) {
 		if b.Event.Date <= day && b.Members != nil {
