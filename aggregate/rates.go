@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
 // A Rate is what one unit of a currency is worth in the market's.
@@ -36,7 +37,7 @@ func (m *Market) Rate(currency string, day events.Date) (Rate, error) {
 		rate.Value = rate.Value.Shift(-2)
 		return rate, err
 	}
-	return Rate{}, fmt.Errorf("there is no %s rate dated on or before %s; import one in the rates table", currency, day)
+	return Rate{}, suggest.RemedyError{Cause: fmt.Sprintf("there is no %s rate dated on or before %s", currency, day), Remedy: "import one in the rates table"}
 }
 
 func (m *Market) foldRates() {

@@ -123,6 +123,7 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 	if err != nil {
 		return err
 	}
+	p.noteRulebookChanges(market.Rulebooks())
 	if err := p.checkPublishedRows(); err != nil {
 		return err
 	}

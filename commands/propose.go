@@ -19,7 +19,7 @@ type Propose struct{ Decision Command }
 
 func (c Propose) plan(ctx context.Context, p *plan) error {
 	switch c.Decision.(type) {
-	case Exclude, Reinstate, Correct, CorrectWrite, Rebalance, ApplyReview, Decide, Adjust, Amend, Upgrade:
+	case Exclude, Reinstate, Correct, CorrectWrite, Rebalance, ApplyReview, Decide, Adjust, Amend, AmendRulebook, Upgrade:
 	default:
 		return refuse("only a decision of the committee can be proposed")
 	}

@@ -19,6 +19,13 @@ func (v *View) Closes(ctx context.Context, day events.Date) ([]Close, error) {
 	return each(result, func(x marketdata.Close) Close { return Close(x) }), publicError(err)
 }
 
+// IndexCloses is like [View.Closes], but by an index's price sources, methods and exclusions: MSE's close
+// is the day's weighted mean. A foreign listing's price is that of one share, in the listing's currency.
+func (v *View) IndexCloses(ctx context.Context, index string, day events.Date) ([]Close, error) {
+	result, err := v.inner.IndexCloses(ctx, index, day)
+	return each(result, func(x marketdata.Close) Close { return Close(x) }), publicError(err)
+}
+
 // A Trade is a trade as a committee looks at it.
 type Trade marketdata.Trade
 

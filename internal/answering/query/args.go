@@ -14,6 +14,8 @@ type Args struct {
 	Index                string
 	Date, From, To       events.Date
 	Effective, Reference events.Date
+	Decided              events.Date
+	Rulebook             string
 	AsPublished          string
 	Currency             string
 	At, Event            string

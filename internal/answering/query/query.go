@@ -57,7 +57,7 @@ func (s Source) KnownAt(ctx context.Context, moment string) (Source, error) {
 // All returns every question, in the order in which help lists them.
 func All() []Query {
 	return []Query{
-		status, series, constituents, explain, ticks, divisors, closes, trades, parameters,
+		status, series, constituents, explain, ticks, divisors, closes, trades, parameters, rulebookText,
 		contributions, statistics, simulate,
 		review, alerts, restatements, diff, proposals, eventLog,
 		register, dossier,

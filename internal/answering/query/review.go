@@ -16,12 +16,14 @@ var review = Query{
 	Name:    "review",
 	Summary: "Hold every candidate against the rulebook's criteria, and show the basket that would result",
 	Example: "indexledger review KASE --date 2024-03-29\n" +
-		`indexledger review KASE --date 2024-03-29 --apply --effective 2024-05-06 --include ALTN --reason "Quarterly review" --minutes "No. 5"`,
+		`indexledger review KASE --date 2024-03-29 --apply --effective 2024-05-03 --include ALTN --reason "Quarterly review" --minutes "No. 5"`,
 	Index: Required,
 	Params: []Param{
 		onDate,
 		dateParam("effective", "the day from which the basket would hold; its share counts are weighed", func(a *Args) *events.Date { return &a.Effective }),
-		dateParam("reference-date", "whose closing prices are weighed (default: the review's date)", func(a *Args) *events.Date { return &a.Reference }),
+		dateParam("reference-date", "whose closing prices are weighed (default: the review's date, or the rulebook's day)", func(a *Args) *events.Date { return &a.Reference }),
+		dateParam("decided", "when the committee decided, for a rulebook that weighs the close before (default, when it is recorded: today)",
+			func(a *Args) *events.Date { return &a.Decided }),
 		listParam("include", "select these whatever the criteria", func(a *Args) *[]string { return &a.Include }),
 		listParam("exclude", "leave these out whatever the criteria", func(a *Args) *[]string { return &a.Exclude }),
 	},
@@ -44,7 +46,9 @@ var review = Query{
 
 // Review returns the review that the arguments ask for.
 func (a Args) Review() projections.ReviewQuery {
-	return projections.ReviewQuery{Index: a.Index, Date: a.Date, Effective: a.Effective, Reference: a.Reference, Include: a.Include, Exclude: a.Exclude}
+	return projections.ReviewQuery{
+		Index: a.Index, Date: a.Date, Effective: a.Effective, Reference: a.Reference, DecidedOn: a.Decided, Include: a.Include, Exclude: a.Exclude,
+	}
 }
 
 func candidateTable(r projections.Review) report.Table {

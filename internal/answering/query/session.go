@@ -71,11 +71,20 @@ var closes = Query{
 	Name:    "closes",
 	Summary: "Show each security's closing price on a day, and its source",
 	Detail:  "A close is the stated one, else the closing auction's, else the last trade's. It is never carried (KASE Art. 9).",
-	Example: "indexledger closes --date 2024-03-28",
-	Params:  []Param{onDate},
+	Example: "indexledger closes --date 2024-03-28\nindexledger closes --index TOP20",
+	Params: []Param{
+		onDate,
+		textParam("index", "take the close as this index does: by its price sources, methods and exclusions", func(a *Args) *string { return &a.Index }),
+	},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
 		type row = projections.Close
-		list, err := s.View.Closes(ctx, a.Date)
+		var list []row
+		var err error
+		if a.Index == "" {
+			list, err = s.View.Closes(ctx, a.Date)
+		} else {
+			list, err = s.View.IndexCloses(ctx, a.Index, a.Date)
+		}
 		return report.Report{Title: "Closing prices", Tables: []report.Table{report.List("closes", "", list,
 			text("symbol", func(c row) string { return c.Symbol }),
 			maybe("close", func(c row) decimal.NullDecimal { return c.Price }),

@@ -55,9 +55,13 @@ func needFlags(cmd *cobra.Command, names ...string) {
 }
 
 func resolutionFlags(cmd *cobra.Command, r *events.Resolution) {
+	reasonFlags(cmd, r)
+	dateFlag(cmd, &r.Decided, "decided", "when the committee decided (default: today)")
+}
+
+func reasonFlags(cmd *cobra.Command, r *events.Resolution) {
 	cmd.Flags().StringVar(&r.Reason, "reason", "", "why the committee so decided")
 	cmd.Flags().StringVar(&r.Minutes, "minutes", "", "the minutes that record it")
-	dateFlag(cmd, &r.Decided, "decided", "when the committee decided (default: today)")
 }
 
 func checkResolution(r events.Resolution) error {

@@ -40,6 +40,9 @@ func (a *app) ask(ctx context.Context, q *question, answer func(query.Source) (r
 }
 
 func (a *app) queryCommand(definition query.Query) *cobra.Command {
+	if definition.Name == "rulebook" {
+		return a.rulebookCommand(definition)
+	}
 	var q question
 	s := spec{use: definition.Name, summary: definition.Summary, detail: definition.Detail, example: definition.Example}
 	switch definition.Index {
@@ -107,8 +110,8 @@ func (a *app) applyFlags(cmd *cobra.Command, q *question) func(context.Context) 
 	var asked bool
 	var resolution events.Resolution
 	var w write
-	cmd.Flags().BoolVar(&asked, "apply", false, "record the basket from --effective, with its factors pinned as shown")
-	resolutionFlags(cmd, &resolution)
+	cmd.Flags().BoolVar(&asked, "apply", false, "record the basket from --effective, with its factors as shown unless they must wait for later prices")
+	reasonFlags(cmd, &resolution)
 	w.requestFlags(cmd)
 	return func(ctx context.Context) (bool, error) {
 		switch {

@@ -24,6 +24,7 @@ func (a *api) addDecisions() {
 	addProposal[correction](a, "correct", "Propose voiding mistaken events")
 	addProposal[writeCorrection](a, "correct-write", "Propose voiding all of one write, such as a wrong file")
 	addProposal[amendment](a, "amend", "Propose changing an index's rules from a date")
+	addProposal[rulebookAmendment](a, "rulebook", "Propose a new text of a rulebook from a date")
 	addProposal[rebalance](a, "rebalance", "Propose a basket, or a recapping of the present one")
 	addProposal[review](a, "review", "Propose the basket that a review selects")
 	addProposal[adjustment](a, "adjust", "Propose replacing or multiplying a divisor")

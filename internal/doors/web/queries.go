@@ -26,6 +26,7 @@ func (a *api) addQueries() {
 			a.addQuery(q, "/indices/{id}/"+q.Name, "index-"+q.Name)
 		}
 	}
+	a.addRulebookFile()
 	status, _ := query.Named("status")
 	a.addQuery(query.Query{
 		Name: "indices", Summary: "List the indices, each with its latest level",
@@ -61,14 +62,23 @@ func (a *api) addQuery(q query.Query, path, id string) {
 	a.add(op, readers, func(c *call) error { return a.ask(c, q) })
 }
 
-func (a *api) ask(c *call, q query.Query) error {
+// args reads a query's arguments from a call.
+func (c *call) args(q query.Query) (query.Args, error) {
 	args := query.Args{Index: c.r.PathValue("id")}
 	for _, p := range q.Params {
 		for _, value := range c.params[nameOf(p)] {
 			if err := p.Set(&args, value); err != nil {
-				return problem(http.StatusBadRequest, "%s: %v", nameOf(p), err)
+				return args, problem(http.StatusBadRequest, "%s: %v", nameOf(p), err)
 			}
 		}
+	}
+	return args, nil
+}
+
+func (a *api) ask(c *call, q query.Query) error {
+	args, err := c.args(q)
+	if err != nil {
+		return err
 	}
 	page, err := pageOf(c, q, &args)
 	if err != nil {

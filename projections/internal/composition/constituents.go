@@ -169,7 +169,7 @@ func (c *Constituent) setBondFigures(r *engine.Run, h *engine.Holding, face deci
 // terms returns the rulebook's terms for a member, or with nil for the index.
 func terms(r *engine.Run, h *engine.Holding) []Term {
 	var terms []Term
-	book := rulebook.Named(r.Rules().Rulebook)
+	book := r.Index().Rulebook(r.Day())
 	for _, term := range book.Terms {
 		if term.Figure.OfMember() != (h != nil) || h == nil && r.Figures().Divisor.IsZero() {
 			continue

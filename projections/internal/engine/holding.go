@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/suggest"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
@@ -111,7 +112,7 @@ func (h *Holding) Counted() bool { return h.Shares.IsPositive() }
 // UsablePrice returns the held price, or why there is none to calculate with.
 func (h *Holding) UsablePrice(day events.Date) (decimal.Decimal, error) {
 	if !h.Priced() {
-		return decimal.Zero, fmt.Errorf("%s has no price yet; import a trade or a stated price for it", h.Security.Symbol(day))
+		return decimal.Zero, suggest.RemedyError{Cause: h.Security.Symbol(day) + " has no price yet", Remedy: "import a trade or a stated price for it"}
 	}
 	return h.Price.Value, h.Price.Fault.Err()
 }
@@ -119,7 +120,7 @@ func (h *Holding) UsablePrice(day events.Date) (decimal.Decimal, error) {
 // Outstanding returns the number of shares, or why it is not known.
 func (h *Holding) Outstanding(day events.Date) (decimal.Decimal, error) {
 	if !h.Counted() {
-		return decimal.Zero, fmt.Errorf("%s has no share count yet; import one in the shares table", h.Security.Symbol(day))
+		return decimal.Zero, suggest.RemedyError{Cause: h.Security.Symbol(day) + " has no share count yet", Remedy: "import one in the shares table"}
 	}
 	return h.Shares, h.CountFault.Err()
 }
@@ -143,8 +144,9 @@ func (h *Holding) FreeShares(rules *aggregate.Rules, day events.Date) (decimal.D
 			}
 		}
 		if num.Settle(shares.Sub(free)).GreaterThan(num.Settle(shares)) {
-			return free, fmt.Errorf("the register of %s (event %d) locks more than its %s shares; import a new one",
+			cause := fmt.Sprintf("the register of %s (event %d) locks more than its %s shares",
 				h.Security.Symbol(day), h.RegisterPosition, events.NumberOf(shares.Round(0)))
+			return free, suggest.RemedyError{Cause: cause, Remedy: "import a new one"}
 		}
 		return decimal.Max(free, decimal.Zero), nil
 	case h.FloatWhole.IsZero():
@@ -152,7 +154,7 @@ func (h *Holding) FreeShares(rules *aggregate.Rules, day events.Date) (decimal.D
 		if rules.ReadsRegister() {
 			remedy += ", or its holders"
 		}
-		return shares, fmt.Errorf("%s has no free float; %s", h.Security.Symbol(day), remedy)
+		return shares, suggest.RemedyError{Cause: h.Security.Symbol(day) + " has no free float", Remedy: remedy}
 	}
 	return num.Scale(shares, h.FloatPart, h.FloatWhole), nil
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -129,7 +128,7 @@ func leftOut(ctx context.Context, r *engine.Run, h *engine.Holding, today *marke
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(by.Event, r.Rules()), o.Position, o.By})
+		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(by.Event, r.Index().Rulebook(r.Day()).Articles.Exclusion), o.Position, o.By})
 	}
 	if !r.Traits().NeedsPrices {
 		return list, nil
@@ -166,9 +165,9 @@ func statedLeftOut(r *engine.Run, h *engine.Holding, q *marketdata.Quote) (LeftO
 	return stated, true
 }
 
-func whyOmitted(by events.Event, rules *aggregate.Rules) string {
+func whyOmitted(by events.Event, article string) string {
 	if e, ok := by.(*events.Exclusion); ok {
-		return strings.TrimSuffix(marketdata.Because("excluded", e.Resolution)+", "+rulebook.Named(rules.Rulebook).Articles.Exclusion, ", ")
+		return strings.TrimSuffix(marketdata.Because("excluded", e.Resolution)+", "+article, ", ")
 	}
 	return "voided (" + by.(*events.Correction).Reason + ")"
 }

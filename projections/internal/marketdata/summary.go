@@ -38,6 +38,11 @@ func Summary(event events.Event) string {
 			return "definition of " + e.ID
 		}
 		return Because("amendment of "+e.ID+" from "+e.Effective.String(), e.Resolution)
+	case *events.Rulebook:
+		if e.Effective == 0 {
+			return "rulebook " + e.ID
+		}
+		return Because("amendment of the rulebook "+e.ID+" from "+e.Effective.String(), e.Resolution)
 	case *events.Exclusion:
 		return Because("exclusion of "+targetOf(e), e.Resolution)
 	case *events.Reinstatement:

@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -141,6 +142,8 @@ func (p *tradesPage) fill() (err error) {
 
 type reviewPage struct {
 	*request
+	Rulebook  string
+	Decided   events.Date
 	Index     string
 	Review    *projections.Review
 	Effective events.Date
@@ -151,12 +154,16 @@ func (rq *request) review() error {
 	if err != nil {
 		return err
 	}
-	page := reviewPage{request: rq, Index: x.ID}
 	q, err := rq.reviewQuery(x.ID)
+	book := x.Rulebook(cmp.Or(q.Date, rq.view.LastDay()))
+	// A proposal is a decision of the day on which it is made.
+	q.DecidedOn = events.DateOf(time.Now().In(rq.view.ReferenceData().Zone()))
+	page := reviewPage{request: rq, Index: x.ID, Rulebook: book.ID, Decided: q.DecidedOn}
 	if err == nil {
 		// The weights that are shown must be those that a proposal would pin, so there is always an effective date.
 		if last := rq.view.LastDay(); q.Effective == 0 && last != 0 {
-			q.Effective = rq.view.TradingDay(cmp.Or(q.Date, last), 1)
+			day := cmp.Or(q.Date, last)
+			q.Effective = cmp.Or(book.Watch.NextEffective(day, rq.view), rq.view.TradingDay(day, 1))
 		}
 		var review projections.Review
 		if review, err = rq.view.Review(rq.ctx, q); err == nil {

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"io"
 	"mime"
 	"net/http"
@@ -54,7 +55,7 @@ func (rq *request) workbook() error { return rq.send("market", report.XLSX, inta
 // not keep half a file as if it were whole.
 func (rq *request) send(name string, format report.Format, fill func(io.Writer) error) error {
 	header := rq.w.Header()
-	header.Set("Content-Type", mediaTypes[format])
+	header.Set("Content-Type", cmp.Or(mediaTypes[format], "text/plain; charset=utf-8"))
 	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + "." + string(format)}))
 	out := &watchedWriter{Writer: rq.w}
 	err := fill(out)
