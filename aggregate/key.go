@@ -43,6 +43,8 @@ func (m *Market) keyOf(event events.Event) (key, bool) {
 		k.subject = e.Currency
 	case *events.Index:
 		k.subject = e.ID
+	case *events.Name:
+		k.subject, k.detail = e.Index, e.Language
 	case *events.Basket:
 		k.subject = e.Index
 	case *events.Publication:

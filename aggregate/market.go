@@ -88,6 +88,7 @@ func New(records []events.Record) *Market {
 	m.foldChanges()
 	m.foldRulebooks()
 	m.foldIndices()
+	m.foldNames()
 	m.foldBaskets()
 	m.foldSuperseded()
 	m.foldDecisions()

@@ -37,7 +37,7 @@ type Count struct {
 // importable lists the types of event that an import can hold, in the order in which it records them.
 var importable = []events.Type{
 	events.TypeMarket, events.TypeCalendar, events.TypeSecurity, events.TypeLot, events.TypeBond, events.TypeShares, events.TypeRegister,
-	events.TypeAction, events.TypeFact, events.TypeRate, events.TypeRulebook, events.TypeIndex, events.TypeBasket, events.TypePublication,
+	events.TypeAction, events.TypeFact, events.TypeRate, events.TypeRulebook, events.TypeIndex, events.TypeName, events.TypeBasket, events.TypePublication,
 	events.TypeRevision, events.TypeTrade, events.TypeOrder, events.TypePrice, events.TypeExclusion, events.TypeLayout,
 }
 

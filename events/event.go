@@ -64,6 +64,7 @@ const (
 	TypePolicy          Type = "policy"
 	TypePreview         Type = "preview"
 	TypeAcknowledgement Type = "acknowledgement"
+	TypeName            Type = "name"
 )
 
 var blanks = map[Type]func() Event{
@@ -100,6 +101,7 @@ var blanks = map[Type]func() Event{
 	TypePolicy:          func() Event { return new(Policy) },
 	TypePreview:         func() Event { return new(Preview) },
 	TypeAcknowledgement: func() Event { return new(Acknowledgement) },
+	TypeName:            func() Event { return new(Name) },
 }
 
 // laterFormats has the format of each type that format 1 lacks.
@@ -113,6 +115,7 @@ var laterFormats = map[Type]int{
 	TypePolicy:          2,
 	TypePreview:         2,
 	TypeAcknowledgement: 2,
+	TypeName:            2,
 }
 
 // Types returns every type of event, in alphabetical order.
@@ -140,7 +143,7 @@ func (t Type) Format() int { return max(1, laterFormats[t]) }
 // of them are shown. The others record who may do what, and what was said.
 func (t Type) BearsOnFigures() bool {
 	switch t {
-	case TypePublication, TypeProposal, TypeVerdict, TypeToken, TypeRevocation, TypePolicy, TypePreview, TypeAcknowledgement,
+	case TypePublication, TypeProposal, TypeVerdict, TypeToken, TypeRevocation, TypePolicy, TypePreview, TypeAcknowledgement, TypeName,
 		TypeRevision, TypeLot, TypeLayout:
 		return false
 	default:

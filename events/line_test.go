@@ -98,6 +98,7 @@ var golden = []struct {
 	{&events.Action{Date: day, Symbol: "A", Kind: events.MergerAction, Ratio: events.Ratio{New: "2", Old: "3"}, Amount: "10", NewSymbol: "B"},
 		"2024-03-04|A|merger|2:3|10||B"},
 	{&events.Upgrade{Edition: 2, Reason: "why"}, "2|why"},
+	{&events.Name{Index: "KASE", Language: "kk", Name: "KASE индексі"}, "KASE|kk|KASE индексі"},
 	{&events.Rulebook{ID: "own", Effective: day, Resolution: resolved, Settings: []events.Parameter{{"title", "T"}, {"review.months", "6"}}},
 		"own|2024-03-04|why|No. 7|2024-03-01|title|T|review.months|6"},
 }

@@ -23,18 +23,30 @@ const (
 const marketTOML = `# An invented market. Its companies and figures are made up.
 [market]
 name = "Invented Steppe Exchange"
+name_ru = "Вымышленная Степная биржа"
+name_kk = "Ойдан шығарылған Дала биржасы"
+name_mn = "Зохиомол Талын бирж"
+name_az = "Uydurma Çöl Birjası"
 currency = "KZT"
 timezone = "Asia/Almaty"
 
 [[index]]
 id = "KASE"
 name = "Blue chips, by KASE's rules"
+name_ru = "Голубые фишки по правилам KASE"
+name_kk = "KASE ережелері бойынша көгілдір фишкалар"
+name_mn = "KASE-ийн журмаар тооцсон тэргүүлэх хувьцаа"
+name_az = "KASE qaydaları üzrə aparıcı səhmlər"
 preset = "kase"
 base_date = 2024-01-03
 
 [[index]]
 id = "ALL"
 name = "All shares, capped at 25%"
+name_ru = "Все акции, с ограничением веса 25%"
+name_kk = "Барлық акциялар, үлес шегі 25%"
+name_mn = "Бүх хувьцаа, жингийн хязгаар 25%"
+name_az = "Bütün səhmlər, çəki həddi 25%"
 base_date = 2024-01-03
 members = "listed"
 weighting = "full"

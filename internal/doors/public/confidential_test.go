@@ -68,6 +68,7 @@ func plantLater(x *exchange) {
 		"market.toml": `[[index]]
 			id = "ZQINDEX"
 			name = "zqname"
+			name_ru = "zqname"
 			base_date = 2024-06-03
 			members = "listed"
 			weighting = "full"

@@ -2,10 +2,13 @@ package public_test
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func TestTheServerHasTheFoldersFilesAndNothingElse(t *testing.T) {
@@ -64,4 +67,32 @@ func TestALiveLevelIsIndicativeAndOnlyOfToday(t *testing.T) {
 	x.publish("2024-06-06")
 	assert.NotContains(t, server.get("/").body, "Indicative")
 	assert.Contains(t, textOf(server.get("/").body), "1,090.00")
+}
+
+func TestEachLanguageHasItsNamesNumbersAndCorrections(t *testing.T) {
+	market := threeShares()
+	market["market.toml"] = strings.Replace(market["market.toml"], "[market]", "[market]\nname_ru = \"Тестовая биржа\"", 1) + "\nname_ru = \"Три акции\""
+	x := newExchange(t, market)
+	x.publish("2024-06-04")
+	x.Import(files{"translations.csv": "index,language,name\nX,az,Üç səhm\n,az,Sınaq birjası"})
+	x.source.Languages, x.source.Catalogues = []string{"ru", "az", "kk"}, t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(x.source.Catalogues, "ru.toml"), []byte("[factsheet]\ntitle = \"Паспорт <индекса>\""), 0o600))
+
+	site := x.folder()
+	for path, wants := range map[string][]string{
+		"X/index.html":    {"Тестовая биржа", "Паспорт <индекса> · X Три акции Закрытие 4 июня 2024 года 1 010,00 +10,00 (+1,00 %)"},
+		"X/index.az.html": {"Sınaq birjası", "Üç səhm Bağlanış: 4 iyun 2024 1.010,00 +10,00 (+1,00%)"},
+		"X/index.kk.html": {"Test Exchange", "Three shares Жабылу: 2024 жылғы 4 маусым 1 010,00", "Аударманы тілдік модель жасаған."},
+	} {
+		for _, want := range wants {
+			assert.Contains(t, textOf(site[path]), want)
+		}
+	}
+
+	_, err := x.TryImport(files{"translations.csv": "index,language,name\nX,az,Başqa"}, "")
+	require.ErrorContains(t, err, "--correct")
+	_, err = x.TryImport(files{"translations.csv": "index,language,name\nY,az,Başqa"}, "")
+	require.ErrorContains(t, err, `there is no index "Y"`)
+	_, err = x.TryImport(files{"market.toml": "[market]\nname_kz = \"Биржа\""}, "")
+	require.ErrorContains(t, err, "Kazakh is kk")
 }

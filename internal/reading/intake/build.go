@@ -105,6 +105,10 @@ func (r *record) rate() events.Event {
 	return &events.Rate{Date: r.date(fDate), Currency: r.currency(fCurrency), Rate: r.number(fRate), Units: r.number(fUnits)}
 }
 
+func (r *record) translation() events.Event {
+	return &events.Name{Index: r.name(fIndex), Language: r.choice(fLanguage), Name: r.text(fName)}
+}
+
 func (r *record) calendar() events.Event {
 	return &events.Calendar{Date: r.date(fDate), Status: events.DayStatus(r.choice(fStatus))}
 }

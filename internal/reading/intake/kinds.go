@@ -71,6 +71,7 @@ const (
 	fNetReturn
 	fDivisor
 	fTimezone
+	fLanguage
 	fID
 	fEffective
 	fPreset
@@ -93,7 +94,7 @@ var fieldNames = [fieldCount]string{
 	fReason: "reason", fMinutes: "minutes", fFace: "face", fMaturity: "maturity", fCoupon: "coupon",
 	fFrequency: "frequency", fIssueDate: "issue_date", fDayCount: "day_count", fRecordDate: "record_date",
 	fIndexedTo: "indexed_to", fIndexRate: "index_rate", fFact: "fact", fValue: "value", fLevel: "level",
-	fTotalReturn: "total_return", fNetReturn: "net_return", fDivisor: "divisor", fTimezone: "timezone",
+	fTotalReturn: "total_return", fNetReturn: "net_return", fDivisor: "divisor", fTimezone: "timezone", fLanguage: "language",
 	fLot: "lot", fLots: "lots", fVersion: "version", fCancelled: "cancelled", fExDate: "ex_date",
 	fID: "id", fEffective: "effective", fPreset: "preset", fMultiplier: "multiplier",
 	fValuation: "valuation", fFirstCoupon: "first_coupon", fEndOfMonth: "end_of_month", fCouponDays: "coupon_days",

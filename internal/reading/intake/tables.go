@@ -1,6 +1,10 @@
 package intake
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/indexledger/indexledger/internal/base/locale"
+)
 
 // The names by which other people know a closing price, and an index's figures.
 const (
@@ -144,6 +148,9 @@ func tables() []*kind {
 		}},
 		{name: "exclusions", aliases: "исключения", build: (*record).exclusion, columns: []column{
 			date.needed(), code, tradeID, orderID, index, reason.needed(), minutes.needed(),
+		}},
+		{name: "translations", aliases: "переводы", build: (*record).translation, columns: []column{
+			index, {field: fLanguage, required: true, usual: "lang язык", choices: locale.Tags()}, {field: fName, required: true, usual: "название наименование"},
 		}},
 		{name: "published", build: (*record).publication, columns: []column{
 			date.needed(), index.or("secid ticker symbol тикер").needed(),

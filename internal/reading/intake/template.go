@@ -25,6 +25,7 @@ rates: the market's currency for one unit of another, such as USD.
 baskets: list every member for each date on which the basket changes. A multiplier of 0.5 halves one member's value before capping.
 bonds: the coupon is in percent a year, empty for a discount bond, or floating. Give frequency (coupons a year) or coupon_days. Bonds' prices are clean, in percent of face.
 prices: a row needs a close or a valuation. An index may take a valuation, but it is never shown as a closing price.
+translations: optional. The name of an index in a language, for the public site. Leave index empty for the name of the market.
 To load it: indexledger import THIS-FILE.xlsx`
 
 const exampleMonday, exampleFriday = "2024-06-03", "2024-06-07"
@@ -63,12 +64,13 @@ func examples(kind string) string {
 			2024-06-07,ALFA,515
 			2024-06-07,BETA,246
 			2024-06-07,GAMA,407.5`,
-		"actions":  "date,symbol,type,ratio,amount\n2024-06-05,BETA,dividend,,5\n2024-06-06,ALFA,split,2:1,",
-		"rates":    "date,currency,rate,units\n2024-06-03,XTS,447.5,1",
-		"calendar": "date,status\n2024-01-01,closed",
-		"baskets":  "date,index,symbol\n2024-06-03,EXAMPLE,ALFA\n2024-06-03,EXAMPLE,BETA\n2024-06-03,EXAMPLE,GAMA",
-		"bonds":    "symbol,face,maturity,coupon,frequency,issue_date,day_count\nGOV29,1000,2029-03-15,12.5,2,2024-03-15,30E/360",
-		"facts":    "date,symbol,fact,value\n2024-06-03,ALFA,market_maker,yes",
+		"actions":      "date,symbol,type,ratio,amount\n2024-06-05,BETA,dividend,,5\n2024-06-06,ALFA,split,2:1,",
+		"rates":        "date,currency,rate,units\n2024-06-03,XTS,447.5,1",
+		"calendar":     "date,status\n2024-01-01,closed",
+		"baskets":      "date,index,symbol\n2024-06-03,EXAMPLE,ALFA\n2024-06-03,EXAMPLE,BETA\n2024-06-03,EXAMPLE,GAMA",
+		"bonds":        "symbol,face,maturity,coupon,frequency,issue_date,day_count\nGOV29,1000,2029-03-15,12.5,2,2024-03-15,30E/360",
+		"translations": "index,language,name\nEXAMPLE,kk,Үлгі индекс",
+		"facts":        "date,symbol,fact,value\n2024-06-03,ALFA,market_maker,yes",
 	}[kind]
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/locale"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/internal/reading/table"
 )
@@ -119,6 +120,7 @@ func (m *marketFile) parse(text string) {
 		m.line = 0
 		m.fail("", "there is no [market] or [[index]] in it")
 	}
+	m.linkNames()
 	for _, row := range m.rows {
 		if wrong, ok := errors.AsType[*events.FieldError](events.Validate(row.Event)); ok {
 			m.line = row.Number
@@ -152,6 +154,10 @@ func (m *marketFile) set(key string, node *unstable.Node) {
 		err = errors.New("is given twice")
 	default:
 		m.keys = append(m.keys, key)
+		if language, translated := strings.CutPrefix(key, "name_"); translated && m.section != nil {
+			err = m.addName(language, values)
+			break
+		}
 		switch e := m.section.(type) {
 		case *events.Market:
 			err = setMarket(e, key, values)
@@ -163,6 +169,31 @@ func (m *marketFile) set(key string, node *unstable.Node) {
 	}
 	if err != nil {
 		m.fail(key, err.Error())
+	}
+}
+
+// addName takes a key such as name_kk, which is an event of its own.
+func (m *marketFile) addName(language string, values []string) error {
+	if len(values) > 1 {
+		return errOneValue
+	}
+	name := &events.Name{Language: language, Name: values[0]}
+	m.rows = append(m.rows, commands.Row{Number: m.line, Event: name})
+	return locale.Check(language)
+}
+
+// linkNames gives each name the index of its section, whose id may have come after it.
+func (m *marketFile) linkNames() {
+	index := ""
+	for _, row := range m.rows {
+		switch e := row.Event.(type) {
+		case *events.Name:
+			e.Index = index
+		case *events.Index:
+			index = e.ID
+		default:
+			index = ""
+		}
 	}
 }
 
@@ -180,7 +211,7 @@ func setMarket(e *events.Market, key string, values []string) (err error) {
 		e.Timezone = value
 		_, err = loadZone(value)
 	default:
-		err = errors.New("is not a key of [market], which has name, currency and timezone")
+		err = errors.New("is not a key of [market], which has name, currency and timezone, and translations such as name_kk")
 	}
 	return err
 }

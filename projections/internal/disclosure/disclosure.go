@@ -25,7 +25,7 @@ type Disclosure struct {
 func Of(ctx context.Context, v *history.View, today events.Date) (Disclosure, error) {
 	market := v.Market()
 	g := gatherer{now: v, today: today, record: recordOf(v), views: map[cutoff]*history.View{}}
-	public := disclosed.Market{Name: disclosed.Name{Default: market.Definition().Name}, Notices: g.record.notices}
+	public := disclosed.Market{Name: disclosed.Name{Default: market.Definition().Name, Translations: market.Names("")}, Notices: g.record.notices}
 	for _, x := range market.Indices() {
 		if len(g.record.of[x.ID].standing) == 0 {
 			continue // that it exists is not public either
@@ -59,7 +59,7 @@ func (g *gatherer) index(ctx context.Context, current *aggregate.Index) (disclos
 	}
 	rules := x.Rules(last.Date)
 	out := disclosed.Index{
-		ID: x.ID, Name: disclosed.Name{Default: rules.Name},
+		ID: x.ID, Name: disclosed.Name{Default: rules.Name, Translations: g.now.Market().Names(x.ID)},
 		Currency: cmp.Or(rules.Currency, view.Market().Definition().Currency), BaseDate: x.BaseDate().Time(),
 		Days: published.days(), Issued: published.issued, Rules: versionsOf(x), Announcements: g.announcements(current, x, last.Date),
 	}
