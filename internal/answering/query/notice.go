@@ -32,28 +32,44 @@ func publication(out report.Report, r commands.Receipt) report.Report {
 }
 
 func noticeFacts(r commands.Receipt) []report.Fact {
-	var indices, causes, articles []string
-	var reason string
-	from, to := r.Restated[0].Date, r.Restated[0].Date
+	n := summaryOf(r, func(c projections.Cause) string { return c.Text })
+	return n.facts(period(n.from, n.to), "a decision of the index's administrator")
+}
+
+// A noticeSummary is what a notice says before its figures.
+type noticeSummary struct {
+	indices, causes, articles []string
+	reason                    string
+	from, to                  events.Date
+}
+
+func summaryOf(r commands.Receipt, tell func(projections.Cause) string) noticeSummary {
+	n := noticeSummary{from: r.Restated[0].Date, to: r.Restated[0].Date}
 	note := func(list *[]string, item string) {
 		if item != "" && !slices.Contains(*list, item) {
 			*list = append(*list, item)
 		}
 	}
 	for _, restated := range r.Restated {
-		from, to = min(from, restated.Date), max(to, restated.Date)
-		note(&indices, restated.Index)
-		note(&articles, restated.Article)
+		n.from, n.to = min(n.from, restated.Date), max(n.to, restated.Date)
+		note(&n.indices, restated.Index)
+		note(&n.articles, restated.Article)
 		for _, cause := range restated.Causes {
-			note(&causes, cause.Text)
+			note(&n.causes, tell(cause))
 		}
 	}
 	for _, e := range r.Events {
-		reason = cmp.Or(reason, e.(*events.Publication).Reason)
+		if p, published := e.(*events.Publication); published {
+			n.reason = cmp.Or(n.reason, p.Reason)
+		}
 	}
+	return n
+}
+
+func (n noticeSummary) facts(period, withoutArticle string) []report.Fact {
 	return []report.Fact{
-		textFact("indices", strings.Join(indices, ", ")), textFact("period", period(from, to)), textFact("reason", reason),
-		textFact("error", strings.Join(causes, "; ")), textFact("clause", cmp.Or(strings.Join(articles, "; "), "a decision of the index's administrator")),
+		textFact("indices", strings.Join(n.indices, ", ")), textFact("period", period), textFact("reason", n.reason),
+		textFact("error", strings.Join(n.causes, "; ")), textFact("clause", cmp.Or(strings.Join(n.articles, "; "), withoutArticle)),
 	}
 }
 
@@ -63,23 +79,33 @@ func noticeTable(title string, list []projections.Restatement) report.Table {
 	if title == "" { // the notice has said it once
 		cause = minor(cause)
 	}
-	return report.List("restated", title, list,
+	return report.List("restated", title, list, append(restatedFields(columnOf), cause)...)
+}
+
+func columnOf(m projections.Measure) string { return string(m) }
+
+func restatedFields(measure func(projections.Measure) string) []report.Field[projections.Restatement] {
+	type row = projections.Restatement
+	return []report.Field[row]{
 		text("index", func(r row) string { return r.Index }),
 		date("date", func(r row) events.Date { return r.Date }),
-		text("measure", func(r row) string { return string(r.Measure) }),
+		text("measure", func(r row) string { return measure(r.Measure) }),
 		maybe("published", func(r row) decimal.NullDecimal { return r.Before }),
 		maybe("corrected", func(r row) decimal.NullDecimal { return r.After }),
 		signed("difference", func(r row) decimal.NullDecimal { return r.Points }),
 		signed("difference_bp", func(r row) decimal.NullDecimal { return r.BasisPoints }),
-		cause,
-	)
+	}
 }
 
 // bulletinTable has each index's latest day, with the sign of its change (MSE 4.2).
 func bulletinTable(list []projections.Series) report.Table {
+	return report.List("bulletin", "", list, bulletinFields()...)
+}
+
+func bulletinFields() []report.Field[projections.Series] {
 	type row = projections.Series
 	last := func(s row) projections.Day { return s.Days[len(s.Days)-1] }
-	return report.List("bulletin", "", list,
+	return []report.Field[row]{
 		text("index", func(s row) string { return s.Index }),
 		date("date", func(s row) events.Date { return last(s).Date }),
 		number("level", func(s row) decimal.Decimal { return last(s).Level }),
@@ -92,5 +118,5 @@ func bulletinTable(list []projections.Series) report.Table {
 		text("names", func(s row) string {
 			return strings.Join(strings.Fields(s.Names[projections.Level]+" "+s.Names[projections.TotalReturn]+" "+s.Names[projections.Yield]), ", ")
 		}),
-	)
+	}
 }

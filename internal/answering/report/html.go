@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"html"
 	"slices"
+
+	"github.com/indexledger/indexledger/internal/base/locale"
 )
 
 // pageHead forbids scripts and outside requests, so that the page is the same offline and in ten years.
-const pageHead = `<!DOCTYPE html>
-<html lang="en">
-<head>
+const pageHead = `<head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -43,7 +43,11 @@ func writeHTML(w *bufio.Writer, r Report) error {
 	if p.readable {
 		r = r.brief()
 	}
-	fmt.Fprintf(w, "%s<title>%s</title>\n</head>\n<body>\n", pageHead, escaped(r.Title))
+	language := locale.English
+	if r.Language != nil {
+		language = r.Language.Tag()
+	}
+	fmt.Fprintf(w, "<!DOCTYPE html>\n<html lang=%q>\n%s<title>%s</title>\n</head>\n<body>\n", language, pageHead, escaped(r.Title))
 	element(w, "h1", r.Title)
 	for _, passage := range r.Opening {
 		fmt.Fprintln(w, "<section>")

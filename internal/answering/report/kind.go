@@ -16,14 +16,18 @@ const (
 	Signed       // given like a Number, and written with + when above zero
 	Integer      // a whole number
 	Date         // 2024-12-31
+
+	writtenFigure // one that already has a language's separators, and is escaped as text is
 )
 
-func (k Kind) isFigure() bool { return k == Number || k == Signed || k == Integer }
+func (k Kind) isFigure() bool {
+	return k == Number || k == Signed || k == Integer || k == writtenFigure
+}
 
 // check makes sure that a cell is what its kind says, since only text is escaped when written.
 func (k Kind) check(cell string) error {
 	switch {
-	case cell == "" || k == Text:
+	case cell == "" || k == Text || k == writtenFigure:
 		return nil
 	case k == Date:
 		if _, err := time.Parse(time.DateOnly, cell); err != nil {

@@ -12,6 +12,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/indexledger/indexledger/internal/base/locale"
 	"github.com/indexledger/indexledger/internal/base/suggest"
 )
 
@@ -23,6 +24,9 @@ type Report struct {
 	Notes    []string
 	Formulas []Formula
 	Minor    []string // the names of facts that a terminal leaves out
+
+	// Language, if not nil, is that of the title and the notes. The headings, numbers and dates then follow it.
+	Language *locale.Locale
 
 	// The other formats ignore what is for a page.
 	Opening  []Passage // what a page says before any figure
@@ -92,6 +96,7 @@ func Write(w io.Writer, f Format, r Report) error {
 			return fmt.Errorf("%s: %w", fact.Name, err)
 		}
 	}
+	r = r.inLanguage(f)
 	// The buffer keeps its first error, so the writers need only look once a row.
 	out := bufio.NewWriterSize(w, 64<<10)
 	var err error

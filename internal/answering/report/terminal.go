@@ -113,6 +113,7 @@ type lane struct {
 	column int
 	name   string
 	figure bool
+	plain  bool // whether its figures are in ASCII, and line up on the point
 	long   bool // whether it has text wider than maxTextWidth
 	width  int
 	tail   int // the part of the width from the decimal point on
@@ -122,8 +123,9 @@ type lane struct {
 func layOut(columns []Column, sample [][]string, all bool) (lanes []lane) {
 	for i, column := range columns {
 		l, head := lane{column: i, name: harmless(column.Name), figure: column.Kind.isFigure()}, 0
+		l.plain = l.figure && column.Kind != writtenFigure
 		for _, row := range sample {
-			if cell := row[i]; l.figure {
+			if cell := row[i]; l.plain {
 				head, l.tail = max(head, len(cell)-tail(cell)), max(l.tail, tail(cell))
 			} else {
 				width := displayWidth(harmless(cell))
@@ -157,12 +159,14 @@ func headings(lanes []lane) []string {
 
 func (l lane) appendCell(line []byte, cell string) []byte {
 	var before, room int
-	if l.figure {
+	if l.plain {
 		room = l.width - len(cell)
 		before = max(0, room-max(0, l.tail-tail(cell)))
 	} else {
 		cell = harmless(cell)
-		room = l.width - displayWidth(cell)
+		if room = l.width - displayWidth(cell); l.figure {
+			before = max(0, room)
+		}
 	}
 	return append(append(append(line, spaces(before)...), cell...), spaces(room-before)...)
 }
