@@ -12,6 +12,7 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events/store"
@@ -27,6 +28,7 @@ type serving struct {
 	maxUpload                int64
 	readOnly                 bool
 	checkpoints              checkpointing
+	public                   publicServing
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -36,6 +38,7 @@ func (a *app) serveCommand() *cobra.Command {
 		detail: "The console is at /, the API under /api/v1, and its description at /openapi.json. Until the ledger has a\n" +
 			"token (see `token add`), the server listens on loopback only, and nothing can be written over HTTP.",
 		example: "indexledger serve\nindexledger serve --listen :8443 --tls-cert server.crt --tls-key server.key\n" +
+			"indexledger serve --public :8081 --language kk,ru,en\n" +
 			"indexledger serve --ledger postgres://db.example/indices --broker nats://broker.example:4222",
 		run: func(ctx context.Context, _ []string) error {
 			untuneCollector()
@@ -50,6 +53,7 @@ func (a *app) serveCommand() *cobra.Command {
 	flags.StringVar(&s.prefix, "topic-prefix", "indexledger", "what the broker's subjects and streams start with; one for each ledger")
 	flags.BoolVar(&s.readOnly, "read-only", false, "refuse every write")
 	flags.Int64Var(&s.maxUpload, "max-upload", web.DefaultMaxUpload>>20, "the largest request, in `MiB`")
+	a.publicFlags(cmd, &s.public)
 	s.checkpoints.flags(cmd)
 	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
 	flags.StringVar(&s.logLevel, "log-level", "info", "debug, info, warn or error")
@@ -98,14 +102,34 @@ func (a *app) runServer(ctx context.Context, s serving, config web.Config) (err 
 		defer config.Broker.Close()
 		config.Logger.Info("connected to the broker", "broker", config.Broker.String(), "subject", config.Broker.Topics.Trades)
 	}
+	tasks, publicURL, err := a.publicTasks(ctx, s.public, s.checkpoints.keyPath, config)
+	if err != nil {
+		return err
+	}
 	server, err := web.Listen(ctx, config)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintln(a.stdout, server.URL())
+	if publicURL != "" {
+		fmt.Fprintln(a.stdout, publicURL)
+		config.Logger.Info("serving the public site", "url", publicURL)
+	}
 	config.Logger.Info("serving", "url", server.URL(), "ledger", config.Ledger.Log().String(), "read_only", config.ReadOnly, "version", commands.Version())
 	defer config.Logger.Info("stopped")
-	return server.Serve(ctx)
+	return runTogether(ctx, append(tasks, server.Serve))
+}
+
+// A task runs until the context ends, or it fails.
+type task func(context.Context) error
+
+// runTogether stops every task once one of them fails.
+func runTogether(ctx context.Context, tasks []task) error {
+	group, ctx := errgroup.WithContext(ctx)
+	for _, run := range tasks {
+		group.Go(func() error { return run(ctx) })
+	}
+	return group.Wait()
 }
 
 func (a *app) serverConfig(s serving) (web.Config, error) {

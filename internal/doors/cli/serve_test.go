@@ -36,6 +36,7 @@ type liveServer struct {
 	t      *testing.T
 	cmd    *exec.Cmd
 	url    string
+	stdout *bufio.Reader
 	client *http.Client
 	log    strings.Builder // to be read once it has ended
 }
@@ -49,7 +50,8 @@ func startServer(t *testing.T, d desk, flags ...string) *liveServer {
 	require.NoError(t, err)
 	require.NoError(t, s.cmd.Start())
 	t.Cleanup(func() { _ = s.cmd.Wait() }) // the test's context has killed it, unless it had ended
-	line, err := bufio.NewReader(stdout).ReadString('\n')
+	s.stdout = bufio.NewReader(stdout)
+	line, err := s.stdout.ReadString('\n')
 	if err != nil {
 		require.Fail(t, "it did not start", "%v: %s", s.cmd.Wait(), &s.log)
 	}

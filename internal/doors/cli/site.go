@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -84,9 +83,6 @@ func (a *app) siteCommand() *cobra.Command {
 
 func (a *app) refreshSite(ctx context.Context, source public.Source, folder string) error {
 	return a.withLedger(ctx, store.ReadOnly, func(ledger *commands.Ledger) error {
-		if _, isPack := ledger.Log().Scope(); isPack {
-			return errPackHasNoSite
-		}
 		source.Ledger = ledger
 		snapshot, err := source.Refresh(ctx, folder)
 		if err != nil {
@@ -103,8 +99,6 @@ func (a *app) refreshSite(ctx context.Context, source public.Source, folder stri
 	})
 }
 
-var errPackHasNoSite = errors.New("a pack holds only a part of a ledger, so no site is made from one")
-
 // withSiteRefresh lets a command that makes something public refresh a site's folder afterwards.
 func (a *app) withSiteRefresh(cmd *cobra.Command) *cobra.Command {
 	var folder, keyPath string
@@ -118,7 +112,10 @@ func (a *app) withSiteRefresh(cmd *cobra.Command) *cobra.Command {
 		} else if folder == "" {
 			return write(cmd, args)
 		}
-		source, err := a.sourceOfFolder(folder, keyPath) // first, so that a mistake is found before anything is recorded
+		source, err := a.siteSource(nil, keyPath)
+		if err == nil {
+			err = adopt(&source, folder) // first, so that a mistake is found before anything is recorded
+		}
 		if err == nil {
 			err = write(cmd, args)
 		}
@@ -140,18 +137,21 @@ func (u unrefreshed) Error() string {
 	return fmt.Sprintf("the ledger has what was reported above, but the site does not; run `indexledger site`: %v", u.cause)
 }
 
-// sourceOfFolder makes a site as a folder has it. It refuses to drop a signature or corrections unasked.
-func (a *app) sourceOfFolder(folder, keyPath string) (public.Source, error) {
+// adopt gives a source a folder's languages, unless it has its own. It refuses to drop the folder's
+// signature or corrections unasked.
+func adopt(source *public.Source, folder string) error {
 	has, err := public.Inspect(folder)
 	switch {
 	case err != nil:
-		return public.Source{}, err
-	case has.Signed() && keyPath == "":
-		return public.Source{}, usage("the site in %s has a signed checkpoint; give --key, or write it without one by `indexledger site`", folder)
-	case has.Corrected && a.catalogues() == "":
-		return public.Source{}, usage("the site in %s has corrected translations; give --catalogues, or write it without them by `indexledger site`", folder)
+		return err
+	case has.Signed() && source.Key == "":
+		return usage("the site in %s has a signed checkpoint; give --key, or write it without one by `indexledger site`", folder)
+	case has.Corrected && source.Catalogues == "":
+		return usage("the site in %s has corrected translations; give --catalogues, or write it without them by `indexledger site`", folder)
+	case source.Languages == nil:
+		source.Languages = has.Languages
 	}
-	return a.siteSource(has.Languages, keyPath)
+	return source.Check()
 }
 
 // A publicServing is the flags of serve that concern the public site.
@@ -167,28 +167,19 @@ func (a *app) publicFlags(cmd *cobra.Command, p *publicServing) {
 	a.cataloguesFlag(cmd)
 }
 
-// A task runs beside the server until the context ends.
-type task func(context.Context) error
-
-// publicTasks takes the public port, and returns what serves it and what refreshes the folder.
+// publicTasks writes the folder and takes the public port, and returns what keeps them going.
 func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, config web.Config) (tasks []task, url string, err error) {
-	_, _, badAddress := net.SplitHostPort(p.address)
-	switch _, isPack := config.Ledger.Log().Scope(); {
+	switch _, _, badAddress := net.SplitHostPort(p.address); {
 	case p.address == "" && p.folder == "" && p.languages != nil:
 		return nil, "", usage("--language is that of the public site, so it needs --public or --site")
 	case p.address == "" && p.folder == "":
 		return nil, "", nil
 	case p.address != "" && badAddress != nil:
 		return nil, "", usage("--public %q is not a host and port, such as :8081", p.address)
-	case isPack:
-		return nil, "", errPackHasNoSite
 	}
 	source, err := a.siteSource(p.languages, keyPath)
 	if err == nil && p.folder != "" {
-		var has public.Folder
-		if has, err = public.Inspect(p.folder); p.languages == nil {
-			source.Languages = has.Languages
-		}
+		err = adopt(&source, p.folder)
 	}
 	if err != nil {
 		return nil, "", err
@@ -199,7 +190,11 @@ func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, 
 		return nil, "", err
 	}
 	if p.folder != "" {
-		tasks = append(tasks, func(ctx context.Context) error { follower.Mirror(ctx, p.folder); return nil })
+		mirror, err := follower.Mirror(ctx, p.folder)
+		if err != nil {
+			return nil, "", err
+		}
+		tasks = append(tasks, mirror.Run)
 	}
 	if p.address != "" {
 		server, err := public.Listen(ctx, follower, p.address, config.TLS)

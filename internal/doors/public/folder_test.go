@@ -112,7 +112,9 @@ func TestAFollowerRefreshesItsFolderAfterAPublication(t *testing.T) {
 	var mirroring sync.WaitGroup
 	defer mirroring.Wait()
 	defer stop()
-	mirroring.Go(func() { follower.Mirror(ctx, folder) })
+	mirror, err := follower.Mirror(ctx, folder)
+	require.NoError(t, err)
+	mirroring.Go(func() { assert.NoError(t, mirror.Run(ctx)) })
 
 	await := func(path, want string) {
 		require.Eventually(t, func() bool {

@@ -72,25 +72,39 @@ func (f *Follower) update(ctx context.Context) {
 	}
 }
 
-// Mirror keeps a folder refreshed until the context ends.
-func (f *Follower) Mirror(ctx context.Context, folder string) {
-	var saved *Snapshot
-	for {
-		f.update(ctx)
-		wait := pollInterval
-		if snapshot := f.latest.Load(); snapshot != saved {
-			if err := snapshot.Save(ctx, folder); err == nil {
-				saved = snapshot
-				f.logger.Info("the site was refreshed", "folder", folder)
-			} else if ctx.Err() == nil {
-				wait = retryInterval
-				f.logger.Error("the site could not be refreshed", "error", err)
-			}
-		}
+// A Mirror is a folder that follows a ledger.
+type Mirror struct {
+	follower *Follower
+	folder   string
+	saved    *Snapshot
+}
+
+// Mirror writes the site into a folder.
+func (f *Follower) Mirror(ctx context.Context, folder string) (*Mirror, error) {
+	m := &Mirror{f, folder, f.latest.Load()}
+	return m, m.saved.Save(ctx, folder)
+}
+
+// Run keeps the folder refreshed until the context ends. A failure is logged and tried again, since
+// the ledger's server must not stop for its site's sake.
+func (m *Mirror) Run(ctx context.Context) error {
+	for wait := pollInterval; ; {
 		select {
 		case <-ctx.Done():
-			return
+			return nil
 		case <-time.After(wait):
+		}
+		m.follower.update(ctx)
+		snapshot := m.follower.latest.Load()
+		if wait = pollInterval; snapshot == m.saved {
+			continue
+		}
+		if err := snapshot.Save(ctx, m.folder); err == nil {
+			m.saved = snapshot
+			m.follower.logger.Info("the site was refreshed", "folder", m.folder)
+		} else if ctx.Err() == nil {
+			wait = retryInterval
+			m.follower.logger.Error("the site could not be refreshed", "error", err)
 		}
 	}
 }

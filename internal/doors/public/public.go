@@ -6,6 +6,7 @@ package public
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -89,6 +90,11 @@ func (s Source) locales() ([]*locale.Locale, error) {
 
 // Snapshot returns the site as the ledger now stands.
 func (s Source) Snapshot(ctx context.Context) (*Snapshot, error) {
+	if log := s.Ledger.Log(); log != nil {
+		if _, isPack := log.Scope(); isPack {
+			return nil, errors.New("a pack holds only a part of a ledger, so no site is made from one")
+		}
+	}
 	locales, err := s.locales()
 	if err != nil {
 		return nil, err
@@ -99,7 +105,7 @@ func (s Source) Snapshot(ctx context.Context) (*Snapshot, error) {
 	}
 	snapshot := &Snapshot{source: s, state: s.stateOf(view)}
 	var checkpoint []byte
-	if s.Key != "" {
+	if s.Key != "" && view.Position() > 0 {
 		if view, checkpoint, err = s.verified(ctx); err != nil {
 			return nil, err
 		}

@@ -57,9 +57,6 @@ func (s *Server) URL() string {
 	return "http://" + s.listener.Addr().String()
 }
 
-// Close gives up the port of a server that will not be served.
-func (s *Server) Close() error { return s.listener.Close() }
-
 // Serve answers until the context ends.
 func (s *Server) Serve(ctx context.Context) error {
 	server := &http.Server{

@@ -117,7 +117,12 @@ func TestInABrowser(t *testing.T) {
 	market := crowdedMarket(t, 12)
 	young := crowdedIndex(t, "NEW", 0)
 	young.Series, young.Announcements, young.Actions, young.Rules = []disclosed.Series{{Measure: disclosed.Level}}, nil, nil, young.Rules[:1]
-	market.Indices = append(market.Indices, young)
+	total := crowdedIndex(t, "TOTAL", 1)
+	for i, d := range total.Days { // a market's value in money
+		total.Days[i] = disclosed.Day{Date: d.Date, Level: d.Level.Shift(9).Round(2), Change: some(d.Change.Decimal.Shift(9).Round(2)), ChangePercent: d.ChangePercent}
+	}
+	total.Series, total.Rules = total.Series[:1], []disclosed.Version{presetVersion(t, "kase-cap", time.Time{})}
+	market.Indices = append(market.Indices, young, total)
 	s := New(market, languages(t, locale.Tags()...), []byte("signed"))
 	b := newBrowser(t, s, disclosed.Quote{
 		Index: "TOP", Time: lastDay.Add(14 * time.Hour), Level: figure(43210.98, 2), Change: some(figure(-123.45, 2)), ChangePercent: some(figure(-0.28, 2)),
@@ -125,7 +130,7 @@ func TestInABrowser(t *testing.T) {
 	for _, path := range []string{"index.html", "index.ru.html", "bulletins.mn.html", "notices.az.html", "notice-1.kk.html"} {
 		b.inspect(path)
 	}
-	for _, path := range []string{"NEW/index.html", "TOP/index.ru.html", "TOP/index.kk.html", "TOP/index.mn.html", "TOP/index.az.html", "TOP/index.html"} {
+	for _, path := range []string{"NEW/index.html", "TOTAL/index.ru.html", "TOP/index.ru.html", "TOP/index.kk.html", "TOP/index.mn.html", "TOP/index.az.html", "TOP/index.html"} {
 		b.inspect(path)
 		assert.Equal(t, 2, b.printedPages(path), path)
 	}

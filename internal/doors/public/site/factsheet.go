@@ -262,14 +262,15 @@ func (p *page) announcements(x *disclosed.Index) datedList {
 func (p *page) actions(x *disclosed.Index) datedList {
 	var items []datedItem
 	for _, a := range x.Actions {
-		terms := []string{p.Text("action." + a.Kind), a.Ratio}
+		terms := []string{a.Symbol, p.Text("action." + a.Kind), a.Ratio}
 		if a.Amount.Valid {
-			terms = append(terms, p.number(a.Amount), a.Currency)
+			amount := a.Amount.Decimal.StringFixed(max(2, -a.Amount.Decimal.Exponent()))
+			terms = append(terms, p.Number(amount)+"\u00a0"+a.Currency)
 		}
 		if a.NewSymbol != "" {
-			terms = append(terms, "→", a.NewSymbol)
+			terms = append(terms, "→\u00a0"+a.NewSymbol)
 		}
-		text := a.Symbol + " · " + strings.Join(slices.DeleteFunc(terms, func(term string) bool { return term == "" }), " ")
+		text := strings.Join(slices.DeleteFunc(terms, func(term string) bool { return term == "" }), " · ")
 		items = append(items, p.dated(a.Date, false, line{Text: legible(text)}))
 	}
 	return p.datedList("factsheet.actions", items, shownActions)
