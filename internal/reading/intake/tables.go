@@ -146,11 +146,11 @@ func tables() []*kind {
 				"control_change new_subsidiary liquidation delisting_applied rating equity net_profit index_ratio").needed(),
 			{field: fValue, form: figures, required: true, usual: "значение"},
 		}},
-		{name: "exclusions", aliases: "исключения", build: (*record).exclusion, columns: []column{
-			date.needed(), code, tradeID, orderID, index, reason.needed(), minutes.needed(),
-		}},
 		{name: "translations", aliases: "переводы", build: (*record).translation, columns: []column{
 			index, {field: fLanguage, required: true, usual: "lang язык", choices: locale.Tags()}, {field: fName, required: true, usual: "название наименование"},
+		}},
+		{name: "exclusions", aliases: "исключения", build: (*record).exclusion, columns: []column{
+			date.needed(), code, tradeID, orderID, index, reason.needed(), minutes.needed(),
 		}},
 		{name: "published", build: (*record).publication, columns: []column{
 			date.needed(), index.or("secid ticker symbol тикер").needed(),
