@@ -85,6 +85,7 @@ linters:
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections/internal
             - github.com/indexledger/indexledger/internal/base/digest
+            - github.com/indexledger/indexledger/internal/base/disclosed
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
             - github.com/indexledger/indexledger/internal/base/performance
@@ -146,6 +147,19 @@ linters:
             - github.com/indexledger/indexledger/internal/base/suggest
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: commands know no door }
+        # The public site is drawn from what is disclosed, so no template can reach what is not.
+        site:
+          files: ["**/internal/doors/public/site/**", "**/internal/base/disclosed/**", "**/internal/base/locale/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/indexledger/indexledger/internal/answering/report$
+            - github.com/indexledger/indexledger/internal/base/disclosed
+            - github.com/indexledger/indexledger/internal/base/locale
+            - github.com/indexledger/indexledger/internal/base/suggest
+            - github.com/indexledger/indexledger/internal/doors/web/console/chart
+          deny:
+            - { pkg: github.com/indexledger/indexledger, desc: the site cannot import the ledger }
+            - { pkg: database/sql, desc: the site cannot read the ledger }
   exclusions:
     presets: [std-error-handling]
     rules:
