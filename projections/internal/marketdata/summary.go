@@ -28,7 +28,7 @@ func Summary(event events.Event) string {
 	case *events.Action:
 		return actionInWords(e)
 	case *events.Upgrade:
-		return fmt.Sprintf("upgrade to edition %d (%s)", e.Edition, e.Reason)
+		return Because(fmt.Sprintf("upgrade to edition %d", e.Edition), events.Resolution{Reason: e.Reason, Minutes: e.Minutes})
 	case *events.Register:
 		return "holders of " + e.Symbol
 	case *events.Basket:
