@@ -109,7 +109,7 @@ func memberTable(e projections.Explanation) report.Table {
 	fields = append(fields, termFields(e.Composition)...)
 	fields = append(fields, minor(text("price_source", func(m member) string { return m.PriceSource })),
 		minor(integer("price_event", func(m member) int64 { return m.PriceEvent })))
-	return report.List("members", "Members", e.Members, fields...)
+	return report.List("members", "Members", e.Members, append(fields, chainFields(e.Composition)...)...)
 }
 
 func stepTable(steps []projections.Step) report.Table {

@@ -48,7 +48,7 @@ func (a Args) Simulation() (projections.SimulationQuery, error) {
 }
 
 // ParseSettings reads parameters that a person typed as KEY=VALUE. Commas or semicolons divide the items of
-// a list, and an empty value unsets. The key preset names a preset.
+// a list, 12% is 0.12, and an empty value unsets. The key preset names a preset.
 func ParseSettings(settings []string) (preset string, parameters []events.Parameter, err error) {
 	seen := map[string]bool{}
 	for _, setting := range settings {
@@ -69,6 +69,11 @@ func ParseSettings(settings []string) (preset string, parameters []events.Parame
 			items = []string{""}
 		}
 		for _, item := range items {
+			if digits, ok := strings.CutSuffix(item, "%"); ok {
+				if n, err := events.ParseNumber(strings.TrimSpace(digits)); err == nil {
+					item = string(events.NumberOf(n.Decimal().Shift(-2)))
+				}
+			}
 			parameters = append(parameters, events.Parameter{Name: key, Value: strings.Trim(item, `"`)})
 		}
 	}

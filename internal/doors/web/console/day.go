@@ -15,6 +15,7 @@ type dayPage struct {
 	*request
 	projections.Explanation
 	Report         *reportView
+	Moves          *reportView // the members' contributions; nil at the first close
 	Previous, Next events.Date // zero at the ends
 	FirstPublished *projections.Day
 	Chart          *chart.Drawing
@@ -40,6 +41,12 @@ func (rq *request) day() error {
 	members.each("symbol", func(row int, c *cell) { c.Under = e.Members[row].Name })
 	members.each("price", func(row int, c *cell) { c.Href = rq.EventLink(e.Members[row].PriceEvent) })
 	members.each("quantity", func(row int, c *cell) { c.Href = rq.EventLink(e.Origins[row].SharesEvent) })
+
+	if e.Day.Change.Valid {
+		if page.Moves, err = rq.ask("contributions", query.Args{Index: e.Index, Date: e.Date}); err != nil {
+			return err
+		}
+	}
 
 	x, _ := rq.view.Index(e.Index)
 	if previous := rq.view.TradingDay(e.Date, -1); previous >= x.BaseDate() {

@@ -31,7 +31,10 @@ func (rq *request) download() error {
 	}
 	args := query.Args{Index: rq.Field("index")}
 	for _, p := range q.Params {
-		if value := rq.Field(strings.ReplaceAll(p.Name, "-", "_")); value != "" {
+		for _, value := range rq.r.Form[strings.ReplaceAll(p.Name, "-", "_")] {
+			if value = strings.TrimSpace(value); value == "" {
+				continue
+			}
 			if err := p.Set(&args, value); err != nil {
 				return query.Invalid(p.Name + ": " + err.Error())
 			}

@@ -89,6 +89,7 @@ func sentence(text string) string {
 var labels = map[string]string{
 	"bp": "Basis points", "difference_bp": "Basis points", "largest_points": "Largest, points", "largest_bp": "Largest, bp",
 	"largest_on": "On", "change_pct": "Change, %", "by_event": "By event", "as": "Read as", "trade_id": "Trade", "order_id": "Order",
+	"return_pct": "Return, %", "annualised_pct": "A year, %", "volatility_pct": "Volatility, %", "drawdown_pct": "Drawdown, %", "turnover_pct": "Turnover, %",
 	"counts": "Rows", "restated": "Restated figures", "isin": "ISIN", "id": "ID", "total_return_points": "Total return, points", "net_return_points": "Net return, points",
 }
 

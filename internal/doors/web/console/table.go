@@ -135,7 +135,7 @@ func (rq *request) cellOf(c report.Column, value string) cell {
 	case c.Kind == report.Signed:
 		out.Text, out.Class = signed(value), "num "+direction(value)
 	case out.Class != "num":
-	case c.Name == "weight", c.Name == "current_weight":
+	case c.Name == "weight", c.Name == "current_weight", c.Name == "simulated_weight":
 		fraction, _ := decimal.NewFromString(value) // a report's number is a plain decimal
 		out.Text = percent(fraction)
 	default:
