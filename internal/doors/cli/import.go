@@ -48,6 +48,10 @@ func (a *app) importCommand() *cobra.Command {
 			if correct != (strings.TrimSpace(reason) != "") {
 				return usage("--correct and --reason go together")
 			}
+			paths, err := expandWildcards(paths)
+			if err != nil {
+				return err
+			}
 			a.inputs = paths
 			mode := store.Create
 			if info, err := os.Stat(a.location()); w.dryRun && err == nil && info.Size() > 0 {
