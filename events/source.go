@@ -39,7 +39,11 @@ func (e *Revision) fields(c *codec) {
 	c.name("trade_id", &e.TradeID, required)
 	choice(c, "status", &e.Status, required, []RevisionStatus{Cancelled, Corrected})
 	if e.Status != Corrected {
-		c.must(*e == Revision{Date: e.Date, Symbol: e.Symbol, TradeID: e.TradeID, Status: e.Status}, "status", "a cancelled trade has no new values")
+		bare := Revision{Date: e.Date, Symbol: e.Symbol, TradeID: e.TradeID, Status: e.Status}
+		if c.mode == decoding { // into an event that may have held another
+			*e = bare
+		}
+		c.must(*e == bare, "status", "a cancelled trade has no new values")
 		return
 	}
 	c.count("version", &e.Version, required)

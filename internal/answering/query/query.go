@@ -59,7 +59,7 @@ func All() []Query {
 	return []Query{
 		status, series, constituents, explain, ticks, divisors, closes, trades, parameters, rulebookText,
 		contributions, statistics, simulate,
-		review, alerts, restatements, diff, proposals, eventLog,
+		review, alerts, restatements, diff, proposals, eventLog, layouts,
 		register, dossier,
 		today, pastBulletin, notices, securities, actions, counts, calendar, baskets, policy,
 	}

@@ -8,6 +8,8 @@ import (
 	"unicode/utf16"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/indexledger/indexledger/internal/base/spreadsheet"
 )
 
 // A style is how a cell looks.
@@ -55,15 +57,14 @@ func (b *workbook) cell(kind Kind, value string, look style, p *program, row int
 
 const unixEpoch, secondsPerDay = 25569, 24 * 60 * 60
 
-// serialTime returns what a time's own clock showed, since spreadsheets know no zones, and the places
-// of its seconds, of which they show three at most.
+// serialTime returns a time as spreadsheets count it, and the places of its seconds, of which they show
+// three at most.
 func serialTime(text string) (serial float64, places int, err error) {
 	t, err := time.Parse(time.RFC3339Nano, text)
 	if t.Nanosecond() > 0 {
 		places = 3
 	}
-	_, offset := t.Zone()
-	return unixEpoch + float64(t.UnixMilli()+int64(offset)*1000)/(secondsPerDay*1000), places, err
+	return spreadsheet.Serial(t), places, err
 }
 
 // serialDay returns a date as spreadsheets count it. They disagree about the days before March 1900,

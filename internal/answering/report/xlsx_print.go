@@ -20,6 +20,8 @@ const (
 func (b *workbook) newSheet(name string) (*excelize.StreamWriter, error) {
 	const asManyAsItTakes = 0
 	err := errors.Join(
+		// A streamed sheet's size is not known in time, and readers that stream it would believe the default, A1.
+		b.file.SetSheetDimension(name, ""),
 		b.file.SetSheetProps(name, &excelize.SheetPropsOptions{FitToPage: new(true)}),
 		b.file.SetPageLayout(name, &excelize.PageLayoutOptions{
 			Size: new(paperA4), Orientation: new("landscape"), FitToWidth: new(1), FitToHeight: new(asManyAsItTakes),

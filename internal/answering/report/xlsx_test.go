@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -153,5 +154,34 @@ func TestAFormulaForSomeRows(t *testing.T) {
 		formula, err := book.GetCellFormula("members", cell)
 		require.NoError(t, err)
 		assert.Equal(t, want, formula)
+	}
+}
+
+func TestLibreOfficeShowsEverySecond(t *testing.T) {
+	office, dir := testenv.Program(t, "soffice", "libreoffice"), t.TempDir()
+	var times []time.Time
+	want := "time\n"
+	for i := range 1080 {
+		at := time.Date(2024, 3, 5, 9, 0, 0, 0, time.FixedZone("", 5*3600)).Add(time.Duration(i) * 61 * time.Minute).Add(time.Duration(i%7) * time.Second)
+		times, want = append(times, at), want+at.Format(time.DateTime)+"\n"
+	}
+	r := Report{Tables: []Table{List("ticks", "", times, Field[time.Time]{Name: "time", Time: true, Value: func(at time.Time) string { return at.Format(time.RFC3339) }})}}
+	path := filepath.Join(dir, "ticks.xlsx")
+	require.NoError(t, os.WriteFile(path, []byte(written(t, XLSX, r)), 0o600))
+	output, err := exec.CommandContext(t.Context(), office, "-env:UserInstallation=file://"+filepath.Join(dir, "profile"),
+		"--headless", "--convert-to", "csv:Text - txt - csv (StarCalc):44,34,76,1,,1033,false,true,true", "--outdir", dir, path).CombinedOutput()
+	require.NoError(t, err, "%s", output)
+	got, err := os.ReadFile(filepath.Join(dir, "ticks.csv"))
+	require.NoError(t, err, "%s", output)
+	assert.Equal(t, want, string(got))
+}
+
+func TestNoSheetClaimsToBeOneCell(t *testing.T) {
+	book, err := excelize.OpenReader(strings.NewReader(written(t, XLSX, derivation())))
+	require.NoError(t, err)
+	for _, sheet := range book.GetSheetList() {
+		size, err := book.GetSheetDimension(sheet)
+		require.NoError(t, err)
+		assert.NotEqual(t, "A1", size, sheet)
 	}
 }

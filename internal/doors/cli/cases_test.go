@@ -1,11 +1,8 @@
 package cli_test
 
 import (
-	"encoding/csv"
-	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -58,49 +55,6 @@ func TestPublishedIndices(t *testing.T) {
 		out := reproduce(t, "imoex-2019").must("reconcile", "IMOEX", testenv.PublicData(t, "exports", "moex-imoex-resaved-by-excel.csv"), "--tolerance", "0.05")
 		assert.Regexp(t, `days_in_common +60\n`, out)
 	})
-}
-
-// runCase follows a case's steps.txt, as testdata/cases/README.md describes.
-func (d desk) runCase(folder string) {
-	d.t.Helper()
-	var marks []string
-	for line := range strings.Lines(d.read(filepath.Join(folder, "steps.txt"))) {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
-			continue
-		}
-		command, expected, compared := strings.Cut(strings.NewReplacer(marks...).Replace(line), " > ")
-		command, cell, oneCell := strings.Cut(command, " = ")
-		splitter := csv.NewReader(strings.NewReader(command))
-		splitter.Comma = ' '
-		words, err := splitter.Read()
-		require.NoError(d.t, err, line)
-		for i, word := range words { // the process cannot move into the folder while other tests run
-			if _, err := os.Stat(filepath.Join(folder, word)); err == nil {
-				words[i] = filepath.Join(folder, word)
-			}
-		}
-		switch {
-		case words[0] == "mark":
-			marks = append(marks, "{"+words[1]+"}", strconv.FormatInt(d.tip().Position, 10))
-		case compared:
-			d.compare(line, d.read(filepath.Join(folder, expected)), d.must(append(words, "--format", "csv")...))
-		case oneCell:
-			d.compareCell(line, strings.Fields(cell), d.must(append(words, "--format", "csv")...))
-		default:
-			d.must(words...)
-		}
-	}
-}
-
-// compareCell holds one cell to a value. Cell is the row's first cell, the column and the value.
-func (d desk) compareCell(step string, cell []string, printed string) {
-	d.t.Helper()
-	header, rows := d.records(printed)
-	i := slices.IndexFunc(rows, func(r record) bool { return r[header[0]] == cell[0] })
-	require.GreaterOrEqual(d.t, i, 0, step)
-	_, places, _ := strings.Cut(cell[2], ".")
-	half := decimal.New(5, -int32(len(places))-1).String()
-	require.True(d.t, agrees(cell[1], half, cell[2], rows[i][cell[1]]), "%s: it is %q", step, rows[i][cell[1]])
 }
 
 func (d desk) compare(step, expected, printed string) {

@@ -201,7 +201,7 @@ func (p *plan) checkUnclaimed(ctx context.Context, unclaimed []binding) (faults 
 		var cause string
 		if ruined := table.CheckRuined(b.heading); ruined != nil {
 			cause = fmt.Sprintf("%v; if the column does not matter, say %s", ruined, flag("ignore", b.heading))
-		} else if c, ok := p.missingLike(b.heading); ok {
+		} else if c, ok := p.missingLike(b.heading); ok && !slices.Contains(boardNames(), squash(b.heading)) {
 			cause = fmt.Sprintf("looks like %s, which the table lacks; if it is, say %s, and if not, %s",
 				c.field, flag("map", c.field.String()+"="+b.heading), flag("ignore", b.heading))
 		} else {

@@ -98,7 +98,7 @@ func (s *session) takeSymbolFromName(id *identity, possible []*kind, file string
 	case problem == "":
 		m.fixed, id.match, id.problem = o.Set, m, ""
 		id.notes = append(id.notes, fmt.Sprintf("every row is taken to be of %s, as the %s name says", symbols[0], whose))
-	case m.at[fSymbol] == atFixed:
+	case len(possible) > 1 || m.at[fSymbol] == atFixed:
 		id.match, id.problem = m, problem // it lacks something else too
 	}
 }

@@ -121,7 +121,12 @@ func (o *odsReader) value(e xml.StartElement) Cell {
 	case "percentage":
 		return parsedNumberCell(attribute(e, "value"), percentFormat, false)
 	case "date":
-		return isoCell(attribute(e, "date-value"))
+		// LibreOffice cuts a time to hundredths, and so stores many a whole second as the one before and .99.
+		stored := attribute(e, "date-value")
+		if strings.HasSuffix(stored, ".99") && !strings.Contains(text, ".99") && !strings.Contains(text, ",99") {
+			stored += "99"
+		}
+		return isoCell(stored)
 	case "time": // such as PT17H05M00S
 		if since, err := time.ParseDuration(strings.ToLower(strings.TrimPrefix(attribute(e, "time-value"), "PT"))); err == nil && since >= 0 {
 			return serialCell(since.Seconds()/secondsPerDay, clockFormat, false)

@@ -62,9 +62,14 @@ func readXLS(data []byte, o Options) (*gridBook, error) {
 	if err != nil {
 		return nil, err
 	}
+	return readBIFF(stream, o)
+}
+
+func readBIFF(stream []byte, o Options) (*gridBook, error) {
 	x := &xlsReader{book: gridBook{format: "xls"}, page: codePage(o.Encoding), custom: map[int]numberFormat{}, sheetsAt: map[int]*grid{}}
 	for at := 0; x.depth > 0 || len(x.sheetsAt) > 0 || at == 0; {
 		id, r, next := nextRecord(stream, at)
+		var err error
 		if !r.short {
 			err = x.read(id, r, at)
 		}

@@ -25,6 +25,7 @@ type dataChecks struct {
 	found       map[Kind]map[warningKey]string
 	staleIn     []string // the indices that hold a stale price
 	jumps       map[jumpTarget]jump
+	recent      map[string]recentPrices // by index
 }
 
 type warningKey struct {
@@ -50,6 +51,10 @@ var (
 var warningTexts = map[Kind]string{
 	NoData:         "trading days without data, to be imported or marked closed in the calendar",
 	Jump:           "a jump in price",
+	Move:           "a move of a fifth or more in a day",
+	MissingPrices:  "no price for members that always have one, and hold a third of the weight or more (a file cut short?)",
+	Unadjusted:     "a price that is nearer to the last one than a split or a bonus issue allows (were the earlier closes adjusted already?)",
+	Weekend:        "a weekend day that is a trading day only by closes that repeat the previous ones (filled in by a vendor?)",
 	Mismatch:       "a stated close at odds with the day's trades",
 	ExDate:         "an ex-date without a price, so the level rests on an older one",
 	Count:          "a share count or a free float that is out of all proportion to the last",
@@ -64,6 +69,7 @@ var warningTexts = map[Kind]string{
 
 func newDataChecks(v *history.View, day events.Date) *dataChecks {
 	d := &dataChecks{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[Kind]map[warningKey]string{}, jumps: map[jumpTarget]jump{}}
+	d.recent = map[string]recentPrices{}
 	for date := d.from; v.FirstDay() != 0 && date <= min(day, v.LastDay()); date++ {
 		if date > v.FirstDay() && v.Trading(date) && !v.HasData(date) {
 			d.note(NoData, warningKey{date: date}, date.String())
@@ -94,7 +100,7 @@ func (d *dataChecks) note(kind Kind, key warningKey, text string) {
 
 // observe looks at an index's members after a close. Before has them as they were at the close before.
 func (d *dataChecks) observe(r *engine.Run, s *marketdata.Session, before map[int]*engine.Holding) {
-	if r.Day() < d.from {
+	if d.checkDay(r, s, before); r.Day() < d.from {
 		return
 	}
 	d.checkChanges(r, before)
@@ -104,6 +110,7 @@ func (d *dataChecks) observe(r *engine.Run, s *marketdata.Session, before map[in
 		if then := before[number]; then != nil && then.Price.Value.IsPositive() && h.Price.Date == r.Day() && h.Price.Source != engine.RemovedSource && !hadRecentAction(r, h) {
 			d.checkJump(key, adjustedPrice(then, h).Sub(h.Dividend.Amount), h.Price.Value)
 		}
+		d.checkUnadjusted(key, r, before[number], h)
 		if h.Price.Source == aggregate.Stated && h.Price.Date == r.Day() {
 			d.checkStated(key, s.Of(h.Security), r.Rules().Methods)
 		}
@@ -122,6 +129,7 @@ func hadRecentAction(r *engine.Run, h *engine.Holding) bool {
 
 func (d *dataChecks) checkJump(key warningKey, from, to decimal.Decimal) {
 	if !apart(from, to, jumpLimit) {
+		d.checkMove(key, from, to)
 		return
 	}
 	// A price that comes straight back was no split, and its return is no second warning.

@@ -54,6 +54,10 @@ const (
 const (
 	NoData         Kind = "no-data"
 	Jump           Kind = "jump"
+	Move           Kind = "move"
+	MissingPrices  Kind = "missing-prices"
+	Unadjusted     Kind = "unadjusted"
+	Weekend        Kind = "weekend"
 	Mismatch       Kind = "mismatch"
 	ExDate         Kind = "ex-date"
 	Count          Kind = "count"

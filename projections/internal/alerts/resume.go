@@ -11,7 +11,7 @@ import (
 // firstObserved returns the day from which the replay must be observed. What happened before the
 // committee's last decision is dealt with, so the cost of alerts does not grow with a ledger's age.
 func (m *monitor) firstObserved() events.Date {
-	first := min(m.checks.from, m.Through)
+	first := min(m.view.TradingDay(m.checks.from, -regularDays), m.Through)
 	if m.watch.HasTriggers() {
 		if m.considered == 0 {
 			return 0

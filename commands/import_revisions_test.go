@@ -1,0 +1,84 @@
+package commands_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
+	"github.com/indexledger/indexledger/projections"
+)
+
+const revisedHeader = "trade_id,time,symbol,price,quantity,status,version\n"
+
+// The level is 500 plus five times A's last price.
+func TestRevisionsComeInAnyOrder(t *testing.T) {
+	t.Parallel()
+	const (
+		earlier   = "6,2024-01-11 11:00:00,A,130,1,new,\n"
+		original  = "7,2024-01-11 12:00:00,A,190,1,new,\n"
+		first     = "7,2024-01-11 12:00:00,A,140,1,corrected,\n"
+		second    = "7,2024-01-11 12:00:00,KZ0000000001,150,1,corrected,2\n"
+		cancelled = "7,2024-01-11 15:00:00,A,,,cancelled,\n"
+	)
+	random := rand.New(rand.NewPCG(16, 1))
+	for want, rows := range map[string][]string{
+		"1150": {earlier, original, first, cancelled},
+		"1200": {earlier, original, first},
+		"1250": {earlier, original, first, second},
+	} {
+		for range 12 {
+			l, arrivals := ledgertest.New(t, market()), append(rows[:len(rows):len(rows)], rows[random.IntN(len(rows))]) // one comes twice
+			random.Shuffle(len(arrivals), func(i, j int) { arrivals[i], arrivals[j] = arrivals[j], arrivals[i] })
+			story := ""
+			for rest := arrivals; len(rest) > 0; {
+				n := 1 + random.IntN(len(rest))
+				file := strings.Join(rest[:n], "")
+				l.Import(ledgertest.Files{"trades.csv": revisedHeader + file})
+				rest, story = rest[n:], story+file+"--\n"
+			}
+			require.Equal(t, "1000 1050 1100 "+want, levels(t, l, projections.LatestEdition), story)
+			assert.Zero(t, l.Import(ledgertest.Files{"trades.csv": revisedHeader + strings.Join(rows, "")}).First, story)
+			var prices []string
+			for _, e := range entries(t, l, projections.Filter{}) {
+				if trade, ok := e.Event.(*events.Trade); ok && trade.ID == "7" {
+					prices = append(prices, string(trade.Price))
+				}
+			}
+			assert.Contains(t, prices, "190", "the log keeps the trade as it first was: %s", story)
+			verify(t, l)
+		}
+	}
+}
+
+func TestTwoCorrectionsOfATradeNeedVersions(t *testing.T) {
+	l := ledgertest.New(t, market())
+	l.Import(ledgertest.Files{"trades.csv": revisedHeader + "5,2024-01-10 12:00:00,A,140,1,corrected,\n"})
+	_, err := l.TryImport(ledgertest.Files{"trades.csv": revisedHeader + "5,2024-01-10 12:00:00,A,150,1,corrected,\n"}, "")
+	require.ErrorContains(t, err, "a higher version")
+	assert.Equal(t, "1000 1050 1200", levels(t, l, projections.LatestEdition))
+}
+
+func TestAMistakenCancellationIsTakenBack(t *testing.T) {
+	l := ledgertest.New(t, market())
+	receipt := l.Import(ledgertest.Files{"trades.csv": revisedHeader + "5,2024-01-10 12:00:00,A,,,cancelled,\n9,2024-01-10 12:00:00,A,,,cancelled,\n"})
+	assert.Equal(t, "1000 1050 1099.95", levels(t, l, projections.LatestEdition))
+	assert.Contains(t, strings.Join(receipt.Notes, "\n"), "the ledger does not have: 1, the first being of trade 9")
+
+	l.Must(commands.Correct{Events: []string{fmt.Sprint(receipt.First)}, Reason: "It was another trade"})
+	_, err := l.TryImport(ledgertest.Files{"trades.csv": tradeHeader + "5,2024-01-10 12:00:00,A,120,1\n"}, "It stands after all")
+	require.NoError(t, err)
+	assert.Equal(t, "1000 1050 1100", levels(t, l, projections.LatestEdition))
+}
+
+func TestALotNeverContradictsAnEarlierImport(t *testing.T) {
+	l := ledgertest.FirstEdition(t, market())
+	receipt := l.Import(ledgertest.Files{"securities.csv": "symbol,isin,currency,lot\nA,KZ0000000001,,10\nB,,USD,\n"})
+	assert.Equal(t, []events.Event{&events.Lot{Symbol: "A", Size: "10"}}, receipt.Events)
+}
