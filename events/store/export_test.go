@@ -37,7 +37,7 @@ func (s suite) exportAndRestore(t *testing.T) {
 		return strings.Join(edited, "")
 	}
 	refusals := map[string]string{
-		edit(1, `"format":1`, `"format":3`):     "line 1 of the export: it is in format 3",
+		edit(1, `"format":1`, `"format":2`):     "line 1 of the export: it is in format 2",
 		edit(1, `"position":8`, `"position":9`): "line 1 of the export: it does not sum up",
 		edit(4, "ab12", "ab13"):                 "line 4 of the export: batch 2",
 		edit(6, "101.5", "101.6"):               "lines 5 to 7 of the export: batch 2",

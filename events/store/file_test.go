@@ -25,7 +25,7 @@ func TestRefusedFilesAreLeftUntouched(t *testing.T) {
 	require.NoError(t, execute(t, foreign, "PRAGMA journal_mode = WAL; CREATE TABLE recipes (name)"))
 	sound := must(os.ReadFile(ledger))
 	newer, garbled := slices.Clone(sound), slices.Clone(sound)
-	newer[userVersionAt+3] = 3
+	newer[userVersionAt+3] = 2
 	clear(garbled[sqliteHeaderSize:4096])
 
 	for _, c := range []struct {
@@ -35,7 +35,7 @@ func TestRefusedFilesAreLeftUntouched(t *testing.T) {
 		{[]byte("date,symbol,close\n"), "neither a ledger nor a pack"},
 		{sound[:50], "neither a ledger nor a pack"},
 		{must(os.ReadFile(foreign)), "another program's"},
-		{newer, "format 3"},
+		{newer, "format 2"},
 		{sound[:len(sound)/2], "damaged"},
 		{garbled, "damaged"},
 	} {

@@ -155,6 +155,12 @@ func newerFormat(version int64) error {
 	return fmt.Errorf("it is in format %d, and this version reads only up to format %d; use a newer indexledger", version, newestFormat)
 }
 
+// newerMark refuses a database or an export that is marked with a later format as a whole. This version
+// marks only batches so.
+func newerMark(version int64) error {
+	return fmt.Errorf("it is in format %d as a whole, which this version cannot read; use a newer indexledger", version)
+}
+
 // check says whether a header makes sense by itself.
 func (h Header) check() error {
 	switch {

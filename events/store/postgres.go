@@ -238,8 +238,8 @@ func identifyPostgres(ctx context.Context, tx *sql.Tx) error {
 	if err := tx.QueryRowContext(ctx, `SELECT format FROM indexledger`).Scan(&version); err != nil {
 		return fmt.Errorf("reading its format: %w", explain(err))
 	}
-	if version > newestFormat {
-		return newerFormat(version)
+	if version > Format {
+		return newerMark(version)
 	}
 	return nil
 }

@@ -59,8 +59,8 @@ func (in *exportReader) read(each func(h Header, body []byte) error) error {
 	if err := in.next(&summary); err != nil {
 		return err
 	}
-	if summary.Format > newestFormat {
-		return in.fault(newerFormat(summary.Format))
+	if summary.Format > Format {
+		return in.fault(newerMark(summary.Format))
 	}
 	if summary.Format != Format {
 		return in.fault(errors.New("this is not the start of an export"))

@@ -173,8 +173,8 @@ func checkIdentity(application, version int64) error {
 	switch {
 	case application != applicationID || version < 1:
 		return errors.New("this is another program's SQLite database, and not a ledger; it was left as it is")
-	case version > newestFormat:
-		return newerFormat(version)
+	case version > Format:
+		return newerMark(version)
 	}
 	return nil
 }

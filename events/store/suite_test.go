@@ -129,16 +129,16 @@ func (s suite) foreignOrNewer(t *testing.T) {
 	foreign, newer := s.fresh(t), s.fresh(t)
 	require.NoError(t, execute(t, foreign, "CREATE TABLE batches (flour integer)"))
 	require.NoError(t, filled(t, newer).Close())
-	upgrade := "PRAGMA user_version = 3"
+	upgrade := "PRAGMA user_version = 2"
 	if looksRemote(newer) {
-		upgrade = "UPDATE indexledger SET format = 3"
+		upgrade = "UPDATE indexledger SET format = 2"
 	}
 	require.NoError(t, execute(t, newer, upgrade))
 	for _, mode := range []Mode{ReadOnly, ReadWrite, Create} {
 		_, err := Open(t.Context(), foreign, mode)
 		require.ErrorContains(t, err, "another program's")
 		_, err = Open(t.Context(), newer, mode)
-		require.ErrorContains(t, err, "format 3")
+		require.ErrorContains(t, err, "format 2")
 	}
 }
 
