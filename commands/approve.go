@@ -21,7 +21,7 @@ type Approve struct {
 }
 
 func (c Approve) plan(ctx context.Context, p *plan) error {
-	proposal, err := p.addVerdict(&events.Verdict{Proposal: c.Proposal, Outcome: events.Approved, Member: p.request.Actor})
+	proposal, err := p.addVerdict(ctx, &events.Verdict{Proposal: c.Proposal, Outcome: events.Approved, Member: p.request.Actor})
 	if err != nil {
 		return err
 	}
@@ -37,12 +37,12 @@ func (c Approve) plan(ctx context.Context, p *plan) error {
 }
 
 // addVerdict returns the proposal that a verdict settles, if the actor may settle it.
-func (p *plan) addVerdict(verdict *events.Verdict) (aggregate.Proposal, error) {
+func (p *plan) addVerdict(ctx context.Context, verdict *events.Verdict) (aggregate.Proposal, error) {
 	if err := p.requireToken("approve or reject a proposal"); err != nil {
 		return aggregate.Proposal{}, err
 	}
 	p.add(verdict)
-	if _, err := p.checkFacts(p.facts); err != nil {
+	if _, err := p.checkFacts(ctx, p.facts); err != nil {
 		return aggregate.Proposal{}, err
 	}
 	proposal := p.proposal(verdict.Proposal)
@@ -89,8 +89,11 @@ func (p *plan) changedSinceProposed(ctx context.Context, proposal aggregate.Prop
 		proposedOn := events.DateOf(p.view.Provenance(proposal.Position).Recorded)
 		return p.fingerprint(now, proposedOn) != proposal.Fingerprint, nil
 	}
-	_, last := p.writeAt(proposal.Position)
-	later, err := p.view.Entries(ctx, projections.Filter{After: last})
+	write, err := p.view.WriteAt(ctx, proposal.Position)
+	if err != nil {
+		return false, err
+	}
+	later, err := p.view.Entries(ctx, projections.Filter{After: write.Last})
 	if err != nil {
 		return false, err
 	}
@@ -108,10 +111,10 @@ type Reject struct {
 	Reason   string
 }
 
-func (c Reject) plan(_ context.Context, p *plan) error {
+func (c Reject) plan(ctx context.Context, p *plan) error {
 	if strings.TrimSpace(c.Reason) == "" {
 		return refuse("a rejection needs a reason")
 	}
-	_, err := p.addVerdict(&events.Verdict{Proposal: c.Proposal, Outcome: events.Rejected, Member: p.request.Actor, Reason: c.Reason})
+	_, err := p.addVerdict(ctx, &events.Verdict{Proposal: c.Proposal, Outcome: events.Rejected, Member: p.request.Actor, Reason: c.Reason})
 	return err
 }

@@ -13,7 +13,7 @@ import (
 // checkConsequences refuses a write for what it would do to the daily data or to the indices, and
 // otherwise notes what it moves. After is the view with the write.
 func (p *plan) checkConsequences(ctx context.Context, after *projections.View) error {
-	faults, err := p.strandedData(ctx, after.Market())
+	faults, err := p.strandedData(ctx, p.view, 0, after.ReferenceData())
 	if err != nil {
 		return err
 	}
@@ -27,7 +27,7 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 	}
 
 	p.noteNewDays(after)
-	if p.receipt.Effects, err = p.view.Effects(ctx, after); err != nil {
+	if err := p.findEffects(ctx, after); err != nil {
 		return err
 	}
 	for _, effect := range p.receipt.Effects {
@@ -36,6 +36,29 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 		}
 	}
 	return refusalOf(faults)
+}
+
+// findEffects replays the indices with the write. See [Request.ReplayLimit].
+func (p *plan) findEffects(ctx context.Context, after *projections.View) error {
+	replay := ctx
+	if limit := p.request.ReplayLimit; limit != 0 && !slices.ContainsFunc(p.facts, changesReferenceData) {
+		var cancel context.CancelFunc
+		replay, cancel = context.WithTimeout(ctx, limit)
+		defer cancel()
+	}
+	var err error
+	if p.receipt.Effects, err = p.view.Effects(replay, after); err != nil && replay.Err() != nil && ctx.Err() == nil {
+		p.note("Its effects on the indices took too long to work out, and are not shown.")
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return p.findMovedPublished(ctx)
+}
+
+func changesReferenceData(f fact) bool {
+	correction, _ := f.event.(*events.Correction)
+	return f.event.Type().BearsOnFigures() && (correction == nil || !correction.Of.Daily())
 }
 
 // unknownTargets finds the exclusions of trades and orders that the ledger does not have.

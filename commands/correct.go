@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
@@ -73,7 +72,11 @@ func (c CorrectWrite) planIf(ctx context.Context, p *plan, check func(projection
 	if err != nil {
 		return refuse("%v", err)
 	}
-	first, last := p.writeAt(position)
+	write, err := p.view.WriteAt(ctx, position)
+	if err != nil {
+		return err
+	}
+	first, last := write.First, write.Last
 	entries, err := p.view.Entries(ctx, projections.Filter{After: first - 1, Before: last + 1})
 	if err != nil {
 		return err
@@ -115,12 +118,6 @@ func (p *plan) restore(ctx context.Context, source string, positions []int64) er
 		p.note("It records again the %d that the write had replaced.", len(restored))
 	}
 	return p.addExactly(source, restored)
-}
-
-// writeAt returns the first and the last position of the write that holds a position.
-func (p *plan) writeAt(position int64) (first, last int64) {
-	first = p.headers[sort.Search(len(p.headers), func(i int) bool { return p.headers[i].Last() >= position })].Write
-	return first, p.headers[sort.Search(len(p.headers), func(i int) bool { return p.headers[i].Write > first })-1].Last()
 }
 
 // An UndoImport is a [CorrectWrite] of an import of the actor's own. It is a proposal if it moves a published

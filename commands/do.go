@@ -3,7 +3,6 @@ package commands
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
@@ -14,7 +13,7 @@ import (
 
 // A Command is something that a person does to a ledger. It is one of this package's structs.
 type Command interface {
-	// plan says what the command would record. It may be asked twice, and changes nothing but the plan.
+	// plan says what the command would record. It may be asked again, and changes nothing but the plan.
 	plan(ctx context.Context, p *plan) error
 }
 
@@ -36,8 +35,14 @@ type Request struct {
 	Key, Fingerprint string
 
 	// Confirm, if not nil, sees exactly what is about to be recorded, and its error stops the write.
-	// A dry run beforehand cannot promise as much, since the log may move in between.
+	// A dry run beforehand cannot promise as much, since the log may move in between. Only the trades and
+	// prices of later days, from a live feed, may still come before the write and shift its positions.
 	Confirm func(Receipt) error
+
+	// ReplayLimit, if not zero, is how long a write of nothing but daily data waits for its effects on the
+	// indices. After that it is recorded without them. A live feed sets it, so that it goes on while a
+	// change to the distant past is replayed.
+	ReplayLimit time.Duration
 
 	// Progress, if not nil, is told how much of a long write is done. It is called concurrently.
 	Progress func(done, total int64)
@@ -55,6 +60,8 @@ type Receipt struct {
 	Events  []events.Event // apart from daily data
 	Counts  []Count        // of an import's rows
 	Effects []projections.Effect
+
+	MovesPublished bool // whether any of the effects is on a day that was published
 
 	Weights  []projections.Weight      // that a rebalance pins
 	Review   *projections.Review       // that was applied
@@ -74,78 +81,22 @@ func (l *Ledger) Do(ctx context.Context, r Request, c Command) (Receipt, error) 
 		return Receipt{}, refuse("a write needs an actor, who is recorded with it")
 	}
 	if !r.DryRun {
-		l.writing.Lock()
-		defer l.writing.Unlock()
-	}
-	var writer *store.Writer
-	defer func() {
-		if writer != nil {
-			writer.Close()
-		}
-	}()
-	// The first attempt is prepared without the store's lock, so that a long import need not hold up other
-	// processes. If the log moved meanwhile, the second is prepared under it, so that a busy feed cannot starve it.
-	for {
-		receipt, err := l.attempt(ctx, r, c, &writer)
-		if !errors.Is(err, store.ErrMoved) {
-			return receipt, err
-		}
-	}
-}
-
-func (l *Ledger) attempt(ctx context.Context, r Request, c Command, writer **store.Writer) (Receipt, error) {
-	view, headers, err := l.latest(ctx)
-	if err != nil {
-		return Receipt{}, err
-	}
-	if r, err = r.authenticate(view); err != nil {
-		return Receipt{}, err
-	}
-	stamp := store.Stamp{Actor: r.Actor}
-	if r.Key != "" {
-		if receipt, known, err := repeated(headers, r); known {
-			return receipt, err
-		}
-		stamp.Request = r.Key + " " + r.Fingerprint
-	}
-	p := l.newPlan(view, headers, r)
-	defer p.close()
-	if err := p.prepareWithPolicy(ctx, c); err != nil {
-		return Receipt{}, err
-	}
-	if r.DryRun || p.receipt.First == 0 {
-		return p.receipt, nil
-	}
-	if r.Confirm != nil {
-		if err := r.Confirm(p.receipt); err != nil {
-			return Receipt{}, err
-		}
-	}
-	if *writer == nil {
-		log, err := l.create(ctx)
+		endTurn, err := l.takeTurn(ctx)
 		if err != nil {
 			return Receipt{}, err
 		}
-		if *writer, err = log.Lock(ctx); err != nil {
-			return Receipt{}, err
+		defer endTurn()
+	}
+	w := write{ledger: l, request: r, command: c}
+	defer w.unlock()
+	for {
+		receipt, err := w.attempt(ctx)
+		if errors.Is(err, store.ErrMoved) {
+			continue
 		}
-	}
-	stamp.Time = time.Now()
-	if _, err := (*writer).Append(ctx, view.Position(), stamp, p.draft); err != nil {
-		return Receipt{}, err
-	}
-	return p.receipt, nil
-}
-
-// repeated finds the write that an earlier request with the same key made.
-func repeated(headers []store.Header, r Request) (receipt Receipt, known bool, err error) {
-	for _, h := range slices.Backward(headers) {
-		if cut := strings.LastIndexByte(h.Request, ' '); cut >= 0 && h.Request[:cut] == r.Key && h.Actor == r.Actor {
-			if h.Request[cut+1:] != r.Fingerprint {
-				return Receipt{}, true, ErrKeyReused
-			}
-			return Receipt{First: h.Write, Last: h.Last(), Repeated: true}, true, nil
+		if opened := l.opened.Load(); err == nil && !r.DryRun && opened != nil && opened.log.Writable() {
+			l.saver.schedule(opened.projector)
 		}
+		return receipt, err
 	}
-	return Receipt{}, false, nil
 }

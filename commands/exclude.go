@@ -38,7 +38,7 @@ func (c Reinstate) plan(ctx context.Context, p *plan) error {
 			return found
 		}
 		// Of several trades with one id, only an excluded one can be meant.
-		if excluded := slices.DeleteFunc(slices.Clone(found), func(t events.Target) bool { return !isExcluded(p.view.Market(), t) }); len(excluded) > 0 {
+		if excluded := slices.DeleteFunc(slices.Clone(found), func(t events.Target) bool { return !isExcluded(p.view.ReferenceData(), t) }); len(excluded) > 0 {
 			return excluded
 		}
 		return found
@@ -62,7 +62,7 @@ func (c Exclude) decisions(ctx context.Context, p *plan, narrow func([]events.Ta
 	if err != nil {
 		return nil, err
 	}
-	if _, err := p.view.Market().Security(c.Symbol); c.Symbol != "" && err != nil {
+	if _, err := p.view.ReferenceData().Security(c.Symbol); c.Symbol != "" && err != nil {
 		return nil, refuse("%v", err)
 	}
 	var wanted []events.Target

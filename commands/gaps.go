@@ -22,7 +22,7 @@ func (p *plan) noteNewDays(after *projections.View) {
 	if gap := daysWithoutData(after, was+1, last); len(gap) >= longGap {
 		p.note("There is data for %s, after %d trading days without any. "+remedy, last, len(gap))
 	}
-	if day := last.Weekday(); (day == time.Saturday || day == time.Sunday) && after.Market().Calendar(last) == "" {
+	if day := last.Weekday(); (day == time.Saturday || day == time.Sunday) && after.ReferenceData().Calendar(last) == "" {
 		p.note("%s is a %s, and its data makes it a trading day. "+remedy, last, day)
 	}
 }

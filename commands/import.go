@@ -41,10 +41,14 @@ var importable = []events.Type{
 	events.TypeRevision, events.TypeTrade, events.TypeOrder, events.TypePrice, events.TypeExclusion, events.TypeLayout,
 }
 
-func (c Import) plan(_ context.Context, p *plan) error {
+func (c Import) plan(ctx context.Context, p *plan) error {
 	facts, symbols, faults := c.assemble(p)
 	if len(faults) > 0 {
 		return refusalOf(faults)
+	}
+	var err error
+	if p.recorded, err = p.marketFor(ctx, facts); err != nil {
+		return err
 	}
 	offered := make([]events.Event, len(facts))
 	for i, f := range facts {
@@ -53,7 +57,7 @@ func (c Import) plan(_ context.Context, p *plan) error {
 	p.dropped = droppedRows(p, symbols, facts)
 	var keys []string
 	byKey := map[string][]offer{}
-	for i, twin := range p.view.Market().Twins(offered) {
+	for i, twin := range p.view.ReferenceData().Twins(offered) {
 		key := symbols.Key(offered[i])
 		if byKey[key] == nil {
 			keys = append(keys, key)
@@ -96,7 +100,7 @@ func (c Import) admitOne(p *plan, rows []offer, recorded []events.Record) (fault
 // admit adds a fact to the plan, with the correction that it needs, unless the ledger has it. Its rivals
 // are the standing events with its key.
 func (c Import) admit(p *plan, o offer, rivals []events.Record) *Fault {
-	market, f, twin, count := p.view.Market(), o.fact, o.twin, p.count(o.event.Type())
+	market, f, twin, count := p.recorded, o.fact, o.twin, p.count(o.event.Type())
 	if f.event.Type() == events.TypeLayout { // saving one again is how it is changed
 		c.Correction = cmp.Or(c.Correction, "the layout was saved again")
 	}

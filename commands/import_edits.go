@@ -20,7 +20,7 @@ func droppedRows(p *plan, symbols *aggregate.Market, facts []fact) []events.Reco
 		sources[f.source.name], offered[symbols.Key(f.event)] = true, true
 	}
 	var dropped []events.Record
-	for _, c := range p.view.Market().Changes() {
+	for _, c := range p.view.ReferenceData().Changes() {
 		if sources[p.view.Provenance(c.Position).Source] && !offered[symbols.Key(c.Event)] {
 			dropped = append(dropped, c.Record)
 		}

@@ -75,15 +75,15 @@ func (c Import) symbolsWith(p *plan, rows []fact) *aggregate.Market {
 		}
 	}
 	var records []events.Record
-	for i, twin := range p.view.Market().Twins(naming) {
-		if twin == 0 || c.Correction != "" && p.view.Market().VoidedBy(twin) != 0 {
+	for i, twin := range p.view.ReferenceData().Twins(naming) {
+		if twin == 0 || c.Correction != "" && p.view.ReferenceData().VoidedBy(twin) != 0 {
 			records = append(records, events.Record{Position: p.view.Position() + int64(len(records)) + 1, Event: naming[i]})
 		}
 	}
 	if len(records) == 0 {
-		return p.view.Market()
+		return p.view.ReferenceData()
 	}
-	market, _ := p.view.Market().With(records) // the faults are found again, with all the rest
+	market, _ := p.view.ReferenceData().With(records) // the faults are found again, with all the rest
 	return market
 }
 

@@ -58,8 +58,8 @@ func (d *partitionImport) stage(ctx context.Context) error {
 	slices.SortFunc(entries, order)
 	d.deriveIDs(entries)
 
-	known := d.plan.ledger.today.take(d.key, len(d.plan.headers))
-	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.headers); err != nil {
+	known := d.plan.ledger.today.take(d.key, d.plan.view.Position())
+	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.view); err != nil {
 		return err
 	}
 	entries, revised := d.setRevisedApart(entries)
@@ -228,9 +228,9 @@ func (d *partitionImport) isNew(e *entry, known *recordedDay) bool {
 	return true
 }
 
-// minDigested is the fewest trades for which a batch is given a digest. Fewer are read as quickly as a
-// digest is, and a live feed makes millions of such batches.
-const minDigested = 16
+// wantsDigest reports whether a batch of trades is given a digest. A live feed, whose batches come from no
+// file, makes millions that are read as quickly as a digest is.
+func wantsDigest(count int64, sourceHash string) bool { return count >= 16 || sourceHash != "" }
 
 var bodies = sync.Pool{New: func() any { return new([]byte) }}
 
@@ -253,7 +253,7 @@ func (d *partitionImport) batch(order int64, entries []entry) error {
 			summary.Add(int64(n), &trade)
 		}
 		b := store.Batch{Type: d.key.of, Date: d.key.date, Source: d.command.Rows.sources[source].name, SourceHash: d.command.Rows.sources[source].hash, Body: body}
-		if d.key.of == events.TypeTrade && n >= minDigested {
+		if d.key.of == events.TypeTrade && wantsDigest(int64(n), b.SourceHash) {
 			b.Digest = summary.Digest().Bytes()
 		}
 		if err := d.plan.draft.Add(order, b); err != nil {

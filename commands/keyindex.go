@@ -10,6 +10,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/projections"
 )
 
 // An entry is a trade, order or stated price in its encoded form, with the offsets of its id and symbol,
@@ -88,19 +89,20 @@ func (x *keyIndex) matches(e *entry) iter.Seq[*entry] {
 type recordedDay struct {
 	keyIndex
 	key     partitionKey
-	batches int // how many of the log's batches it reflects
+	through int64 // the position of the log that it reflects
 }
 
 // catchUp reads the day's batches that were appended since the last call.
-func (r *recordedDay) catchUp(ctx context.Context, log *store.Log, headers []store.Header) error {
+func (r *recordedDay) catchUp(ctx context.Context, log *store.Log, view *projections.View) error {
 	var own []store.Header
 	more := 0
-	for i := r.batches; i < len(headers); i++ {
-		if h := &headers[i]; h.Date == r.key.date && h.Type == r.key.of {
-			own, more = append(own, *h), more+int(h.Count)
+	for h, err := range view.Batches(ctx, projections.Filter{Type: r.key.of, From: r.key.date, To: r.key.date, After: r.through}) {
+		if err != nil {
+			return err
 		}
+		own, more = append(own, h), more+int(h.Count)
 	}
-	r.entries, r.batches = slices.Grow(r.entries, more), len(headers)
+	r.entries, r.through = slices.Grow(r.entries, more), view.Position()
 	for _, h := range own {
 		body, err := log.Body(ctx, h)
 		if err != nil {
@@ -123,13 +125,13 @@ type dayCache struct {
 	kept *recordedDay
 }
 
-// take returns the index of a day, which reflects at most the first so many batches of the log. The caller
+// take returns the index of a day, which reflects the log through a position at most. The caller
 // has sole use of it until it calls put.
-func (c *dayCache) take(key partitionKey, batches int) *recordedDay {
+func (c *dayCache) take(key partitionKey, position int64) *recordedDay {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	r := c.kept
-	if r == nil || r.key != key || r.batches > batches {
+	if r == nil || r.key != key || r.through > position {
 		return &recordedDay{key: key}
 	}
 	c.kept = nil
@@ -143,5 +145,3 @@ func (c *dayCache) put(r *recordedDay) {
 		c.kept = r
 	}
 }
-
-type shelf = dayCache

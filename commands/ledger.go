@@ -5,8 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"runtime/debug"
-	"slices"
-	"sync"
+	"sync/atomic"
 
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections"
@@ -15,86 +14,77 @@ import (
 // A Ledger is an open log. It is safe for concurrent use, and several processes may have one ledger open.
 type Ledger struct {
 	location string
+	opened   atomic.Pointer[openLog] // nil until the first write, in a ledger that is still to be created
+	empty    *projections.View       // the view until then
 
-	mu      sync.Mutex
-	log     *store.Log // nil until the first write, in a ledger that is still to be created
-	headers []store.Header
-	view    *projections.View
+	turn  chan struct{} // holds a token while a write of this process is prepared; see [Ledger.takeTurn]
+	today dayCache
+	saver saver
+}
 
-	writing sync.Mutex // writers of one process take turns, rather than race and retry
-	today   shelf
+type openLog struct {
+	log       *store.Log
+	projector *projections.Projector
+}
+
+func newOpenLog(log *store.Log) *openLog {
+	return &openLog{log, projections.NewProjector(log, Version())}
 }
 
 // Open opens the ledger at a location: a SQLite file, a postgres:// URL or, to read, a pack.
 // With [store.Create] a missing ledger is empty, and comes into being with its first write.
 func Open(ctx context.Context, location string, mode store.Mode) (*Ledger, error) {
 	log, err := store.Open(ctx, location, min(mode, store.ReadWrite))
+	l := &Ledger{location: location, empty: projections.Empty(0), turn: make(chan struct{}, 1)}
 	switch {
-	case mode == store.Create && errors.Is(err, fs.ErrNotExist):
-		return &Ledger{location: location, view: projections.Empty(0)}, nil
-	case err != nil:
+	case err == nil:
+		l.opened.Store(newOpenLog(log))
+	case mode != store.Create || !errors.Is(err, fs.ErrNotExist):
 		return nil, err
 	}
-	return &Ledger{location: location, log: log, view: projections.Empty(log.Horizon())}, nil
+	return l, nil
 }
 
-// Close closes the ledger. Views of it can then no longer answer.
+// Close closes the ledger. Views of it can then no longer answer. After a write it first brings the stored
+// state up to date, which takes a replay of the whole log if there was none.
 func (l *Ledger) Close() error {
-	if log := l.Log(); log != nil {
-		return log.Close()
+	opened := l.opened.Load()
+	if opened == nil {
+		return nil
 	}
-	return nil
+	l.saver.close(opened.projector)
+	return opened.log.Close()
 }
 
 // Log returns the store, for its roots and exports. It is nil in a ledger that is still to be created.
 func (l *Ledger) Log() *store.Log {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.log
+	if opened := l.opened.Load(); opened != nil {
+		return opened.log
+	}
+	return nil
 }
 
-func (l *Ledger) create(ctx context.Context) (*store.Log, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.log != nil {
-		return l.log, nil
+func (l *Ledger) create(ctx context.Context) (*openLog, error) {
+	if opened := l.opened.Load(); opened != nil {
+		return opened, nil
 	}
 	log, err := store.Open(ctx, l.location, store.Create)
-	if err == nil {
-		l.log = log
+	if err != nil {
+		return nil, err
 	}
-	return log, err
+	if !l.opened.CompareAndSwap(nil, newOpenLog(log)) {
+		log.Close() // another write was first
+	}
+	return l.opened.Load(), nil
 }
 
 // View returns the ledger as it is now, with whatever other processes have written. While nothing is
 // written it returns the same view, and is cheap to call.
 func (l *Ledger) View(ctx context.Context) (*projections.View, error) {
-	view, _, err := l.latest(ctx)
-	return view, err
-}
-
-func (l *Ledger) latest(ctx context.Context) (*projections.View, []store.Header, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.log == nil {
-		return l.view, nil, nil
+	if opened := l.opened.Load(); opened != nil {
+		return opened.projector.Latest(ctx)
 	}
-	headers, err := l.log.Headers(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(headers) > len(l.headers) {
-		more := headers[len(l.headers):]
-		if len(l.headers) > 0 {
-			more = slices.Clone(more) // or the view would keep each outgrown array of the store's alive
-		}
-		view, err := l.view.Extend(ctx, l.log, more)
-		if err != nil {
-			return nil, nil, err
-		}
-		l.view, l.headers = view, headers
-	}
-	return l.view, l.headers, nil
+	return l.empty, nil
 }
 
 // version is set by the linker in a release.

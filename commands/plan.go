@@ -21,16 +21,17 @@ import (
 type plan struct {
 	ledger  *Ledger
 	view    *projections.View // what it is checked against
-	headers []store.Header    // of that view
 	request Request
 
 	facts []fact // every event but the daily ones, in the order in which they will be written
 	// stageDaily, if not nil, adds daily data to the draft, given the market as the facts leave it.
 	stageDaily func(ctx context.Context, market *aggregate.Market) error
 
-	dropped []events.Record // what an import's sources once brought, and no longer have
+	dropped  []events.Record   // what an import's sources once brought, and no longer have
+	recorded *aggregate.Market // what an import's rows are held against
 
-	after *projections.View // with the write, once it is prepared; nil if it bears on no figure
+	after          *projections.View // with the write, once it is prepared; nil if it bears on no figure
+	movedPublished map[indexDay]bool // the days that were published and that the write moves
 
 	draft   *store.Draft
 	scratch []io.Closer // what else must last as long as the plan
@@ -78,8 +79,8 @@ const (
 
 const maxBatchBytes = 4 << 20
 
-func (l *Ledger) newPlan(view *projections.View, headers []store.Header, r Request) *plan {
-	return &plan{ledger: l, view: view, headers: headers, request: r, draft: store.NewDraft(), receipt: Receipt{DryRun: r.DryRun, Last: view.Position()}}
+func (l *Ledger) newPlan(view *projections.View, r Request) *plan {
+	return &plan{ledger: l, view: view, request: r, draft: store.NewDraft(), receipt: Receipt{DryRun: r.DryRun, Last: view.Position()}}
 }
 
 func (p *plan) close() {
@@ -107,7 +108,7 @@ func (p *plan) resolved(r events.Resolution) (events.Resolution, error) {
 // today is the market's date. Before there is a market, it is the latest anywhere.
 func (p *plan) today() events.Date {
 	const furthestAhead = 14 * 60 * 60
-	return events.DateOf(time.Now().In(cmp.Or(p.view.Market().Zone(), time.FixedZone("", furthestAhead))))
+	return events.DateOf(time.Now().In(cmp.Or(p.view.ReferenceData().Zone(), time.FixedZone("", furthestAhead))))
 }
 
 func (p *plan) note(format string, args ...any) {
@@ -119,12 +120,12 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 	if err := c.plan(ctx, p); err != nil {
 		return err
 	}
-	market, err := p.checkFacts(p.facts)
+	market, err := p.checkFacts(ctx, p.facts)
 	if err != nil {
 		return err
 	}
 	p.noteRulebookChanges(market.Rulebooks())
-	if err := p.checkPublishedRows(); err != nil {
+	if err := p.checkPublishedRows(ctx); err != nil {
 		return err
 	}
 	if p.stageDaily != nil {
@@ -152,9 +153,9 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 }
 
 // checkFacts returns the market as some facts would leave it.
-func (p *plan) checkFacts(facts []fact) (*aggregate.Market, error) {
+func (p *plan) checkFacts(ctx context.Context, facts []fact) (*aggregate.Market, error) {
 	if len(facts) == 0 {
-		return p.view.Market(), nil
+		return p.view.ReferenceData(), nil
 	}
 	var faults []Fault
 	first, records := p.view.Position()+1, make([]events.Record, len(facts))
@@ -167,7 +168,14 @@ func (p *plan) checkFacts(facts []fact) (*aggregate.Market, error) {
 	if len(faults) > 0 {
 		return nil, refusalOf(faults)
 	}
-	market, found := p.view.Market().With(records)
+	if !slices.ContainsFunc(facts, func(f fact) bool { return !isOwnPublication(f.event) }) {
+		return p.view.ReferenceData(), nil // the ledger calculated them, and they change nothing else
+	}
+	market, err := p.marketFor(ctx, facts)
+	if err != nil {
+		return nil, err
+	}
+	market, found := market.With(records)
 	for _, fault := range found {
 		if fault.Position < first {
 			faults = append(faults, Fault{Cause: fmt.Sprintf("%s depends on this: %s", p.cite(fault.Position), fault.Cause)})
@@ -183,6 +191,19 @@ func (p *plan) checkFacts(facts []fact) (*aggregate.Market, error) {
 		faults = append(faults, f.fault(fault.Field, fault.Cause))
 	}
 	return market, refusalOf(faults)
+}
+
+// marketFor returns the market against which some facts are checked. It has the ledger's own publications
+// only if the facts could conflict with one, since they grow by the day.
+func (p *plan) marketFor(ctx context.Context, facts []fact) (*aggregate.Market, error) {
+	for _, f := range facts {
+		correction, _ := f.event.(*events.Correction)
+		if correction != nil && (correction.Of == events.TypePublication || correction.Of == events.TypeIndex) ||
+			f.event.Type() == events.TypePublication && !isOwnPublication(f.event) {
+			return p.view.CompleteMarket(ctx)
+		}
+	}
+	return p.view.ReferenceData(), nil
 }
 
 // cite names an event of the log for a message.

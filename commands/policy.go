@@ -41,7 +41,7 @@ func (c Acknowledge) plan(_ context.Context, p *plan) error {
 // is not listed needs two, so that a new one cannot slip past the policy by being forgotten.
 var marketData = []events.Type{
 	events.TypeSecurity, events.TypeShares, events.TypeRegister, events.TypeAction, events.TypeBond,
-	events.TypeFact, events.TypeRate, events.TypeCalendar,
+	events.TypeFact, events.TypeRate, events.TypeCalendar, events.TypeRevision, events.TypeLot, events.TypeLayout,
 }
 
 func isMarketData(t events.Type) bool { return t.Daily() || slices.Contains(marketData, t) }
@@ -105,7 +105,7 @@ type planFunc func(context.Context, *plan) error
 func (f planFunc) plan(ctx context.Context, p *plan) error { return f(ctx, p) }
 
 // sibling returns an empty plan for the same request and view.
-func (p *plan) sibling() *plan { return p.ledger.newPlan(p.view, p.headers, p.request) }
+func (p *plan) sibling() *plan { return p.ledger.newPlan(p.view, p.request) }
 
 // whySecondPerson says why a prepared write must be a proposal, or returns "" if it need not be.
 func (p *plan) whySecondPerson(ctx context.Context, c Command) (string, error) {
@@ -116,11 +116,11 @@ func (p *plan) whySecondPerson(ctx context.Context, c Command) (string, error) {
 	twoPerson := policyOn || p.request.TwoPerson
 	switch c.(type) {
 	case UndoImport:
-		if p.movesPublished() {
+		if p.receipt.MovesPublished {
 			return "it moves a published figure", nil
 		}
 	case CorrectImport:
-		if p.movesPublished() || slices.ContainsFunc(p.facts, isGoverned) {
+		if p.receipt.MovesPublished || slices.ContainsFunc(p.facts, isGoverned) {
 			return "it replaces a recorded row or moves a published figure", nil
 		}
 	case Publish:
@@ -138,7 +138,12 @@ func (p *plan) whySecondPerson(ctx context.Context, c Command) (string, error) {
 	return "it takes two people here", nil
 }
 
-func isGoverned(f fact) bool { return !isMarketData(f.event.Type()) }
+func isGoverned(f fact) bool {
+	if e, ok := f.event.(*events.Correction); ok && e.Of == events.TypeLayout {
+		return false // it only makes way for the layout that is saved again
+	}
+	return !isMarketData(f.event.Type())
+}
 
 // prepareSplitImport records an import's market data, which never waits, and proposes the rest of its rows.
 func (p *plan) prepareSplitImport(ctx context.Context, trial *plan, why string) error {

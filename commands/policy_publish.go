@@ -1,7 +1,9 @@
 package commands
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -12,30 +14,34 @@ import (
 
 type publication = aggregate.Entry[*events.Publication]
 
-// publicationsOf returns an index's publications in date order, and none for an unknown index.
-func (p *plan) publicationsOf(index string) []publication {
-	x, err := p.view.Market().Index(index)
-	if err != nil {
-		return nil
+type indexDay struct {
+	index string
+	day   events.Date
+}
+
+// findMovedPublished notes which of the days that the write moves were published.
+func (p *plan) findMovedPublished(ctx context.Context) error {
+	p.movedPublished = map[indexDay]bool{}
+	for _, e := range p.receipt.Effects {
+		if len(e.Moves) == 0 {
+			continue
+		}
+		published, err := p.view.Publications(ctx, e.Index, e.Moves[0].Date, e.Moves[len(e.Moves)-1].Date)
+		if err != nil {
+			return err
+		}
+		for _, m := range e.Moves {
+			if _, found := slices.BinarySearchFunc(published, m.Date, func(e publication, day events.Date) int { return cmp.Compare(e.Event.Date, day) }); found {
+				p.movedPublished[indexDay{e.Index, m.Date}], p.receipt.MovesPublished = true, true
+			}
+		}
 	}
-	return x.Publications
-}
-
-func (p *plan) wasPublished(index string, day events.Date) bool {
-	_, found := slices.BinarySearchFunc(p.publicationsOf(index), day, func(e publication, day events.Date) int { return int(e.Event.Date) - int(day) })
-	return found
-}
-
-// movesPublished reports whether the write moves a figure of a day that was published.
-func (p *plan) movesPublished() bool {
-	return slices.ContainsFunc(p.receipt.Effects, func(e projections.Effect) bool {
-		return slices.ContainsFunc(e.Moves, func(m projections.Move) bool { return p.wasPublished(e.Index, m.Date) })
-	})
+	return nil
 }
 
 // checkPublishedRows refuses rows of the published table that cannot be history from before the ledger
 // took over. Such a row would pass for a published figure, though no calculation stands behind it.
-func (p *plan) checkPublishedRows() error {
+func (p *plan) checkPublishedRows(ctx context.Context) error {
 	var faults []Fault
 	tookOver := map[string]events.Date{} // by index: the first day that the ledger published itself, or zero
 	for _, f := range p.facts {
@@ -45,7 +51,10 @@ func (p *plan) checkPublishedRows() error {
 		}
 		first, known := tookOver[e.Index]
 		if !known {
-			all := p.publicationsOf(e.Index)
+			all, err := p.view.Publications(ctx, e.Index, 0, 0)
+			if err != nil && !errors.Is(err, projections.ErrNotFound) { // the same write may define the index
+				return err
+			}
 			if at := slices.IndexFunc(all, func(own publication) bool { return own.Event.Basis != 0 }); at >= 0 {
 				first = all[at].Event.Date
 			}
@@ -53,7 +62,7 @@ func (p *plan) checkPublishedRows() error {
 		}
 		if e.Date > p.today() {
 			faults = append(faults, f.fault("date", fmt.Sprintf("%s is yet to come, so nothing can have been published for it", e.Date)))
-		} else if _, replaces := p.view.Market().Rival(e); !replaces && first != 0 && e.Date > first {
+		} else if _, replaces := p.view.ReferenceData().Rival(e); !replaces && first != 0 && e.Date > first {
 			faults = append(faults, f.fault("date", fmt.Sprintf("the ledger has published %s itself since %s, so a figure for %s cannot be imported as published", e.Index, first, e.Date)))
 		}
 	}
@@ -65,8 +74,8 @@ func (p *plan) whyPublicationNeedsTwo(ctx context.Context) (string, error) {
 	market := p.view.ReferenceData()
 	for _, f := range p.facts {
 		e := f.event.(*events.Publication)
-		if p.wasPublished(e.Index, e.Date) {
-			return "it restates a published figure", nil
+		if earlier, err := p.view.Publications(ctx, e.Index, e.Date, e.Date); len(earlier) > 0 || err != nil {
+			return "it restates a published figure", err
 		}
 		for _, ruling := range market.Exclusions(e.Date, e.Index) {
 			by, err := p.priceBroughtBack(ctx, e.Index, ruling)

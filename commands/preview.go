@@ -72,13 +72,13 @@ func (p *plan) describe(ctx context.Context, proposal *Proposal) error {
 }
 
 func (p *plan) parameterChanges(e *events.Index) (changes []ParameterChange, reweighs bool) {
-	amended, err := p.after.Index(e.ID)
+	amended, err := p.after.ReferenceIndex(e.ID)
 	if err != nil {
 		return nil, false
 	}
 	rules := amended.Rules(max(e.Effective, amended.BaseDate()))
 	before, after := map[string]string{}, joinLists(rules.Parameters())
-	if x, err := p.view.Index(e.ID); err == nil {
+	if x, err := p.view.ReferenceIndex(e.ID); err == nil {
 		earlier := x.Rules(max(e.Effective, x.BaseDate()))
 		before, reweighs = joinLists(earlier.Parameters()), e.Effective != 0 && rules.Reweighs(earlier)
 	}
@@ -158,8 +158,8 @@ func (p *plan) proposedWeights(ctx context.Context, basket *events.Basket) ([]Me
 	if !total.IsPositive() {
 		return changes, nil
 	}
-	const places = 4                    // a hundredth of a percent: finer digits would only show the fresh weights' rounding
-	x, _ := p.after.Index(basket.Index) // Weigh found it
+	const places = 4                             // a hundredth of a percent: finer digits would only show the fresh weights' rounding
+	x, _ := p.after.ReferenceIndex(basket.Index) // Weigh found it
 	limit := x.Rules(basket.Date).Cap
 	for i, w := range fresh {
 		weight := num.Div(scaled[i], total).Round(places)
@@ -184,7 +184,7 @@ func (p *plan) fingerprint(proposal *Proposal, today events.Date) string {
 	}
 	for _, effect := range p.receipt.Effects {
 		for _, m := range effect.Moves {
-			if m.Date < today || p.wasPublished(m.Index, m.Date) {
+			if m.Date < today || p.movedPublished[indexDay{m.Index, m.Date}] {
 				fmt.Fprintln(hash, m.Index, m.Date, m.Measure, m.Before.Valid, m.Before.Decimal, m.After.Valid, m.After.Decimal)
 			}
 		}

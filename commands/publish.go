@@ -26,7 +26,7 @@ func (c Publish) plan(ctx context.Context, p *plan) error {
 	c.Through, c.Reason = cmp.Or(c.Through, p.view.LastDay()), strings.TrimSpace(c.Reason)
 	indices := slices.Compact(slices.Sorted(slices.Values(c.Indices)))
 	if len(indices) == 0 {
-		for _, x := range p.view.Market().Indices() {
+		for _, x := range p.view.ReferenceData().Indices() {
 			indices = append(indices, x.ID)
 		}
 		if _, err := p.view.Standings(ctx); err != nil { // replays them all in one pass
@@ -82,19 +82,39 @@ func (p *plan) checkBulletin() error {
 	return nil
 }
 
+// outstanding returns what is to be restated of an index, and its closes from the first day that is to be
+// restated or published.
+func (c Publish) outstanding(ctx context.Context, view *projections.View, index string) (projections.Series, []projections.Restatement, error) {
+	stages := []projections.Progress{projections.Due, projections.Overdue}
+	if c.Reason != "" {
+		stages = append(stages, projections.Immaterial)
+	}
+	stale, err := view.FindRestatements(ctx, projections.RestatementQuery{Indices: []string{index}, Stages: stages})
+	if err != nil {
+		return projections.Series{}, nil, err
+	}
+	// A day beyond the series' end was published from data that has since been voided, and is withdrawn.
+	stale = slices.DeleteFunc(stale, func(r projections.Restatement) bool { return r.Date > c.Through && c.Through < view.LastDay() })
+	unsettled, err := view.Unsettled(ctx, index)
+	if err != nil {
+		return projections.Series{}, nil, err
+	}
+	from := c.Through
+	if len(unsettled.Unpublished) > 0 {
+		from = min(from, unsettled.Unpublished[0])
+	}
+	if len(stale) > 0 {
+		from = min(from, stale[0].Date)
+	}
+	series, err := view.Series(ctx, projections.SeriesQuery{Index: index, From: from, To: c.Through})
+	return series, stale, err
+}
+
 func (c Publish) publish(ctx context.Context, p *plan, index string) error {
-	series, err := p.view.Series(ctx, projections.SeriesQuery{Index: index, To: c.Through})
+	series, stale, err := c.outstanding(ctx, p.view, index)
 	if err != nil {
 		return err
 	}
-	stale, err := p.view.Restatements(ctx, index)
-	if err != nil {
-		return err
-	}
-	stale = slices.DeleteFunc(stale, func(r projections.Restatement) bool {
-		// A day beyond the series' end was published from data that has since been voided, and is withdrawn.
-		return r.Date > c.Through && c.Through < p.view.LastDay() || r.Progress == projections.Done || !r.Open() && c.Reason == ""
-	})
 	if len(stale) > 0 && c.Reason == "" {
 		r := stale[0]
 		return refuse("the %s of %s on %s was published, and the log no longer gives it (%s); publishing again is a restatement, and needs a --reason",

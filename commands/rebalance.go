@@ -31,7 +31,7 @@ type Rebalance struct {
 }
 
 func (c Rebalance) plan(ctx context.Context, p *plan) error {
-	x, err := p.view.Market().Index(c.Index)
+	x, err := p.view.ReferenceData().Index(c.Index)
 	if err != nil {
 		return refuse("%v", err)
 	}
@@ -44,11 +44,11 @@ func (c Rebalance) plan(ctx context.Context, p *plan) error {
 	if basket.Members, err = c.members(ctx, p, basket); err != nil {
 		return err
 	}
-	if err := c.multiply(p.view.Market(), x, basket.Members); err != nil {
+	if err := c.multiply(p.view.ReferenceData(), x, basket.Members); err != nil {
 		return err
 	}
 	// What is wrong with the basket itself says more than why it cannot be weighed.
-	if _, err := p.checkFacts(p.superseding(&basket)); err != nil {
+	if _, err := p.checkFacts(ctx, p.superseding(&basket)); err != nil {
 		return err
 	}
 	if p.receipt.Weights, err = p.view.Weigh(ctx, basket); err != nil {
@@ -62,7 +62,7 @@ func (c Rebalance) plan(ctx context.Context, p *plan) error {
 		}
 		basket.Members = append(basket.Members, member)
 	}
-	if err := c.multiply(p.view.Market(), x, basket.Members); err != nil {
+	if err := c.multiply(p.view.ReferenceData(), x, basket.Members); err != nil {
 		return err
 	}
 	return p.addBasket(&basket)
@@ -75,7 +75,7 @@ func (c Rebalance) pricing(p *plan, x *aggregate.Index, decided events.Date) rul
 	return x.Rulebook(c.Date).Pricing(rulebook.NewBasket{
 		Effective: c.Date, Decided: decided, Reference: c.Reference,
 		Usual: min(p.view.TradingDay(c.Date, -1), p.view.LastDay()), MustPin: x.Rules(c.Date).Listed,
-	}, p.view, p.view.Market().Edition())
+	}, p.view, p.view.ReferenceData().Edition())
 }
 
 func (c Rebalance) members(ctx context.Context, p *plan, basket events.Basket) ([]events.Member, error) {
@@ -110,7 +110,7 @@ func (c Rebalance) members(ctx context.Context, p *plan, basket events.Basket) (
 // superseding returns a basket, after the correction of any other of its date.
 func (p *plan) superseding(basket *events.Basket) []fact {
 	facts := []fact{{event: basket}}
-	if rival, ok := p.view.Market().Rival(basket); ok {
+	if rival, ok := p.view.ReferenceData().Rival(basket); ok {
 		correction := &events.Correction{Voids: rival.Position, Date: basket.Date, Of: events.TypeBasket, Reason: "superseded: " + basket.Reason}
 		facts = slices.Insert(facts, 0, fact{event: correction})
 	}
@@ -118,7 +118,7 @@ func (p *plan) superseding(basket *events.Basket) []fact {
 }
 
 func (p *plan) addBasket(basket *events.Basket) error {
-	if x, err := p.view.Market().Index(basket.Index); err == nil && x.Terminated() != 0 && basket.Date >= x.Terminated() {
+	if x, err := p.view.ReferenceData().Index(basket.Index); err == nil && x.Terminated() != 0 && basket.Date >= x.Terminated() {
 		return refuse("%s ends on %s", x.ID, x.Terminated())
 	}
 	facts := p.superseding(basket)

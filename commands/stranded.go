@@ -11,11 +11,12 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/projections"
 )
 
-// strandedData finds recorded trades and prices that the write's facts would leave without a security,
+// strandedData finds the trades and prices after a position of a view that the write's facts would leave without a security,
 // under the wrong symbol, or on a holiday.
-func (p *plan) strandedData(ctx context.Context, market *aggregate.Market) ([]Fault, error) {
+func (p *plan) strandedData(ctx context.Context, view *projections.View, after int64, market *aggregate.Market) ([]Fault, error) {
 	holidays, anyDay := map[events.Date]place{}, false
 	for _, f := range p.facts {
 		switch e := f.event.(type) {
@@ -28,7 +29,7 @@ func (p *plan) strandedData(ctx context.Context, market *aggregate.Market) ([]Fa
 		case *events.Correction:
 			anyDay = anyDay || e.Of == events.TypeSecurity || e.Of == events.TypeAction
 		case *events.Security:
-			_, err := p.view.Market().Security(e.Symbol)
+			_, err := p.view.ReferenceData().Security(e.Symbol)
 			anyDay = anyDay || err == nil && e.Date == 0 // it becomes the security's first row
 		}
 	}
@@ -36,9 +37,16 @@ func (p *plan) strandedData(ctx context.Context, market *aggregate.Market) ([]Fa
 		return nil, nil
 	}
 	var faults []Fault
-	for _, h := range p.headers {
+	filter := projections.Filter{After: after}
+	if days := slices.Sorted(maps.Keys(holidays)); !anyDay {
+		filter.From, filter.To = days[0], days[len(days)-1]
+	}
+	for h, err := range view.Batches(ctx, filter) {
+		if err != nil || len(faults) > maxFaults {
+			return faults, err
+		}
 		holiday, listed := holidays[h.Date]
-		if !h.Type.Daily() || !anyDay && !listed || len(faults) > maxFaults {
+		if !h.Type.Daily() || !anyDay && !listed {
 			continue
 		}
 		used, err := symbolsIn(ctx, p.ledger.Log(), h, market)

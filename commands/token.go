@@ -56,7 +56,7 @@ func (c Revoke) plan(_ context.Context, p *plan) error {
 // Authenticate returns the token that a secret belongs to, unless it is revoked.
 func Authenticate(view *projections.View, secret string) (events.Token, bool) {
 	hash := []byte(hashOf(secret))
-	for _, token := range view.Market().Tokens() {
+	for _, token := range view.ReferenceData().Tokens() {
 		if subtle.ConstantTimeCompare(hash, []byte(token.SHA256)) == 1 {
 			return token, true
 		}

@@ -19,7 +19,7 @@ type Upgrade struct {
 }
 
 func (c Upgrade) plan(_ context.Context, p *plan) error {
-	market, latest := p.view.Market(), events.LatestEdition()
+	market, latest := p.view.ReferenceData(), events.LatestEdition()
 	if market.Edition() == latest || p.view.Position() == 0 {
 		p.note("The ledger is at edition %d, which is the latest.", latest)
 		return nil
@@ -43,7 +43,7 @@ func (p *plan) withEdition(stated *events.Market) *events.Market {
 	market := *stated
 	switch {
 	case p.view.Position() > 0:
-		market.Edition = p.view.Market().Definition().Edition
+		market.Edition = p.view.ReferenceData().Definition().Edition
 	case market.Edition == 0:
 		market.Edition = events.LatestEdition()
 	case market.Edition == 1:

@@ -1,17 +1,12 @@
 package commands
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
-	"strings"
-	"sync"
 	"sync/atomic"
 
-	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
 	"github.com/indexledger/indexledger/projections"
@@ -22,6 +17,10 @@ import (
 type Trust struct {
 	PublicKey  string // the exchange's
 	Checkpoint []byte // signed with that key, and kept from some earlier time
+
+	// OnlySince checks only that the log extends the checkpoint, and what was added after it. What came before
+	// is not read again, and the state that was stored by then is relied on.
+	OnlySince bool
 }
 
 // A Verification says what was proved.
@@ -32,6 +31,7 @@ type Verification struct {
 	Extends   store.Checkpoint // the one that the log was only appended to; zero if none was given
 	Pack      store.Scope      // what a pack is for; zero for a ledger
 	Authentic bool             // whether a pack is signed with the key
+	OnlySince bool             // whether only what follows Extends was checked
 
 	View *projections.View // as verified: it uses no cache that was not recomputed
 }
@@ -48,25 +48,20 @@ func (l *Ledger) Verify(ctx context.Context, trust Trust, progress func(done, to
 	if err := v.checkSignatures(ctx, log, trust); err != nil {
 		return v, err
 	}
-	checked := &checkedLog{Log: log, digests: map[int64][sha256.Size]byte{}}
-	headers, _ := log.Headers(ctx) // only for the total: verifying gives a better error
-	var done atomic.Int64
-	v.Checkpoint, err = log.Verify(ctx, func(h store.Header, body string, stored []byte) error {
-		if progress != nil && len(headers) > 0 {
-			progress(done.Add(h.Count), headers[len(headers)-1].Last())
+	var since store.Checkpoint
+	if v.OnlySince = trust.OnlySince; trust.OnlySince {
+		if trust.Checkpoint == nil {
+			return v, errors.New("checking only what was added needs a signed checkpoint to start from")
 		}
-		return checked.check(h, body, stored)
+		since = v.Extends
+	}
+	end, _ := log.End(ctx) // only for the total: verifying gives a better error
+	var done atomic.Int64
+	v.View, v.Checkpoint, v.Audit, err = l.opened.Load().projector.Verify(ctx, since, func(events int64) {
+		if progress != nil && end.Position > since.Position {
+			progress(done.Add(events), end.Position-since.Position)
+		}
 	})
-	if err != nil {
-		return v, err
-	}
-	if headers, err = log.Headers(ctx); err != nil {
-		return v, err
-	}
-	if v.View, err = projections.Empty(log.Horizon()).Extend(ctx, checked, headers[:v.Batches]); err != nil {
-		return v, err
-	}
-	v.Audit, err = v.View.Audit(ctx)
 	return v, err
 }
 
@@ -91,80 +86,33 @@ func (v *Verification) checkSignatures(ctx context.Context, log *store.Log, trus
 	if v.Extends, err = store.OpenCheckpoint(trust.Checkpoint, trust.PublicKey); err != nil {
 		return err
 	}
-	if err := log.Extends(ctx, v.Extends); err != nil || v.Extends.Position != 0 {
-		return err
+	// The stored tree gives the root at once, and the position too, which the standard form leaves out. Only a
+	// full check rehashes the headers before it, unless that is needed to say what is wrong.
+	then, err := log.CheckpointAt(ctx, v.Extends.Batches)
+	agrees := err == nil && then.Root == v.Extends.Root && then.Position == cmp.Or(v.Extends.Position, then.Position)
+	if !agrees || !trust.OnlySince {
+		if err := log.Extends(ctx, v.Extends); err != nil {
+			return err
+		}
 	}
-	v.Extends, err = log.CheckpointAt(ctx, v.Extends.Batches) // the standard form leaves out the position
+	v.Extends = then
 	return err
-}
-
-// A checkedLog gives only digests that were recomputed from the raw trades and found equal. It keeps
-// their hashes and not themselves, so that its memory does not grow with the log.
-type checkedLog struct {
-	*store.Log
-	mu      sync.Mutex
-	digests map[int64][sha256.Size]byte // by the batch's first position
-}
-
-func (c *checkedLog) check(h store.Header, body string, stored []byte) error {
-	fresh, err := digestOf(h, body)
-	if err != nil || stored == nil {
-		return err
-	}
-	if _, err := digest.Parse(stored); errors.Is(err, digest.ErrVersion) {
-		return nil // it is never used
-	}
-	if !bytes.Equal(stored, fresh) {
-		return errors.New("its cached digest is not that of its events; the events are intact, and deleting the digests mends it")
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.digests[h.First] = sha256.Sum256(stored)
-	return nil
-}
-
-func (c *checkedLog) Digest(ctx context.Context, h store.Header) ([]byte, error) {
-	stored, err := c.Log.Digest(ctx, h)
-	if err != nil || sha256.Sum256(stored) != c.digests[h.First] {
-		return nil, err
-	}
-	return stored, nil
-}
-
-// digestOf reads every event of a batch, and returns the digest that it should have, if any.
-func digestOf(h store.Header, body string) ([]byte, error) {
-	if h.Type == events.TypeTrade {
-		d, err := digest.Of(h.Date, body, nil)
-		if err != nil {
-			return nil, err
-		}
-		return d.Bytes(), nil
-	}
-	e, err := events.New(h.Type)
-	for position := h.First; body != "" && err == nil; position++ {
-		var line string
-		line, body, _ = strings.Cut(body, "\n")
-		if err = events.Decode(e, h.Date, line); err == nil && e.Day() < h.Date {
-			err = fmt.Errorf("it holds from %s, before its batch's date", e.Day()) // replays rely on that date
-		}
-		if err != nil {
-			err = fmt.Errorf("event %d: %w", position, err)
-		}
-	}
-	return nil, err
 }
 
 // Restore fills a new ledger from an export (see [store.Log.Export]), all or nothing, and gives it the same root.
 func (l *Ledger) Restore(ctx context.Context, export io.Reader) (store.Checkpoint, error) {
-	log, err := l.create(ctx)
+	opened, err := l.create(ctx)
 	if err != nil {
 		return store.Checkpoint{}, err
 	}
-	return log.Restore(ctx, export, func(h store.Header, body string) ([]byte, error) {
-		fresh, err := digestOf(h, body)
-		if h.Count < minDigested {
-			fresh = nil
+	end, err := opened.log.Restore(ctx, export, func(h store.Header, body string) ([]byte, error) {
+		if !wantsDigest(h.Count, h.SourceHash) {
+			return nil, digest.CheckBatch(h.Type, h.Date, h.First, body)
 		}
-		return fresh, err
+		return digest.OfBatch(h.Type, h.Date, h.First, body)
 	})
+	if err == nil {
+		l.saver.schedule(opened.projector)
+	}
+	return end, err
 }

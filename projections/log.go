@@ -5,21 +5,28 @@ import (
 	"iter"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
 // A Provenance says when an event was recorded, by whom, and from which file.
 type Provenance marketdata.Provenance
 
-// Provenance returns that of the event at a position, and the zero value for one outside the log.
-func (v *View) Provenance(position int64) Provenance { return Provenance(v.inner.Provenance(position)) }
+// Provenance returns that of the event at a position, and the zero value for one outside the log. For daily
+// data it reads the log, and gives only the position if it cannot; [View.Entry] reports the error.
+func (v *View) Provenance(position int64) Provenance {
+	p, _ := v.inner.Provenance(context.Background(), position)
+	return Provenance(p)
+}
 
 // Locate returns the position that a person means by a position, an event's id, or a time. A time
 // without an offset is market time, and a date alone is the end of that day.
-func (v *View) Locate(moment string) (int64, error) { return v.inner.Locate(moment) }
+func (v *View) Locate(moment string) (int64, error) {
+	return v.inner.Locate(context.Background(), moment)
+}
 
 // Find returns the position of the event with that id or position.
-func (v *View) Find(event string) (int64, error) { return v.inner.Find(event) }
+func (v *View) Find(event string) (int64, error) { return v.inner.Find(context.Background(), event) }
 
 // An Entry is an event as the log has it.
 type Entry struct {
@@ -48,6 +55,38 @@ func (v *View) Entries(ctx context.Context, f Filter) (iter.Seq2[Entry, error], 
 	return func(yield func(Entry, error) bool) {
 		entries(func(e marketdata.Entry, err error) bool { return yield(entryOf(e), err) })
 	}, nil
+}
+
+// Batches returns the headers of the batches that may hold an event that passes a filter.
+func (v *View) Batches(ctx context.Context, f Filter) iter.Seq2[store.Header, error] {
+	return func(yield func(store.Header, error) bool) {
+		for h, err := range v.inner.Batches(ctx, marketdata.Filter(f)) {
+			if err != nil {
+				yield(store.Header{}, err)
+			} else if !yield(*h, nil) {
+				return
+			}
+		}
+	}
+}
+
+// A Write is the events that the ledger recorded at once.
+type Write struct{ First, Last int64 }
+
+// WriteAt returns the write that holds a position.
+func (v *View) WriteAt(ctx context.Context, position int64) (Write, error) {
+	first, last, err := v.inner.WriteAt(ctx, position)
+	return Write{first, last}, err
+}
+
+// WriteWithKey returns the last write that an actor made with an idempotency key, and that request's
+// fingerprint. It returns the zero Write if there is none.
+func (v *View) WriteWithKey(ctx context.Context, actor, key string) (_ Write, fingerprint string, _ error) {
+	h, fingerprint, err := v.inner.LastRequest(ctx, actor, key)
+	if h == nil {
+		return Write{}, "", err
+	}
+	return Write{h.Write, h.Last()}, fingerprint, nil
 }
 
 // A Cause is an event that moved a figure, in words.

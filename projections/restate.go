@@ -94,7 +94,21 @@ func (r Restatement) Open() bool { return restate.Progress(r.Progress).Open() }
 
 // Restatements returns every published figure of some indices, or of all, that the log no longer gives.
 func (v *View) Restatements(ctx context.Context, indices ...string) ([]Restatement, error) {
-	result, err := restate.Restatements(ctx, v.inner, indices...)
+	return v.FindRestatements(ctx, RestatementQuery{Indices: indices})
+}
+
+// A RestatementQuery says which restatements are wanted. What is zero does not narrow it.
+type RestatementQuery struct {
+	Indices []string
+	Stages  []Progress
+	From    events.Date
+}
+
+// FindRestatements returns some restatements. Finding the causes of each takes a replay, and those that
+// are not wanted cost nothing.
+func (v *View) FindRestatements(ctx context.Context, q RestatementQuery) ([]Restatement, error) {
+	stages := each(q.Stages, func(p Progress) restate.Progress { return restate.Progress(p) })
+	result, err := restate.Restatements(ctx, v.inner, restate.Query{Indices: q.Indices, Stages: stages, From: q.From})
 	return each(result, restatementOf), publicError(err)
 }
 
@@ -126,6 +140,6 @@ type Audit restate.Audit
 // One replay serves every publication that no later write reaches back to, so a log in which nothing
 // was corrected takes one, however many days were published one by one.
 func (v *View) Audit(ctx context.Context) (Audit, error) {
-	result, err := restate.AuditPublications(ctx, v.inner)
+	result, err := restate.AuditPublications(ctx, v.inner, 0)
 	return Audit(result), publicError(err)
 }

@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/indexledger/indexledger/aggregate"
@@ -49,15 +50,37 @@ func viewOf(inner *history.View, err error) (*View, error) {
 // Position returns the position of the last event that the view knows.
 func (v *View) Position() int64 { return v.inner.Position() }
 
-// Market returns what the view knows apart from daily data.
-func (v *View) Market() *aggregate.Market { return v.inner.Market() }
+// Market returns what the view knows apart from daily data. That includes every value that was ever
+// published, so on an old ledger [View.ReferenceData] is much quicker. If the log can no longer be read it
+// returns that instead; [View.CompleteMarket] reports the error.
+func (v *View) Market() *aggregate.Market {
+	market, _ := v.CompleteMarket(context.Background())
+	return cmp.Or(market, v.ReferenceData())
+}
+
+// CompleteMarket is [View.Market] with a context and an error.
+func (v *View) CompleteMarket(ctx context.Context) (*aggregate.Market, error) {
+	return v.inner.CompleteMarket(ctx)
+}
 
 // ReferenceData is [View.Market] without the values that the ledger has published. Those grow by the day,
 // and leaving them unread keeps an old ledger as quick as a new one.
 func (v *View) ReferenceData() *aggregate.Market { return v.inner.Market() }
 
-// Index returns the index with that id, or an [ErrNotFound] that suggests the nearest.
-func (v *View) Index(id string) (*aggregate.Index, error) { return v.inner.Index(id) }
+// Index returns the index of [View.Market] with that id, or an [ErrNotFound] that suggests the nearest.
+func (v *View) Index(id string) (*aggregate.Index, error) {
+	if _, err := v.ReferenceIndex(id); err != nil {
+		return nil, err
+	}
+	market, err := v.CompleteMarket(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	return market.Index(id)
+}
+
+// ReferenceIndex is [View.Index] for [View.ReferenceData]. Its publications are only the imported ones.
+func (v *View) ReferenceIndex(id string) (*aggregate.Index, error) { return v.inner.Index(id) }
 
 // Trading reports whether the market trades on a day. The calendar has the last word. Where it is silent,
 // weekdays trade, and so does a weekend day with a home trade or stated price.

@@ -3,7 +3,6 @@ package query
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -22,8 +21,11 @@ var restatements = Query{
 	Params:  []Param{onlyOpen},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
 		type row = projections.Restatement
-		list, err := s.View.Restatements(ctx, a.indices()...)
-		list = slices.DeleteFunc(list, func(r row) bool { return a.Open && !r.Open() })
+		q := projections.RestatementQuery{Indices: a.indices()}
+		if a.Open {
+			q.Stages = []projections.Progress{projections.Due, projections.Overdue}
+		}
+		list, err := s.View.FindRestatements(ctx, q)
 		return report.Report{Title: "Restatements", Tables: []report.Table{orElse(report.List("restatements", "", list,
 			text("index", func(r row) string { return r.Index }),
 			date("date", func(r row) events.Date { return r.Date }),

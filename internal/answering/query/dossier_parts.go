@@ -116,7 +116,7 @@ func (g *gathering) restatements(ctx context.Context) (part, error) {
 func (g *gathering) timeliness(ctx context.Context) (part, error) {
 	type row = assurance.Timing
 	var list []row
-	for _, x := range g.View.ReferenceData().Indices() {
+	for _, x := range g.View.Market().Indices() {
 		own, err := g.record.Timings(ctx, x, g.period)
 		if err := g.tolerate(err); err != nil {
 			return part{}, err

@@ -66,19 +66,13 @@ func receipt(r commands.Receipt, readings []intake.Reading) report.Report {
 	return out
 }
 
-// Reminders returns what is still to do after a write, given the view that it was made on.
-func Reminders(before *projections.View, r commands.Receipt) []string {
+// Reminders returns what is still to do after a write.
+func Reminders(r commands.Receipt) []string {
 	if r.Proposal != nil && r.Proposal.Waiting && !r.DryRun {
 		return []string{fmt.Sprintf("To approve it: `approve %d --dry-run`, and then without --dry-run.", r.Proposal.Number)}
 	}
-	for _, e := range r.Effects {
-		x, err := before.Index(e.Index)
-		if err != nil || len(e.Moves) == 0 || len(x.Publications) == 0 {
-			continue
-		}
-		if e.Moves[0].Date <= x.Publications[len(x.Publications)-1].Event.Date {
-			return []string{"Days that move were already published. `restatements` shows what is then to be restated, with `publish --reason`."}
-		}
+	if r.MovesPublished {
+		return []string{"Days that move were already published. `restatements` shows what is then to be restated, with `publish --reason`."}
 	}
 	return nil
 }

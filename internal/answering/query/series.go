@@ -33,7 +33,7 @@ var series = Query{
 		if err != nil {
 			return report.Report{}, err
 		}
-		x, _ := s.View.Index(a.Index)
+		x, _ := s.View.ReferenceIndex(a.Index)
 		r := report.Report{Title: result.Index, Facts: nameFacts(result.Names)}
 		if a.AsPublished != "" {
 			r.Title += ", as " + a.AsPublished + " published"

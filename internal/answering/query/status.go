@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -58,9 +57,13 @@ var status = Query{
 		}
 		var changed []string
 		for _, standing := range standings {
-			if standing.Failure != nil {
+			unsettled, err := s.View.Unsettled(ctx, standing.Index)
+			switch {
+			case err != nil:
+				return report.Report{}, err
+			case standing.Failure != nil:
 				r.Notes = append(r.Notes, standing.Failure.Error())
-			} else if differs(ctx, s.View, standing.Index) {
+			case len(unsettled.Changed) > 0: // its latest day need not show that
 				changed = append(changed, standing.Index)
 			}
 		}
@@ -69,12 +72,6 @@ var status = Query{
 		}
 		return r, nil
 	},
-}
-
-// differs reports whether any published day of an index has changed, which its latest day need not show.
-func differs(ctx context.Context, view *projections.View, index string) bool {
-	s, err := view.Series(ctx, projections.SeriesQuery{Index: index})
-	return err == nil && slices.ContainsFunc(s.Days, func(d projections.Day) bool { return d.Status == projections.Differs })
 }
 
 func recorded(p projections.Provenance) string {
@@ -104,7 +101,7 @@ var parameters = Query{
 	Index:   Required,
 	Params:  []Param{onDate},
 	Run: func(_ context.Context, s Source, a Args) (report.Report, error) {
-		x, err := s.View.Index(a.Index)
+		x, err := s.View.ReferenceIndex(a.Index)
 		if err != nil {
 			return report.Report{}, err
 		}

@@ -96,8 +96,8 @@ func gunzipped(r io.Reader) (io.Reader, error) {
 func (a *app) removeIfEmpty(ctx context.Context) {
 	empty := false
 	err := a.withLedger(ctx, store.ReadOnly, func(ledger *commands.Ledger) error {
-		headers, err := ledger.Log().Headers(ctx)
-		empty = len(headers) == 0
+		end, err := ledger.Log().End(ctx)
+		empty = end.Batches == 0
 		return err
 	})
 	if err == nil && empty {

@@ -62,13 +62,9 @@ func (a *app) do(ctx context.Context, w write, c commands.Command) error {
 }
 
 func carryOut(ctx context.Context, ledger *commands.Ledger, r commands.Request, c commands.Command, readings ...intake.Reading) (commands.Receipt, report.Report, error) {
-	before, err := ledger.View(ctx)
-	if err != nil {
-		return commands.Receipt{}, report.Report{}, err
-	}
 	receipt, err := ledger.Do(ctx, r, c)
 	out := query.Receipt(receipt, readings...)
-	out.Notes = append(out.Notes, query.Reminders(before, receipt)...)
+	out.Notes = append(out.Notes, query.Reminders(receipt)...)
 	return receipt, out, err
 }
 

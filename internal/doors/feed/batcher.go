@@ -17,6 +17,8 @@ const (
 	linger = 25 * time.Millisecond
 	// fullBatch is the number of trades at which a batch waits no longer.
 	fullBatch = 20_000
+	// replayLimit is how long a batch waits for the indices, which a change to the distant past can delay.
+	replayLimit = time.Second
 	// writeLimit is how long a batch may take, with its wait for other writes of this process.
 	writeLimit = 2 * time.Minute
 )
@@ -147,7 +149,7 @@ func (b *batcher) write(ctx context.Context, offers []*offer) (int64, error) {
 	ctx, cancel := context.WithTimeout(ctx, writeLimit)
 	defer cancel()
 	began := time.Now()
-	receipt, err := b.ledger.Do(ctx, commands.Request{Actor: offers[0].actor}, commands.Import{Rows: &intake, FactsOnly: true})
+	receipt, err := b.ledger.Do(ctx, commands.Request{Actor: offers[0].actor, ReplayLimit: replayLimit}, commands.Import{Rows: &intake, FactsOnly: true})
 	if err != nil {
 		return 0, err
 	}

@@ -47,7 +47,7 @@ func (a *api) reconcile(c *call) error {
 	if err != nil {
 		return err
 	}
-	if _, err := source.View.Index(index); err != nil {
+	if _, err := source.View.ReferenceIndex(index); err != nil {
 		return err
 	}
 	theirs, reading, err := c.figures(index, measure)

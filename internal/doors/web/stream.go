@@ -39,7 +39,7 @@ func (a *api) addStream() {
 
 func (a *api) stream(c *call) error {
 	index := c.params.Get("index")
-	if _, err := c.view.Index(index); index != "" && err != nil {
+	if _, err := c.view.ReferenceIndex(index); index != "" && err != nil {
 		return err
 	}
 	after, err := c.whole("after", c.view.Position())

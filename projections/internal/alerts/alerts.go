@@ -49,6 +49,9 @@ func On(ctx context.Context, v *history.View, day events.Date, indices ...string
 	if day = cmp.Or(day, v.LastDay()); err != nil || day == 0 {
 		return nil, err
 	}
+	if err := v.Calculate(ctx, found...); err != nil {
+		return nil, err
+	}
 	var monitors []*monitor
 	var observers []*engine.Observer
 	checks := newDataChecks(v, day)

@@ -127,7 +127,9 @@ func (m *monitor) report(ctx context.Context) error {
 	if !m.running() {
 		return nil
 	}
-	m.reportUnpublished()
+	if err := m.reportUnpublished(ctx); err != nil {
+		return err
+	}
 	m.noteDisqualified()
 	m.reportTriggers()
 	m.reportMembers()

@@ -60,8 +60,9 @@ func bearsOn(w marketdata.Write, basket *events.Basket) bool {
 // reweighed returns the members whose factors come out differently now and at an earlier position.
 func reweighed(ctx context.Context, v *history.View, basket *events.Basket, position int64) ([]string, error) {
 	// Weighing costs two replays, so first see whether any later write bears on the basket.
-	if !slices.ContainsFunc(v.Writes(position), func(w marketdata.Write) bool { return w.First > position && bearsOn(w, basket) }) {
-		return nil, nil
+	writes, err := v.Writes(ctx, position, func(_ int64, earliest events.Date) bool { return earliest <= max(basket.Date, basket.Reference) })
+	if !slices.ContainsFunc(writes, func(w marketdata.Write) bool { return w.First > position && bearsOn(w, basket) }) {
+		return nil, err
 	}
 	then, err := v.At(ctx, position)
 	if err != nil {

@@ -9,16 +9,12 @@ import (
 )
 
 func (m *monitor) reportRestatements(ctx context.Context) error {
-	if len(m.index.Publications) == 0 {
-		return nil
-	}
-	h, err := m.view.History(ctx, m.index)
+	stale, err := restate.Stale(ctx, m.view, m.index, restate.Query{Stages: []restate.Progress{restate.Due, restate.Overdue}}, m.today)
 	if err != nil {
 		return err
 	}
-	stale, _ := restate.Stale(m.view, m.index, h, m.today)
 	stale = slices.DeleteFunc(stale, func(r restate.Restatement) bool {
-		return !r.Progress.Open() || r.Date > m.today && m.today < m.view.Today()
+		return r.Date > m.today && m.today < m.view.Today()
 	})
 	if len(stale) > 0 {
 		first, days := stale[0], slices.CompactFunc(stale, func(a, b restate.Restatement) bool { return a.Date == b.Date })

@@ -1,6 +1,7 @@
 package composition
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -27,7 +28,10 @@ func Weigh(ctx context.Context, v *history.View, basket events.Basket) ([]engine
 	}
 	with, day := *x, max(v.OnOrAfter(basket.Date), v.OnOrAfter(x.BaseDate()))
 	with.Baskets = append(slices.DeleteFunc(slices.Clone(x.Baskets), func(b aggregate.Basket) bool { return b.Event.Date >= basket.Date }), trial)
-	r := engine.NewRun(v.Snapshot, &with, false)
+	r, err := v.RunBefore(ctx, &with, min(basket.Date, cmp.Or(basket.Reference, basket.Date)))
+	if err != nil {
+		return nil, err
+	}
 	if err := engine.ReplayOne(ctx, v.Snapshot, &engine.Observer{Run: r, Through: day, StopAtOpen: day > r.Base()}); err != nil {
 		return nil, err
 	}

@@ -24,7 +24,11 @@ type Disclosure struct {
 // Of returns what is public in a view. An announcement that is dated after today is not yet made.
 func Of(ctx context.Context, v *history.View, today events.Date) (Disclosure, error) {
 	market := v.Market()
-	g := gatherer{now: v, today: today, record: recordOf(v), views: map[cutoff]*history.View{}}
+	record, err := recordOf(ctx, v)
+	if err != nil {
+		return Disclosure{}, err
+	}
+	g := gatherer{now: v, today: today, record: record, views: map[cutoff]*history.View{}}
 	public := disclosed.Market{Name: disclosed.Name{Default: market.Definition().Name, Translations: market.Names("")}, Notices: g.record.notices}
 	for _, x := range market.Indices() {
 		if len(g.record.of[x.ID].standing) == 0 {

@@ -59,7 +59,7 @@ func (g *gatherer) addPortfolios(ctx context.Context, out *disclosed.Index, view
 
 // closingRun returns the run behind a published close. Members that would not give that level are not its members.
 func closingRun(ctx context.Context, view *history.View, x *aggregate.Index, published *events.Publication) (*engine.Run, error) {
-	h, err := view.History(ctx, x)
+	h, err := view.History(ctx, x, published.Date, published.Date)
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package disclosure
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -13,6 +14,7 @@ import (
 	"github.com/indexledger/indexledger/internal/base/performance"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/history"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
 // A record is all that was ever published. It is read from the publications alone, with no calculation.
@@ -35,19 +37,27 @@ type edition struct {
 
 // recordOf goes through the publications write by write. Those of one write share their basis, and
 // those from before the ledger took over, which have none, come first.
-func recordOf(v *history.View) record {
+func recordOf(ctx context.Context, v *history.View) (record, error) {
 	r := record{of: map[string]*indexRecord{}}
-	var all []history.Publication
+	var all []marketdata.Publication
 	for _, x := range v.Market().Indices() {
-		r.of[x.ID], all = &indexRecord{index: x}, append(all, x.Publications...)
+		published, err := v.Publications(ctx, x, 0, marketdata.EndOfTime)
+		if err != nil {
+			return r, err
+		}
+		r.of[x.ID], all = &indexRecord{index: x}, append(all, published...)
 	}
-	slices.SortStableFunc(all, func(a, b history.Publication) int { return cmp.Compare(a.Event.Basis, b.Event.Basis) })
+	slices.SortStableFunc(all, func(a, b marketdata.Publication) int { return cmp.Compare(a.Event.Basis, b.Event.Basis) })
 	var noticed int64 // the basis of the latest notice
 	for _, p := range all {
 		x, number := r.of[p.Event.Index], 0
 		if corrections := x.corrections(p.Event); len(corrections) > 0 {
 			if p.Event.Basis != noticed {
-				issued := events.DateOf(v.Provenance(p.Position).Recorded).Time()
+				origin, err := v.Provenance(ctx, p.Position)
+				if err != nil {
+					return r, err
+				}
+				issued := events.DateOf(origin.Recorded).Time()
 				r.notices, noticed = append(r.notices, disclosed.Notice{Number: len(r.notices) + 1, Issued: issued, Reason: p.Event.Reason}), p.Event.Basis
 			}
 			number = len(r.notices)
@@ -55,7 +65,7 @@ func recordOf(v *history.View) record {
 		}
 		x.take(edition{p.Event, number})
 	}
-	return r
+	return r, nil
 }
 
 func (x *indexRecord) find(day events.Date) (int, bool) {

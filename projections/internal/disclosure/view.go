@@ -51,7 +51,7 @@ func (g *gatherer) viewAt(ctx context.Context, c cutoff) (*history.View, error) 
 		return nil, err
 	}
 	g.views[c] = view
-	_, err = view.Histories(ctx, slices.DeleteFunc(slices.Clone(view.Market().Indices()), func(x *aggregate.Index) bool {
+	err = view.Calculate(ctx, slices.DeleteFunc(slices.Clone(view.Market().Indices()), func(x *aggregate.Index) bool {
 		published := g.record.of[x.ID]
 		return published == nil || len(published.standing) == 0 || g.cutoffOf(x) != c
 	})...) // one pass over the days for them all

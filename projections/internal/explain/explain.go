@@ -76,26 +76,26 @@ func Close(ctx context.Context, v *history.View, index string, day events.Date) 
 	if err != nil {
 		return e, err
 	}
-	h, w := v.Recorder(x, nil)
-	r, write := w.Run, w.AfterClose
-	var today *marketdata.Session
-	var before engine.Figures
-	omitted := map[int][]marketdata.Omission{} // by security, since its last price
-	w.Through = day
-	w.BeforeOpen = func(events.Date) { before = r.Figures() }
-	w.AfterClose = func(s *marketdata.Session) {
-		write(s)
-		today = s
-		trackOmissions(r, s, omitted)
+	r, err := v.RunBefore(ctx, x, day)
+	if err != nil {
+		return e, err
 	}
+	var before engine.Figures
+	w := &engine.Observer{Run: r, Through: day, BeforeOpen: func(events.Date) { before = r.Figures() }}
 	if err := engine.ReplayOne(ctx, v.Snapshot, w); err != nil {
 		return e, err
 	}
 
 	book := x.Rulebook(r.Day()).Rulebook
 	e = Explanation{
-		Day: v.ShownClose(x, h, day), Names: history.NamesOf(x, r.Day(), len(r.Members())), Rulebook: book.Title, Rules: r.Rules(),
-		Opening: r.OpeningCauses(), Divisors: h.Divisors, Readings: readingsOf(book, r.Rules()),
+		Names: history.NamesOf(x, r.Day(), len(r.Members())), Rulebook: book.Title, Rules: r.Rules(),
+		Opening: r.OpeningCauses(), Readings: readingsOf(book, r.Rules()),
+	}
+	if e.Day, err = v.ShownClose(ctx, x, day); err != nil {
+		return e, err
+	}
+	if e.Divisors, err = v.DivisorChanges(ctx, x, day); err != nil {
+		return e, err
 	}
 	if e.Composition, err = composition.Of(r); err != nil {
 		return e, err
@@ -104,20 +104,8 @@ func Close(ctx context.Context, v *history.View, index string, day events.Date) 
 	if r.Figures().Chain.CleanBefore.IsPositive() {
 		e.PreviousLevel, e.PreviousValue = num.Some(display.Readable(r.Figures().Chain.PreviousLevel)), num.Some(display.Money(r.Figures().Chain.CleanBefore))
 	}
-	numbers := r.MemberNumbers()
-	for _, member := range e.Members {
-		held := r.Holding(numbers[member.Symbol])
-		origin, err := origin(ctx, r, held)
-		if err != nil {
-			return e, err
-		}
-		leftOut, err := leftOut(ctx, r, held, today, omitted[held.Security.Number()])
-		if err != nil {
-			return e, err
-		}
-		e.Origins, e.LeftOut = append(e.Origins, origin), append(e.LeftOut, leftOut...)
-	}
-	return e, nil
+	e.Origins, e.LeftOut, err = traceMembers(ctx, r, e.Members)
+	return e, err
 }
 
 func readingsOf(book *rulebook.Rulebook, rules *aggregate.Rules) []Reading {

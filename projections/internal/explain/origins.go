@@ -14,22 +14,8 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// trackOmissions keeps, for each security, what was left out on the day of its held price and since.
-func trackOmissions(r *engine.Run, s *marketdata.Session, omitted map[int][]marketdata.Omission) {
-	for _, number := range r.Followed() {
-		h := r.Holding(number)
-		if h.Price.Date == r.Day() {
-			delete(omitted, number)
-		}
-		for _, listing := range append([]*aggregate.Security{h.Security}, h.Security.Abroad()...) {
-			if more := s.Of(listing).Omitted; len(more) > 0 {
-				omitted[number] = append(omitted[number], more...)
-			}
-		}
-	}
-}
-
-func origin(ctx context.Context, r *engine.Run, h *engine.Holding) (Origin, error) {
+func origin(ctx context.Context, in *inputs, h *engine.Holding) (Origin, error) {
+	r := in.run
 	o := Origin{Symbol: h.Security.Symbol(r.Day()), SharesEvent: h.SharesPosition, FloatEvent: h.FloatPosition}
 	if h.FromRegister(r.Rules()) {
 		o.FloatEvent = h.RegisterPosition
@@ -39,7 +25,7 @@ func origin(ctx context.Context, r *engine.Run, h *engine.Holding) (Origin, erro
 		return o, nil
 	}
 	p := &h.Price
-	text, err := sourceInWords(ctx, r, h)
+	text, err := sourceInWords(ctx, in, h)
 	if err != nil {
 		return o, err
 	}
@@ -54,11 +40,7 @@ func origin(ctx context.Context, r *engine.Run, h *engine.Holding) (Origin, erro
 		parts = append(parts, "carried from "+p.Date.String())
 	}
 	for _, position := range p.Adjustments {
-		entry, err := r.Data().Entry(ctx, position)
-		if err != nil {
-			return o, err
-		}
-		parts = append(parts, fmt.Sprintf("adjusted for the %s (event %d)", marketdata.Summary(entry.Event), position))
+		parts = append(parts, fmt.Sprintf("adjusted for the %s (event %d)", marketdata.Summary(in.event(position)), position))
 	}
 	if terms := h.Security.Terms(r.Day()); terms != nil && faceInWords(r, h) != string(terms.Face) {
 		parts = append(parts, "face "+faceInWords(r, h))
@@ -66,7 +48,7 @@ func origin(ctx context.Context, r *engine.Run, h *engine.Holding) (Origin, erro
 	if !h.Frozen.IsZero() {
 		parts = append(parts, "its count is frozen until its next price")
 	}
-	o.Price, o.PriceEvent = strings.Join(parts, "; "), r.Data().Provenance(p.Position)
+	o.Price, o.PriceEvent = strings.Join(parts, "; "), in.prices[p.Position].Provenance
 	return o, nil
 }
 
@@ -92,10 +74,10 @@ func rateInWords(currency string, rate aggregate.Rate) string {
 	return fmt.Sprintf("× %s, the %s rate of %s (event %d)", display.Plain(display.Readable(rate.Value)), currency, rate.Date, rate.Position)
 }
 
-func sourceInWords(ctx context.Context, r *engine.Run, h *engine.Holding) (string, error) {
-	p := &h.Price
+func sourceInWords(ctx context.Context, in *inputs, h *engine.Holding) (string, error) {
+	r, p := in.run, &h.Price
 	if p.Source == aggregate.VWAP || p.Source == aggregate.Mid {
-		s, err := r.Data().Session(ctx, p.Date, r.Index().ID)
+		s, err := in.session(ctx, p.Date)
 		if err != nil {
 			return "", err
 		}
@@ -107,10 +89,7 @@ func sourceInWords(ctx context.Context, r *engine.Run, h *engine.Holding) (strin
 		t := q.Total(r.Index().Rules(p.Date).Methods)
 		return fmt.Sprintf("weighted mean of %s: %s / %s", display.Counted(int(t.Trades), "trade"), display.Plain(t.Value), display.Plain(t.Quantity)), nil
 	}
-	entry, err := r.Data().Entry(ctx, p.Position)
-	if err != nil {
-		return "", err
-	}
+	entry := in.prices[p.Position]
 	if p.Source == engine.SpinOffSource {
 		return "0 until its first price, after the " + marketdata.Summary(entry.Event), nil
 	}
@@ -121,17 +100,13 @@ func sourceInWords(ctx context.Context, r *engine.Run, h *engine.Holding) (strin
 }
 
 // leftOut returns a member's inputs that did not count: today's, and any since its price was set.
-func leftOut(ctx context.Context, r *engine.Run, h *engine.Holding, today *marketdata.Session, omitted []marketdata.Omission) ([]LeftOut, error) {
-	var list []LeftOut
-	for _, o := range omitted {
-		by, err := r.Data().Entry(ctx, o.By)
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(by.Event, r.Index().Rulebook(r.Day()).Articles.Exclusion), o.Position, o.By})
+func leftOut(in *inputs, h *engine.Holding, today *marketdata.Session) (list []LeftOut) {
+	r := in.run
+	for _, o := range in.omitted[h.Security.Number()] {
+		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(in.event(o.By), r.Index().Rulebook(r.Day()).Articles.Exclusion), o.Position, o.By})
 	}
 	if !r.Traits().NeedsPrices {
-		return list, nil
+		return list
 	}
 	q, symbol := today.Of(h.Security), h.Security.Symbol(r.Day())
 	for _, t := range q.Tallies {
@@ -143,7 +118,7 @@ func leftOut(ctx context.Context, r *engine.Run, h *engine.Holding, today *marke
 		list = append(list, stated)
 	}
 	slices.SortStableFunc(list, func(a, b LeftOut) int { return cmp.Compare(a.Date, b.Date) })
-	return list, nil
+	return list
 }
 
 // statedLeftOut returns the day's stated close, or else valuation, if it did not give the price.

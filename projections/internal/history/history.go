@@ -1,12 +1,10 @@
 package history
 
 import (
-	"cmp"
 	"context"
-	"runtime"
+	"iter"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sort"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -14,88 +12,77 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// A History is an index's whole run.
+// A History is an index's closes over some days.
 type History struct {
-	Days     []Day // suspended ones are left out
-	Divisors []engine.DivisorChange
-	Failure  *engine.IncalculableError // why the days end early
-	// resume is the run before its last open. More data for that day or a later one can go on from it.
-	resume *engine.Run
+	// Days starts with the last close before those days, if there is one. Suspended days are left out.
+	Days    []Day
+	Failure *engine.IncalculableError // why the index's closes end early, whenever that is
 }
 
-// Histories returns those of some indices, sharing the pass over the days.
-func (v *View) Histories(ctx context.Context, indices ...*aggregate.Index) ([]*History, error) {
-	v.memo.replaying.Lock()
-	defer v.memo.replaying.Unlock()
-	histories := make([]*History, len(indices))
-	observers := map[int]*engine.Observer{}
-	var all []*engine.Observer
-	for i, x := range indices {
-		var stem *History
-		if histories[i], stem = v.memo.history(x.ID); histories[i] == nil {
-			histories[i], observers[i] = v.Recorder(x, stem)
-			all = append(all, observers[i])
-		}
-	}
-	if len(all) == 0 {
-		return histories, nil
-	}
-	// Each core takes some of the indices. It reads the days for itself, so that pays only with several each.
-	const leastEach = 3
-	var group errgroup.Group
-	for some := range slices.Chunk(all, max(leastEach, (len(all)-1)/runtime.GOMAXPROCS(0)+1)) {
-		group.Go(func() error { return engine.Replay(ctx, v.Snapshot, some...) })
-	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
-	for i, w := range observers {
-		histories[i].Failure = w.Failure
-		v.memo.keepHistory(indices[i].ID, histories[i])
-	}
-	return histories, nil
-}
-
-// History returns that of one index.
-func (v *View) History(ctx context.Context, x *aggregate.Index) (*History, error) {
-	histories, err := v.Histories(ctx, x)
+// History returns an index's closes from one day through another.
+func (v *View) History(ctx context.Context, x *aggregate.Index, from, through events.Date) (*History, error) {
+	tail, err := v.tail(ctx, x)
 	if err != nil {
 		return nil, err
 	}
-	return histories[0], nil
-}
-
-// Recorder returns a history, and the observer that will write it.
-func (v *View) Recorder(x *aggregate.Index, stem *History) (*History, *engine.Observer) {
-	h, w := &History{}, &engine.Observer{}
-	if stem == nil {
-		w.Run = engine.NewRun(v.Snapshot, x, false)
-	} else {
-		w.Run = stem.resume.Clone(v.Snapshot)
-		h.Days = slices.Clip(stem.Days[:stem.through(w.Run.Day())])
-		h.Divisors = slices.DeleteFunc(slices.Clone(stem.Divisors), func(c engine.DivisorChange) bool { return c.Date > w.Run.Day() })
-	}
-	_, w.Through = v.Span(x)
-	w.BeforeOpen = func(day events.Date) {
-		if day == w.Through {
-			h.resume = w.Run.Clone(nil)
+	h := &History{Failure: tail.failure}
+	for s, err := range v.monthsBack(ctx, x, tail, through) {
+		if err != nil {
+			return nil, err
 		}
-	}
-	w.AfterClose = func(*marketdata.Session) {
-		if r := w.Run; r.Started() {
-			h.Divisors = append(h.Divisors, r.Opening().Steps...)
-			if !x.Suspended(r.Day()) {
-				h.Days = append(h.Days, dayOf(r.Result()))
+		for _, c := range slices.Backward(s.Closes) {
+			if c.Date > through {
+				continue
+			}
+			if h.Days = append(h.Days, dayOf(c)); c.Date < from {
+				slices.Reverse(h.Days)
+				return h, nil
 			}
 		}
 	}
-	return h, w
+	slices.Reverse(h.Days)
+	return h, nil
+}
+
+// monthsBack yields an index's segments from the month of a day back to that of its base date.
+func (v *View) monthsBack(ctx context.Context, x *aggregate.Index, tail *segment, day events.Date) iter.Seq2[*segment, error] {
+	return func(yield func(*segment, error) bool) {
+		first, _ := v.Span(x)
+		if day = min(day, tail.Through); day < first {
+			return
+		}
+		for month := marketdata.FirstOfMonth(day); lastOfMonth(month) >= first; month = month.AddMonths(-1) {
+			if s, err := v.month(ctx, x, month, tail); !yield(s, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// DivisorChanges returns every change of an index's divisor through a day.
+func (v *View) DivisorChanges(ctx context.Context, x *aggregate.Index, through events.Date) ([]engine.DivisorChange, error) {
+	tail, err := v.tail(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	var changes []engine.DivisorChange
+	for s, err := range v.monthsBack(ctx, x, tail, through) {
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range slices.Backward(s.Divisors) {
+			if c.Date <= through {
+				changes = append(changes, c)
+			}
+		}
+	}
+	slices.Reverse(changes)
+	return changes, (&History{Failure: tail.failure}).Reaches(through)
 }
 
 // through returns how many of the days are on or before a date.
 func (h *History) through(date events.Date) int {
-	n, _ := slices.BinarySearchFunc(h.Days, date+1, func(d Day, date events.Date) int { return cmp.Compare(d.Date, date) })
-	return n
+	return sort.Search(len(h.Days), func(i int) bool { return h.Days[i].Date > date })
 }
 
 // On returns the close of a date, and false if the index has none.
@@ -112,16 +99,4 @@ func (h *History) Reaches(date events.Date) error {
 		return h.Failure
 	}
 	return nil
-}
-
-// RunTo returns an index's run at the close of a day, or in its session.
-func (v *View) RunTo(ctx context.Context, x *aggregate.Index, day events.Date, atOpen bool) (*engine.Run, error) {
-	w := &engine.Observer{Through: day, StopAtOpen: atOpen}
-	whole, stem := v.memo.history(x.ID)
-	if known := cmp.Or(whole, stem); known != nil && known.resume != nil && known.resume.Day() < day {
-		w.Run = known.resume.Clone(v.Snapshot)
-	} else {
-		w.Run = engine.NewRun(v.Snapshot, x, false)
-	}
-	return w.Run, engine.ReplayOne(ctx, v.Snapshot, w)
 }

@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"sort"
 
@@ -12,32 +13,35 @@ import (
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
-// A Publication is one day's figures as they were made public.
-type Publication = aggregate.Entry[*events.Publication]
+// Publications are those of one index, by date and then in the order of the log.
+type Publications []marketdata.Publication
 
-// PublicationsOn returns the editions of one day, first to latest. One from before the ledger took
-// over is the first, whenever it was imported.
-func PublicationsOn(x *aggregate.Index, date events.Date) []Publication {
-	all := x.Publications
+// Published returns an index's publications of some days, as far as the view can see.
+func (v *View) Published(ctx context.Context, x *aggregate.Index, from, through events.Date) (Publications, error) {
+	return v.Publications(ctx, x, from, min(through, cmp.Or(v.Horizon(), through)))
+}
+
+// On returns the editions of one day, first to latest. One from before the ledger took over is the first,
+// whenever it was imported.
+func (all Publications) On(date events.Date) []marketdata.Publication {
 	from := sort.Search(len(all), func(i int) bool { return all[i].Event.Date >= date })
 	to := sort.Search(len(all), func(i int) bool { return all[i].Event.Date > date })
 	if to-from < 2 {
 		return all[from:to]
 	}
-	return slices.SortedStableFunc(slices.Values(all[from:to]), func(a, b Publication) int {
+	return slices.SortedStableFunc(slices.Values(all[from:to]), func(a, b marketdata.Publication) int {
 		return cmp.Compare(min(a.Event.Basis, 1), min(b.Event.Basis, 1))
 	})
 }
 
-// PublishedDates returns the days of an index that were ever published, as far as the view can see.
-func (v *View) PublishedDates(x *aggregate.Index) []events.Date {
-	var dates []events.Date
-	for _, p := range x.Publications {
-		if v.Horizon() == 0 || p.Event.Date <= v.Horizon() {
-			dates = append(dates, p.Event.Date)
-		}
+// Dates returns the days that were ever published.
+func (all Publications) Dates() []events.Date {
+	dates := make([]events.Date, len(all))
+	for i, p := range all {
+		dates[i] = p.Event.Date
 	}
 	return slices.Compact(dates)
 }
@@ -74,7 +78,7 @@ func Departures(e *events.Publication, now Day) []Measure {
 	return measures
 }
 
-func statusOf(now Day, editions []Publication) Status {
+func statusOf(now Day, editions []marketdata.Publication) Status {
 	switch {
 	case len(editions) == 0 || editions[len(editions)-1].Event.Level == "": // a withdrawn day is open again
 		return Provisional
@@ -86,27 +90,26 @@ func statusOf(now Day, editions []Publication) Status {
 	return Published
 }
 
-// withPublications returns a copy of some days with their statuses or, given an edition, with what
+// withPublications returns some days with their statuses or, given an edition, with what
 // was published in their place. That may add days, such as those from before the base date.
-func (v *View) withPublications(x *aggregate.Index, calculated []Day, to events.Date, edition Edition) []Day {
-	days := slices.Clone(calculated)
+func withPublications(x *aggregate.Index, days []Day, published Publications, edition Edition) []Day {
 	for i := range days {
-		days[i].Status = statusOf(days[i], PublicationsOn(x, days[i].Date))
+		days[i].Status = statusOf(days[i], published.On(days[i].Date))
 	}
 	if edition == "" {
 		return days
 	}
 	days = slices.DeleteFunc(days, func(d Day) bool {
-		return d.Status != Provisional || edition == FirstEdition && len(PublicationsOn(x, d.Date)) > 0
+		return d.Status != Provisional || edition == FirstEdition && len(published.On(d.Date)) > 0
 	})
-	for _, date := range v.PublishedDates(x) {
-		editions := PublicationsOn(x, date)
+	for _, date := range published.Dates() {
+		editions := published.On(date)
 		d := AsDay(x, editions[0].Event)
 		if d.Status = Published; edition == LatestEdition && len(editions) > 1 {
 			d = AsDay(x, editions[len(editions)-1].Event)
 			d.Status = Restated
 		}
-		if d.Date != 0 && date <= to {
+		if d.Date != 0 {
 			days = append(days, d)
 		}
 	}

@@ -58,14 +58,24 @@ func (v *View) Series(ctx context.Context, q SeriesQuery) (Series, error) {
 	case q.AsPublished != "" && q.Currency != "":
 		return Series{}, question.Invalid("what was published is in the market's currency only")
 	}
-	h, err := v.History(ctx, x)
+	h, err := v.History(ctx, x, q.From, to)
 	if err == nil {
 		err = h.Reaches(to)
 	}
 	if err != nil {
 		return Series{}, err
 	}
-	days := v.withPublications(x, h.Days[:h.through(to)], to, q.AsPublished)
+	since := q.From
+	if q.AsPublished != "" { // the first change is from what was published before
+		if since = 0; h.through(q.From-1) > 0 {
+			since = h.Days[0].Date
+		}
+	}
+	published, err := v.Published(ctx, x, since, to)
+	if err != nil {
+		return Series{}, err
+	}
+	days := withPublications(x, slices.Clone(h.Days), published, q.AsPublished)
 	from, _ := slices.BinarySearchFunc(days, q.From, func(d Day, date events.Date) int { return cmp.Compare(d.Date, date) })
 	if q.Currency != "" {
 		if err := v.restateIn(x, q.Currency, days[max(0, from-1):]); err != nil {
@@ -148,11 +158,7 @@ func (v *View) Divisors(ctx context.Context, index string) ([]engine.DivisorChan
 	if !engine.TraitsOf(x).HasDivisor {
 		return nil, question.Invalid("%s has no divisor; explain shows how its level is reached", x.ID)
 	}
-	h, err := v.History(ctx, x)
-	if err != nil {
-		return nil, err
-	}
-	return slices.Clone(h.Divisors), h.Reaches(marketdata.EndOfTime)
+	return v.DivisorChanges(ctx, x, marketdata.EndOfTime)
 }
 
 // A Standing is where an index has got to.
@@ -165,29 +171,39 @@ type Standing struct {
 
 // Standings returns the latest close of every index.
 func (v *View) Standings(ctx context.Context) ([]Standing, error) {
-	histories, err := v.Histories(ctx, v.Market().Indices()...)
-	if err != nil {
+	indices := v.Market().Indices()
+	if err := v.Calculate(ctx, indices...); err != nil {
 		return nil, err
 	}
-	standings := make([]Standing, len(histories))
-	for i, x := range v.Market().Indices() {
-		h := histories[i]
+	standings := make([]Standing, len(indices))
+	for i, x := range indices {
+		h, err := v.History(ctx, x, marketdata.EndOfTime, marketdata.EndOfTime)
+		if err != nil {
+			return nil, err
+		}
 		standings[i] = Standing{Index: x.ID, Name: titleOf(x.Rules(v.LastDay())), Failure: h.Failure}
-		if n := len(h.Days); n > 0 {
-			standings[i].Latest = v.ShownClose(x, h, h.Days[n-1].Date)
+		if len(h.Days) == 0 {
+			continue
+		}
+		if standings[i].Latest, err = v.ShownClose(ctx, x, h.Days[0].Date); err != nil {
+			return nil, err
 		}
 	}
 	return standings, nil
 }
 
-// ShownClose returns one of a history's days as a series would give it.
-func (v *View) ShownClose(x *aggregate.Index, h *History, date events.Date) Day {
-	n := h.through(date)
-	d := h.Days[n-1]
-	if d.Status = statusOf(d, PublicationsOn(x, date)); n > 1 {
-		d.setChange(h.Days[n-2])
+// ShownClose returns a day on which an index has a close, as a series would give it.
+func (v *View) ShownClose(ctx context.Context, x *aggregate.Index, date events.Date) (Day, error) {
+	h, err := v.History(ctx, x, date, date)
+	if err != nil {
+		return Day{}, err
 	}
-	return d
+	published, err := v.Published(ctx, x, date, date)
+	d, _ := h.On(date)
+	if d.Status = statusOf(d, published.On(date)); len(h.Days) > 1 {
+		d.setChange(h.Days[0])
+	}
+	return d, err
 }
 
 func titleOf(rules *aggregate.Rules) string {

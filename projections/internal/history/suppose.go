@@ -15,7 +15,7 @@ func (v *View) Suppose(ctx context.Context, supposed []events.Event) (*View, err
 	if err != nil {
 		return nil, err
 	}
-	next := &View{snapshot, newMemo()}
+	next := v.derive(snapshot)
 	next.Inherit(v)
 	return next, nil
 }

@@ -2,12 +2,12 @@ package marketdata
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections/internal/question"
 )
 
@@ -20,8 +20,7 @@ func (v *Snapshot) Trading(day events.Date) bool {
 	if trading, settled := v.scheduled(day); settled {
 		return trading
 	}
-	i, found := v.findDay(day)
-	return found && v.days[i].trading
+	return v.weekends[day]
 }
 
 // scheduled says what can be said of a day without its data.
@@ -38,12 +37,12 @@ func (v *Snapshot) LastDay() events.Date { return v.lastDay }
 
 // HasData reports whether a day has any trade, order or stated price that stands.
 func (v *Snapshot) HasData(day events.Date) bool {
-	return slices.ContainsFunc(v.batches(day), v.stands)
+	return slices.ContainsFunc(v.spansOn(day), v.stands)
 }
 
-// stands reports whether a batch has an event that is not voided.
-func (v *Snapshot) stands(h *store.Header) bool {
-	for position := h.First; position <= h.Last(); position++ {
+// stands reports whether a span has an event that is not voided.
+func (v *Snapshot) stands(s *span) bool {
+	for position := s.First; position <= s.Last; position++ {
 		if v.market.VoidedBy(position) == 0 {
 			return true
 		}
@@ -84,43 +83,44 @@ func (v *Snapshot) TradingDays(after, through events.Date) int {
 
 // findTradingDays settles the days with data from a date on, and then the last day.
 func (v *Snapshot) findTradingDays(ctx context.Context, from events.Date) error {
-	for i, _ := v.findDay(from); i < len(v.days); i++ {
-		d := &v.days[i]
-		var settled bool
-		if d.trading, settled = v.scheduled(d.date); settled {
+	shared := true
+	for day := v.outline.dayAfter(from - 1); day != 0; day = v.outline.dayAfter(day) {
+		if _, settled := v.scheduled(day); settled {
 			continue
 		}
-		s, err := v.Session(ctx, d.date, "")
+		s, err := v.Session(ctx, day, "")
 		if err != nil {
 			return err
 		}
-		d.trading = s.home
+		if s.home == v.weekends[day] {
+			continue
+		}
+		if shared { // with an earlier snapshot
+			v.weekends, shared = maps.Collect(maps.All(v.weekends)), false
+		}
+		v.weekends[day] = s.home
 	}
 	// A pack's series reaches its horizon if the log goes on beyond it, even when that day has no data.
 	if v.today = v.latestBeyondHorizon(); v.today != 0 {
 		v.lastDay = v.OnOrBefore(v.horizon)
+		return nil
 	}
-	for i := len(v.days) - 1; i >= 0 && v.lastDay == 0; i-- {
-		if d := v.days[i]; d.trading && v.HasData(d.date) {
-			v.lastDay = d.date
-		}
+	for v.lastDay = v.outline.dayBefore(EndOfTime); v.lastDay != 0 && (!v.Trading(v.lastDay) || !v.HasData(v.lastDay)); {
+		v.lastDay = v.outline.dayBefore(v.lastDay)
 	}
-	v.today = max(v.today, v.lastDay)
+	v.today = v.lastDay
 	return nil
 }
 
 // latestBeyondHorizon returns the last day of the data that a pack leaves out, or zero. Its headers and
 // corrections tell that much.
-func (v *Snapshot) latestBeyondHorizon() (latest events.Date) {
-	if v.horizon == 0 {
-		return 0
-	}
-	for _, h := range v.headers {
-		if h.Type.Daily() && h.Date > max(v.horizon, latest) && v.market.Calendar(h.Date) != events.Closed && v.stands(h) {
-			latest = h.Date
+func (v *Snapshot) latestBeyondHorizon() events.Date {
+	for day := v.outline.dayBefore(EndOfTime); v.horizon != 0 && day > v.horizon; day = v.outline.dayBefore(day) {
+		if v.market.Calendar(day) != events.Closed && slices.ContainsFunc(v.outline.on(day), v.stands) {
+			return day
 		}
 	}
-	return latest
+	return 0
 }
 
 func (v *Snapshot) notTrading(day events.Date) error {
@@ -139,16 +139,19 @@ func (v *Snapshot) Today() events.Date { return v.today }
 
 // FirstDay returns the earliest date that has daily data, or zero.
 func (v *Snapshot) FirstDay() events.Date {
-	if len(v.days) == 0 {
-		return 0
+	if day := v.outline.dayAfter(0); v.has(events.TypeTrade, day) {
+		return day
 	}
-	return v.days[0].date
+	return 0
 }
 
 // MayHaveTradedUnseen reports whether a pack leaves out data between two days that could make a weekend
 // day a trading day.
 func (v *Snapshot) MayHaveTradedUnseen(after, before events.Date) bool {
-	return v.horizon != 0 && slices.ContainsFunc(v.headers, func(h *store.Header) bool {
-		return h.Type.Daily() && h.Date > max(after, v.horizon) && h.Date < before && v.market.Calendar(h.Date) == ""
-	})
+	for day := v.outline.dayAfter(max(after, v.horizon)); v.horizon != 0 && day != 0 && day < before; day = v.outline.dayAfter(day) {
+		if v.market.Calendar(day) == "" {
+			return true
+		}
+	}
+	return false
 }

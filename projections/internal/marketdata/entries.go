@@ -2,6 +2,7 @@ package marketdata
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"slices"
 	"strings"
@@ -32,14 +33,44 @@ type Filter struct {
 
 // Entry returns the event at a position.
 func (v *Snapshot) Entry(ctx context.Context, position int64) (Entry, error) {
-	if position < 1 || position > v.Position() {
-		return Entry{}, question.NotFound("there is no position %d: the log runs from 1 to %d", position, v.Position())
+	entries, err := v.EntriesAt(ctx, position)
+	return entries[position], err
+}
+
+// EntriesAt returns the events at some positions, reading each of their batches once.
+func (v *Snapshot) EntriesAt(ctx context.Context, positions ...int64) (map[int64]Entry, error) {
+	entries := make(map[int64]Entry, len(positions))
+	for rest := slices.Compact(slices.Sorted(slices.Values(positions))); len(rest) > 0; {
+		if rest[0] < 1 || rest[0] > v.Position() {
+			return nil, question.NotFound("there is no position %d: the log runs from 1 to %d", rest[0], v.Position())
+		}
+		h, err := v.HeaderAt(ctx, rest[0])
+		if err != nil {
+			return nil, err
+		}
+		body, err := v.log.Body(ctx, *h)
+		if err != nil {
+			return nil, err
+		}
+		wanted := len(rest)
+		for position, line := range lines(h, body) {
+			if position < rest[0] {
+				continue
+			}
+			record, err := decode(h, position, strings.Clone(line)) // or it would keep the whole batch in memory
+			if err != nil {
+				return nil, err
+			}
+			entries[position] = Entry{v.provenanceIn(h, position), record.Event, v.market.VoidedBy(position)}
+			if rest = rest[1:]; len(rest) == 0 {
+				break
+			}
+		}
+		if len(rest) == wanted {
+			return nil, unreadable(rest[0], errors.New("its batch is shorter than its header says"))
+		}
 	}
-	entries, err := v.entriesOf(ctx, v.HeaderAt(position), Filter{After: position - 1, Before: position + 1})
-	if err != nil {
-		return Entry{}, err
-	}
-	return entries[0], nil
+	return entries, nil
 }
 
 // Entries returns the events that pass a filter, voided ones too, in the order of the log.
@@ -47,16 +78,12 @@ func (v *Snapshot) Entries(ctx context.Context, f Filter) (iter.Seq2[Entry, erro
 	if err := v.checkFilter(f); err != nil {
 		return nil, err
 	}
-	headers := slices.All(v.headers)
-	if f.NewestFirst {
-		headers = slices.Backward(v.headers)
-	}
 	return func(yield func(Entry, error) bool) {
-		for _, h := range headers {
-			if !v.has(h) || !f.mayPass(h) {
-				continue
+		for h, err := range v.Batches(ctx, f) {
+			var entries []Entry
+			if err == nil && v.has(h.Type, h.Date) {
+				entries, err = v.entriesOf(ctx, h, f)
 			}
-			entries, err := v.entriesOf(ctx, h, f)
 			if err != nil {
 				yield(Entry{}, err)
 				return
@@ -122,7 +149,7 @@ func (v *Snapshot) entriesOf(ctx context.Context, h *store.Header, f Filter) ([]
 			return nil, err
 		}
 		if v.passes(record.Event, f) {
-			entries = append(entries, Entry{v.Provenance(position), record.Event, v.market.VoidedBy(position)})
+			entries = append(entries, Entry{v.provenanceIn(h, position), record.Event, v.market.VoidedBy(position)})
 		}
 	}
 	if f.NewestFirst {

@@ -2,9 +2,9 @@ package marketdata
 
 import (
 	"context"
-	"sort"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/oklog/ulid/v2"
@@ -15,44 +15,81 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/question"
 )
 
-// At returns the view as it was known at an earlier position. The ledger learns each write whole, so
+// At returns the snapshot as it was known at an earlier position. The ledger learns each write whole, so
 // a position inside one stands for its end.
 func (v *Snapshot) At(ctx context.Context, position int64) (*Snapshot, error) {
 	if position < 0 || position > v.Position() {
 		return nil, question.NotFound("there is no position %d: the log ends at %d", position, v.Position())
 	}
-	end := 0
-	if position > 0 {
-		write := v.HeaderAt(position).Write
-		end = sort.Search(len(v.headers), func(i int) bool { return v.headers[i].Write > write })
+	position, err := v.endOfWrite(ctx, position)
+	if err != nil {
+		return nil, err
 	}
-	if end == len(v.headers) {
+	if position == v.Position() {
 		return v, nil
 	}
-	earlier := Empty(v.horizon)
-	earlier.log, earlier.headers = v.log, v.headers[:end]
-	for _, h := range earlier.headers {
-		if h.Type.Daily() && v.has(h) {
-			earlier.addDaily(h)
-		}
+	earlier := &Snapshot{
+		log: v.log, source: v.source, horizon: v.horizon, outline: v.outline.through(position),
+		referenceData: v.referenceData, sessions: &sessionCache{}, complete: new(atomic.Pointer[aggregate.Market]),
 	}
-	known := sort.Search(len(v.records), func(i int) bool { return v.records[i].Position > earlier.Position() })
-	earlier.records, earlier.market = v.records[:known], v.market
-	if known < len(v.records) {
-		earlier.market = aggregate.New(earlier.records)
+	if known := v.countThrough(position); known < len(v.records) {
+		earlier.referenceData = newReferenceData(v.records[:known])
 	}
 	return earlier, earlier.findTradingDays(ctx, 0)
 }
 
+// WriteAt returns the first and last positions of the write that holds a position.
+func (v *Snapshot) WriteAt(ctx context.Context, position int64) (first, last int64, _ error) {
+	if position < 1 || position > v.Position() {
+		return 0, 0, question.NotFound("there is no position %d: the log runs from 1 to %d", position, v.Position())
+	}
+	h, err := v.HeaderAt(ctx, position)
+	if err != nil {
+		return 0, 0, err
+	}
+	last, err = v.endOfWrite(ctx, position)
+	return h.Write, last, err
+}
+
+// endOfWrite returns the last position of the write that holds a position.
+func (v *Snapshot) endOfWrite(ctx context.Context, position int64) (int64, error) {
+	end := position
+	for end > 0 && end < v.Position() {
+		next, err := v.HeaderAt(ctx, end+1)
+		if err != nil || next.Write > position {
+			return end, err
+		}
+		end = next.Last()
+	}
+	return end, nil
+}
+
+// recordedBy returns the last position that was recorded at or before a time.
+func (v *Snapshot) recordedBy(ctx context.Context, t time.Time) (int64, error) {
+	known, limit := int64(0), v.Position()
+	for known < limit {
+		h, err := v.HeaderAt(ctx, (known+limit+1)/2)
+		switch {
+		case err != nil:
+			return 0, err
+		case h.Recorded.After(t):
+			limit = h.First - 1
+		default:
+			known = h.Last()
+		}
+	}
+	return known, nil
+}
+
 // Locate returns the position that a person means by a position, an event's id, or a time. A time
 // without an offset is market time, and a date alone is the end of that day.
-func (v *Snapshot) Locate(moment string) (int64, error) {
+func (v *Snapshot) Locate(ctx context.Context, moment string) (int64, error) {
 	if t, ok := v.parseMoment(moment); ok {
-		end := sort.Search(len(v.headers), func(i int) bool { return v.headers[i].Recorded.After(t) })
-		if end == 0 {
+		end, err := v.recordedBy(ctx, t)
+		if end == 0 && err == nil {
 			return 0, question.NotFound("the ledger had recorded nothing by %s; this asks when it learnt things, not for a market date", moment)
 		}
-		return v.headers[end-1].Last(), nil
+		return end, err
 	}
 	if moment == "now" {
 		return v.Position(), nil
@@ -65,18 +102,13 @@ func (v *Snapshot) Locate(moment string) (int64, error) {
 			return 0, question.Invalid("%q is not a log position, an event id or a time such as 2024-12-31T18:00", moment)
 		}
 	}
-	return v.Find(moment)
+	return v.Find(ctx, moment)
 }
 
 // Find returns the position of the event with that id or position.
-func (v *Snapshot) Find(event string) (int64, error) {
+func (v *Snapshot) Find(ctx context.Context, event string) (int64, error) {
 	if id, err := ulid.ParseStrict(event); err == nil {
-		for _, h := range v.headers {
-			if position, ok := h.PositionOf(id); ok {
-				return position, nil
-			}
-		}
-		return 0, question.NotFound("there is no event %s in the log", event)
+		return v.findID(ctx, id)
 	}
 	position, err := strconv.ParseInt(event, 10, 64)
 	switch {
@@ -86,6 +118,26 @@ func (v *Snapshot) Find(event string) (int64, error) {
 		return 0, question.NotFound("there is no position %d: the log runs from 1 to %d", position, v.Position())
 	}
 	return position, nil
+}
+
+func (v *Snapshot) findID(ctx context.Context, id ulid.ULID) (int64, error) {
+	// An id starts with the time of its write, so the search starts there. The format does not promise
+	// that, so it then goes through the rest.
+	likely, err := v.recordedBy(ctx, ulid.Time(id.Time()).Add(-time.Nanosecond))
+	if err != nil {
+		return 0, err
+	}
+	for _, f := range []Filter{{After: likely}, {Before: likely + 1}} {
+		for h, err := range v.Batches(ctx, f) {
+			if err != nil {
+				return 0, err
+			}
+			if position, ok := h.PositionOf(id); ok {
+				return position, nil
+			}
+		}
+	}
+	return 0, question.NotFound("there is no event %s in the log", id)
 }
 
 func (v *Snapshot) parseMoment(text string) (time.Time, bool) {
@@ -111,11 +163,6 @@ func (v *Snapshot) Zone() *time.Location {
 	return time.UTC
 }
 
-// HeaderAt returns the header of the batch that holds a position, which must be in the log.
-func (v *Snapshot) HeaderAt(position int64) *store.Header {
-	return v.headers[sort.Search(len(v.headers), func(i int) bool { return v.headers[i].Last() >= position })]
-}
-
 // A Provenance says when an event was recorded, by whom, and from which file.
 type Provenance struct {
 	Position   int64 // zero for no event
@@ -128,10 +175,17 @@ type Provenance struct {
 }
 
 // Provenance returns that of the event at a position, and the zero value for one outside the log.
-func (v *Snapshot) Provenance(position int64) Provenance {
+func (v *Snapshot) Provenance(ctx context.Context, position int64) (Provenance, error) {
 	if position < 1 || position > v.Position() {
-		return Provenance{}
+		return Provenance{}, nil
 	}
-	h := v.HeaderAt(position)
+	h, err := v.HeaderAt(ctx, position)
+	if err != nil {
+		return Provenance{Position: position}, err
+	}
+	return v.provenanceIn(h, position), nil
+}
+
+func (v *Snapshot) provenanceIn(h *store.Header, position int64) Provenance {
 	return Provenance{position, h.EventID(position).String(), h.Type, h.Recorded.In(v.Zone()), h.Actor, h.Source, h.SourceHash}
 }

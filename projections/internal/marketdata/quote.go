@@ -1,6 +1,7 @@
 package marketdata
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -49,7 +50,9 @@ func (q *Quote) add(tallies []digest.Tally) {
 		if same := slices.IndexFunc(q.Tallies, func(other digest.Tally) bool { return other.Method == t.Method }); same >= 0 {
 			q.Tallies[same].Merge(&tallies[i])
 		} else {
-			q.Tallies = append(q.Tallies, t)
+			// The order must not depend on how the trades were batched, nor on which digests there are.
+			at, _ := slices.BinarySearchFunc(q.Tallies, t.Method, func(other digest.Tally, m events.Method) int { return cmp.Compare(other.Method, m) })
+			q.Tallies = slices.Insert(q.Tallies, at, t)
 		}
 	}
 }

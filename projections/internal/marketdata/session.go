@@ -2,7 +2,6 @@ package marketdata
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strconv"
 
@@ -16,7 +15,7 @@ import (
 // change once it is returned.
 type Session struct {
 	Date    events.Date
-	batches int     // how many of the day's it reflects
+	through int64   // the position of the last of the day's events that it reflects
 	quotes  []Quote // by security's number
 	home    bool    // whether a home security has a trade or a stated price
 }
@@ -31,16 +30,16 @@ func (s *Session) Of(security *aggregate.Security) *Quote {
 
 // Session returns a day's data for an index, or with the index "" for the market as a whole.
 func (v *Snapshot) Session(ctx context.Context, day events.Date, index string) (*Session, error) {
-	batches := v.batches(day)
-	if len(batches) == 0 {
+	spans := v.spansOn(day)
+	if len(spans) == 0 {
 		return &Session{Date: day}, nil
 	}
 	l := loader{view: v, exclusions: v.market.Exclusions(day, index)}
-	name := ExclusionsKey(l.exclusions)
-	switch known := v.sessions.get(day, name); {
+	key, end := ExclusionsKey(l.exclusions), spans[len(spans)-1].Last
+	switch known := v.sessions.get(day, key); {
 	case known == nil:
 		l.Session = &Session{Date: day, quotes: make([]Quote, len(v.market.Securities()))}
-	case known.batches == len(batches):
+	case known.through == end:
 		return known, nil
 	default:
 		l.Session = known.clone()
@@ -49,14 +48,13 @@ func (v *Snapshot) Session(ctx context.Context, day events.Date, index string) (
 	for _, e := range l.exclusions {
 		l.excludedBy[e.Target] = e.Position
 	}
-	for _, h := range batches[l.batches:] {
-		if err := l.load(ctx, h); err != nil {
+	for _, s := range spans {
+		if err := l.loadSpan(ctx, s); err != nil {
 			return nil, ReadError{err}
 		}
 	}
-	l.batches = len(batches)
-	if day == v.days[len(v.days)-1].date {
-		v.sessions.put(name, l.Session)
+	if l.through = end; v.outline.dayAfter(day) == 0 {
+		v.sessions.put(key, l.Session)
 	}
 	return l.Session, nil
 }
@@ -86,6 +84,29 @@ type loader struct {
 	view       *Snapshot
 	exclusions []aggregate.Ruling
 	excludedBy map[events.Target]int64
+}
+
+// loadSpan adds what the session lacks of a span.
+func (l *loader) loadSpan(ctx context.Context, s *span) (err error) {
+	var d *digest.Digest
+	if s.First > l.through {
+		if d, err = l.view.runDigest(ctx, s); err != nil {
+			return err
+		}
+	}
+	digested := d != nil && !l.touches(s.First, s.Last, d)
+	if digested {
+		if err := l.addDigest(s.First, d); err != nil || s.Type == events.TypeTrade {
+			return err
+		}
+	}
+	headers, err := l.view.headersIn(ctx, s, l.through)
+	for i := 0; i < len(headers) && err == nil; i++ {
+		if h := &headers[i]; h.Type != events.TypeTrade || !digested {
+			err = l.load(ctx, h)
+		}
+	}
+	return err
 }
 
 func (l *loader) load(ctx context.Context, h *store.Header) error {
@@ -178,7 +199,7 @@ func (l *loader) loadTrades(ctx context.Context, h *store.Header) error {
 	if err != nil {
 		return err
 	}
-	if d == nil || l.touches(h, d) {
+	if d == nil || l.touches(h.First, h.Last(), d) {
 		d, err = l.view.freshDigest(ctx, h, func(offset int64, t *events.Trade) bool {
 			o, omitted := l.omission(h.First+offset, events.Target{Date: t.Date, Symbol: t.Symbol, TradeID: t.ID})
 			if omitted {
@@ -190,10 +211,15 @@ func (l *loader) loadTrades(ctx context.Context, h *store.Header) error {
 			return err
 		}
 	}
+	return l.addDigest(h.First, d)
+}
+
+// addDigest adds the trades of a digest whose offsets are from a position.
+func (l *loader) addDigest(first int64, d *digest.Digest) error {
 	for rest := d.Tallies; len(rest) > 0; {
 		n := 0 // a symbol's tallies are side by side
 		for ; n < len(rest) && rest[n].Symbol == rest[0].Symbol; n++ {
-			rest[n].Last.Offset += h.First
+			rest[n].Last.Offset += first
 		}
 		q, err := l.admit(events.TypeTrade, rest[0].Symbol)
 		if err != nil {
@@ -205,12 +231,12 @@ func (l *loader) loadTrades(ctx context.Context, h *store.Header) error {
 	return nil
 }
 
-// touches reports whether an exclusion or a correction may bear on a batch, whose digest is then of no use.
-func (l *loader) touches(h *store.Header, d *digest.Digest) bool {
+// touches reports whether an exclusion or a correction may bear on some trades, whose digest is then of no use.
+func (l *loader) touches(first, last int64, d *digest.Digest) bool {
 	if slices.ContainsFunc(l.exclusions, func(e aggregate.Ruling) bool { return d.MayHave(e.TradeID) }) {
 		return true
 	}
-	for position := h.First; position <= h.Last() && l.view.market.Corrected(h.Date); position++ {
+	for position := first; position <= last && l.view.market.Corrected(l.Date); position++ {
 		if l.view.market.VoidedBy(position) != 0 {
 			return true
 		}
@@ -218,34 +244,9 @@ func (l *loader) touches(h *store.Header, d *digest.Digest) bool {
 	return false
 }
 
-// cachedDigest returns nil if the batch has no digest that can be used.
-func (v *Snapshot) cachedDigest(ctx context.Context, h *store.Header) (*digest.Digest, error) {
-	stored, err := v.log.Digest(ctx, *h)
-	if stored == nil || err != nil {
-		return nil, err
-	}
-	d, _ := digest.Parse(stored) // it is only a cache; verification reports a damaged one
-	return d, nil
-}
-
-func (v *Snapshot) freshDigest(ctx context.Context, h *store.Header, keep func(int64, *events.Trade) bool) (*digest.Digest, error) {
-	body, err := v.log.Body(ctx, *h)
-	if err != nil {
-		return nil, err
-	}
-	d, err := digest.Of(h.Date, body, keep)
-	if err != nil {
-		return nil, fmt.Errorf("the batch at position %d cannot be read: %w", h.First, err)
-	}
-	return d, nil
-}
-
 // SessionBefore returns a day's data as far as an earlier snapshot had it, under this one's decisions.
 func (v *Snapshot) SessionBefore(ctx context.Context, earlier *Snapshot, day events.Date, index string) (*Session, error) {
 	known := *v
-	known.days = []dataDay{{date: day, batches: earlier.batches(day)}}
-	if known.sessions = earlier.sessions; v.DepartsFrom(earlier) == 0 {
-		known.sessions = &sessionCache{}
-	}
+	known.outline, known.sessions = earlier.outline, v.sessionsOf(earlier)
 	return known.Session(ctx, day, index)
 }

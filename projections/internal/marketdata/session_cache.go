@@ -37,3 +37,14 @@ func (c *sessionCache) clone() *sessionCache {
 	defer c.mu.Unlock()
 	return &sessionCache{byKey: maps.Clone(c.byKey)}
 }
+
+// sessionsOf returns the cache of an earlier snapshot, or an empty one if what was recorded since may have
+// changed how a day's batches are read.
+func (v *Snapshot) sessionsOf(earlier *Snapshot) *sessionCache {
+	for _, r := range v.between(earlier.Position()+1, v.Position()) {
+		if t := r.Event.Type(); t.BearsOnFigures() && t != events.TypeRate && t != events.TypeExclusion && t != events.TypeReinstatement {
+			return &sessionCache{}
+		}
+	}
+	return earlier.sessions
+}

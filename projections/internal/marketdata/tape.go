@@ -27,10 +27,15 @@ type tapeEntry struct {
 
 // Tape returns the day's trades after a position that are not voided and that keep accepts.
 func (v *Snapshot) Tape(ctx context.Context, day events.Date, after int64, keep func(*events.Trade) bool) (Tape, error) {
-	batches := slices.DeleteFunc(slices.Clone(v.batches(day)), func(h *store.Header) bool { return h.Type != events.TypeTrade || h.First <= after })
+	var batches []*store.Header
 	var size int64
-	for _, h := range batches {
-		size += h.Count
+	for h, err := range v.Batches(ctx, Filter{Type: events.TypeTrade, From: day, To: day, After: after}) {
+		if err != nil {
+			return Tape{}, err
+		}
+		if v.has(h.Type, day) {
+			batches, size = append(batches, h), size+h.Count
+		}
 	}
 	tp := Tape{day, make([]tapeEntry, 0, size)}
 	var t events.Trade

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
@@ -14,18 +15,32 @@ import (
 // and symbol narrow the search if they are given.
 func (v *Snapshot) Targets(ctx context.Context, wanted ...events.Target) ([][]events.Target, error) {
 	found := make([][]events.Target, len(wanted))
-	for _, d := range v.days {
-		for _, h := range d.batches {
-			byID, err := v.mayBeIn(ctx, h, wanted)
-			if err == nil && len(byID) > 0 {
-				err = v.search(ctx, h, byID, wanted, found)
-			}
-			if err != nil {
+	for day := v.outline.dayAfter(0); day != 0; day = v.outline.dayAfter(day) {
+		if !slices.ContainsFunc(wanted, func(t events.Target) bool { return cmp.Or(t.Date, day) == day }) {
+			continue
+		}
+		for _, s := range v.spansOn(day) {
+			if err := v.searchSpan(ctx, s, wanted, found); err != nil {
 				return nil, err
 			}
 		}
 	}
 	return found, nil
+}
+
+func (v *Snapshot) searchSpan(ctx context.Context, s *span, wanted []events.Target, found [][]events.Target) error {
+	d, err := v.runDigest(ctx, s)
+	if err != nil || d != nil && !slices.ContainsFunc(wanted, func(t events.Target) bool { return t.TradeID == "" || d.MayHave(t.TradeID) }) {
+		return err
+	}
+	headers, err := v.headersIn(ctx, s, 0)
+	for i := 0; i < len(headers) && err == nil; i++ {
+		var byID map[string][]int
+		if byID, err = v.mayBeIn(ctx, &headers[i], wanted); err == nil && len(byID) > 0 {
+			err = v.search(ctx, &headers[i], byID, wanted, found)
+		}
+	}
+	return err
 }
 
 // mayBeIn returns the places in the list of the wanted that a batch may hold, by their ids.

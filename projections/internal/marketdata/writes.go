@@ -1,8 +1,8 @@
 package marketdata
 
 import (
+	"context"
 	"slices"
-	"sort"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
@@ -15,25 +15,71 @@ type Write struct {
 	Earliest    events.Date     // no figure of an earlier day can depend on them
 }
 
-// Writes returns those after a position that can bear on a figure.
-func (v *Snapshot) Writes(after int64) []Write {
+// Writes returns those after a position that can bear on a figure and that are wanted, given a position in
+// them and their earliest day. What is wanted must also be so at a later position and an earlier day, since
+// that is how most of the log is passed over unread.
+func (v *Snapshot) Writes(ctx context.Context, after int64, wanted func(position int64, earliest events.Date) bool) ([]Write, error) {
 	var writes []Write
-	for _, h := range v.headers[sort.Search(len(v.headers), func(i int) bool { return v.headers[i].First > after }):] {
-		if !h.Type.BearsOnFigures() || !v.has(h) {
+	read := after
+	for s := range v.outline.after(after) {
+		if !wanted(s.Last, v.earliestIn(s)) {
 			continue
 		}
-		if len(writes) == 0 || writes[len(writes)-1].First != h.Write {
-			writes = append(writes, Write{First: h.Write, Earliest: EndOfTime})
+		for read < s.Last {
+			h, err := v.HeaderAt(ctx, max(read+1, s.First))
+			if err != nil {
+				return nil, err
+			}
+			var w Write
+			if w, read, err = v.readWrite(ctx, h.Write, after); err != nil {
+				return nil, err
+			}
+			if len(w.Headers) > 0 && wanted(w.First, w.Earliest) {
+				writes = append(writes, w)
+			}
 		}
-		w := &writes[len(writes)-1]
-		w.Last, w.Headers, w.Earliest = h.Last(), append(w.Headers, h), min(w.Earliest, h.Date)
 	}
-	for _, r := range v.records[sort.Search(len(v.records), func(i int) bool { return v.records[i].Position > after }):] {
-		if DefinesMeasures(r.Event) {
-			writes[sort.Search(len(writes), func(i int) bool { return writes[i].Last >= r.Position })].Earliest = 0
+	return writes, nil
+}
+
+// readWrite returns the part after a position of the write that starts at another, and where it ends.
+func (v *Snapshot) readWrite(ctx context.Context, first, after int64) (w Write, end int64, _ error) {
+	w = Write{First: first, Earliest: EndOfTime}
+	for end = max(first-1, after); end < v.Position(); {
+		h, err := v.HeaderAt(ctx, end+1)
+		if err != nil {
+			return w, end, err
+		}
+		if h.Write != first {
+			break
+		}
+		if end = h.Last(); h.Type.BearsOnFigures() && v.has(h.Type, h.Date) {
+			s := v.outline.at(v.outline.countThrough(end - 1))
+			w.Last, w.Headers, w.Earliest = end, append(w.Headers, h), min(w.Earliest, v.earliestIn(s))
 		}
 	}
-	return writes
+	return w, end, nil
+}
+
+// EarliestAfter returns the first day whose figures can depend on an event after a position, or [EndOfTime].
+// Unlike [Snapshot.Reach] it leaves out the days of which only the engine's state can differ.
+func (v *Snapshot) EarliestAfter(position int64) events.Date {
+	first := EndOfTime
+	for s := range v.outline.after(position) {
+		first = min(first, v.earliestIn(s))
+	}
+	return first
+}
+
+func (v *Snapshot) earliestIn(s *span) events.Date {
+	switch {
+	case !s.Type.BearsOnFigures() || !v.has(s.Type, s.Date):
+		return EndOfTime
+	case s.Type != events.TypeIndex && s.Type != events.TypeCorrection:
+	case slices.ContainsFunc(v.between(s.First, s.Last), func(r events.Record) bool { return DefinesMeasures(r.Event) }):
+		return 0
+	}
+	return s.Date
 }
 
 // DefinesMeasures reports whether an event can give an index a net return, or take it away. That holds

@@ -26,19 +26,26 @@ type step struct {
 // whole change.
 func steps(ctx context.Context, v *history.View, index string, writes []marketdata.Write) ([]step, error) {
 	var steps []step
-	var before *history.History
-	for i, w := range writes {
-		var err error
-		if i == 0 || writes[i-1].Last != w.First-1 {
-			if before, err = historyAt(ctx, v, index, w.First-1); err != nil {
+	var before *history.View
+	for _, w := range writes {
+		if before == nil || before.Position() != w.First-1 {
+			next, err := v.At(ctx, w.First-1)
+			if err != nil {
 				return nil, err
 			}
+			if before != nil {
+				next.Inherit(before)
+			}
+			before = next
 		}
-		after, err := historyAt(ctx, v, index, w.Last)
+		after, err := v.At(ctx, w.Last)
 		if err != nil {
 			return nil, err
 		}
-		e := effectOf(index, before, after)
+		e, err := effectOn(ctx, index, before, after)
+		if err != nil {
+			return nil, err
+		}
 		for _, d := range e.Added {
 			for _, m := range history.PublishedMeasures {
 				if d.Figure(m).Valid {
@@ -52,17 +59,6 @@ func steps(ctx context.Context, v *history.View, index string, writes []marketda
 		before = after
 	}
 	return steps, nil
-}
-
-func historyAt(ctx context.Context, v *history.View, index string, position int64) (*history.History, error) {
-	then, err := v.At(ctx, position)
-	if err != nil {
-		return nil, err
-	}
-	if x, err := then.Market().Index(index); err == nil {
-		return then.History(ctx, x)
-	}
-	return &history.History{}, nil // it was not defined yet
 }
 
 // causeIn says which of a write's events can have moved a day. The position is the first one's.
@@ -125,7 +121,7 @@ func concerns(v *history.View, index string) func(events.Event) bool {
 			lists := e.Type() == events.TypeSecurity || e.Type() == events.TypeBasket || action != nil && action.Kind == events.Remove
 			known[e] = !slices.ContainsFunc(events.Describe(e), func(f events.Field) bool {
 				if f.Name == "symbol" && !lists {
-					s, err := v.Market().Security(f.Value)
+					s, err := v.Market().SecurityOn(f.Value, e.Day())
 					return err == nil && !followed[s]
 				}
 				return (f.Name == "index" || f.Name == "id") && f.Value != index

@@ -20,18 +20,22 @@ type Audit struct {
 	Replays      int
 }
 
-// AuditPublications recomputes every value that the ledger published, from the log as it was known then, and
-// returns an error that names the first that does not come out.
+// AuditPublications recomputes every value that the ledger published after a position, from the log as it was
+// known then, and returns an error that names the first that does not come out.
 //
 // One replay serves every publication that no later write reaches back to, so a log in which nothing
 // was corrected takes one, however many days were published one by one.
-func AuditPublications(ctx context.Context, v *history.View) (Audit, error) {
+func AuditPublications(ctx context.Context, v *history.View, since int64) (Audit, error) {
 	var audit Audit
-	if err := checkCorrections(v); err != nil {
+	records, err := v.RecordsWithPublications(ctx, since)
+	if err != nil {
 		return audit, err
 	}
-	var pending []history.Publication
-	for _, r := range v.Records(1, v.Position()) {
+	if err := checkCorrections(ctx, v, records); err != nil {
+		return audit, err
+	}
+	var pending []marketdata.Publication
+	for _, r := range records {
 		switch e, ok := r.Event.(*events.Publication); {
 		case !ok || v.Horizon() != 0 && e.Date > v.Horizon():
 		case e.Basis == 0:
@@ -39,17 +43,17 @@ func AuditPublications(ctx context.Context, v *history.View) (Audit, error) {
 		case e.Basis >= r.Position:
 			return audit, fmt.Errorf("event %d says that it was calculated at the later position %d", r.Position, e.Basis)
 		default:
-			pending = append(pending, history.Publication{Position: r.Position, Event: e})
+			pending = append(pending, marketdata.Publication{Position: r.Position, Event: e})
 		}
 	}
-	newestFirst := func(a, b history.Publication) int { return cmp.Compare(b.Event.Basis, a.Event.Basis) }
+	newestFirst := func(a, b marketdata.Publication) int { return cmp.Compare(b.Event.Basis, a.Event.Basis) }
 	slices.SortStableFunc(pending, newestFirst)
 	for audit.Publications = len(pending); len(pending) > 0; audit.Replays++ {
 		then, err := v.At(ctx, pending[0].Event.Basis)
 		if err != nil {
 			return audit, err
 		}
-		var served []history.Publication
+		var served []marketdata.Publication
 		served, pending = serves(then, pending)
 		doubtful, err := recompute(ctx, then, served)
 		if err != nil {
@@ -63,8 +67,8 @@ func AuditPublications(ctx context.Context, v *history.View) (Audit, error) {
 
 // checkCorrections holds each correction against the batch that it points into, since a replay goes by
 // what the correction says of it.
-func checkCorrections(v *history.View) error {
-	for _, r := range v.Records(1, v.Position()) {
+func checkCorrections(ctx context.Context, v *history.View, records []events.Record) error {
+	for _, r := range records {
 		e, ok := r.Event.(*events.Correction)
 		if !ok {
 			continue
@@ -72,7 +76,11 @@ func checkCorrections(v *history.View) error {
 		if e.Voids >= r.Position {
 			return fmt.Errorf("event %d voids event %d, which is not before it", r.Position, e.Voids)
 		}
-		if h := v.HeaderAt(e.Voids); h.Type != e.Of || h.Type.Daily() && h.Date != e.Date {
+		h, err := v.HeaderAt(ctx, e.Voids)
+		if err != nil {
+			return err
+		}
+		if h.Type != e.Of || h.Type.Daily() && h.Date != e.Date {
 			return fmt.Errorf("event %d voids a %s of %s, but event %d is a %s of %s", r.Position, e.Of, e.Date, e.Voids, h.Type, h.Date)
 		}
 	}
@@ -81,11 +89,11 @@ func checkCorrections(v *history.View) error {
 
 // serves splits publications, the newest first, into those whose figures this view still has by
 // construction, and the rest.
-func serves(v *history.View, pending []history.Publication) (served, rest []history.Publication) {
-	writes, reach := v.Writes(pending[len(pending)-1].Event.Basis), marketdata.EndOfTime
-	for _, p := range pending {
-		for n := len(writes); n > 0 && writes[n-1].First > p.Event.Basis; n-- {
-			reach, writes = min(reach, writes[n-1].Earliest), writes[:n-1]
+func serves(v *history.View, pending []marketdata.Publication) (served, rest []marketdata.Publication) {
+	var reach events.Date
+	for i, p := range pending {
+		if i == 0 || p.Event.Basis != pending[i-1].Event.Basis {
+			reach = v.EarliestAfter(p.Event.Basis)
 		}
 		// A withdrawn day may have been beyond the data, which a later write can undo without reaching back.
 		if p.Event.Basis == pending[0].Event.Basis || p.Event.Date < reach && p.Event.Level != "" {
@@ -99,14 +107,14 @@ func serves(v *history.View, pending []history.Publication) (served, rest []hist
 
 // recompute checks publications, the newest first. The verdict against one comes only from the view of
 // its own basis, so those that fail in a later view are returned for a replay of their own.
-func recompute(ctx context.Context, v *history.View, publications []history.Publication) (doubtful []history.Publication, err error) {
+func recompute(ctx context.Context, v *history.View, publications []marketdata.Publication) (doubtful []marketdata.Publication, err error) {
 	var indices []*aggregate.Index
 	for _, p := range publications {
 		if x, err := v.Market().Index(p.Event.Index); err == nil && !slices.Contains(indices, x) {
 			indices = append(indices, x)
 		}
 	}
-	if _, err := v.Histories(ctx, indices...); err != nil {
+	if err := v.Calculate(ctx, indices...); err != nil {
 		return nil, err
 	}
 	for _, p := range slices.Backward(publications) {
@@ -119,13 +127,13 @@ func recompute(ctx context.Context, v *history.View, publications []history.Publ
 	return doubtful, nil
 }
 
-func confirm(ctx context.Context, v *history.View, p history.Publication) error {
+func confirm(ctx context.Context, v *history.View, p marketdata.Publication) error {
 	e := p.Event
 	x, err := v.Market().Index(e.Index)
 	if err != nil {
 		return fmt.Errorf("event %d was published, but %w", p.Position, err)
 	}
-	h, err := v.History(ctx, x)
+	h, err := v.History(ctx, x, e.Date, e.Date)
 	if err == nil {
 		err = h.Reaches(e.Date)
 	}

@@ -42,23 +42,16 @@ func Diff(ctx context.Context, v *history.View, index string, from, to int64) ([
 	if _, err := later.Index(index); err != nil {
 		return nil, err
 	}
-	before, err := historyAt(ctx, earlier, index, earlier.Position())
+	effect, err := effectOn(ctx, index, earlier, later)
 	if err != nil {
 		return nil, err
 	}
-	after, err := historyAt(ctx, later, index, later.Position())
-	if err != nil {
-		return nil, err
-	}
-	effect := effectOf(index, before, after)
 	var differences []Difference
 	if n := len(effect.Moves); n > 0 {
-		writes := later.Writes(earlier.Position())
-		reaching := slices.DeleteFunc(slices.Clone(writes), func(w marketdata.Write) bool { return w.Earliest > effect.Moves[n-1].Date })
-		differences, err = attribute(ctx, later, index, effect.Moves, reaching)
+		differences, err = attribute(ctx, later, effect, earlier.Position(), effect.Moves[n-1].Date)
 		// A day that left the series can be brought back by the data of a later one.
-		if err == nil && len(reaching) < len(writes) && slices.ContainsFunc(differences, Difference.interrupted) {
-			differences, err = attribute(ctx, later, index, effect.Moves, writes)
+		if err == nil && slices.ContainsFunc(differences, Difference.interrupted) {
+			differences, err = attribute(ctx, later, effect, earlier.Position(), marketdata.EndOfTime-1)
 		}
 		if err != nil {
 			return nil, err
@@ -71,7 +64,13 @@ func Diff(ctx context.Context, v *history.View, index string, from, to int64) ([
 	return differences, nil
 }
 
-func attribute(ctx context.Context, v *history.View, index string, moves []Move, writes []marketdata.Write) ([]Difference, error) {
+// attribute shares an effect out among the writes after a position that reach back as far as a day.
+func attribute(ctx context.Context, v *history.View, effect Effect, after int64, day events.Date) ([]Difference, error) {
+	index, moves := effect.Index, effect.Moves
+	writes, err := v.Writes(ctx, after, func(_ int64, earliest events.Date) bool { return earliest <= day })
+	if err != nil {
+		return nil, err
+	}
 	steps, err := steps(ctx, v, index, marketdata.JoinFeeds(writes))
 	parts, differences := partsOf(v, index, steps), make([]Difference, len(moves))
 	for i, move := range moves {

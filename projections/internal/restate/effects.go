@@ -5,13 +5,13 @@ import (
 	"slices"
 
 	"github.com/shopspring/decimal"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
 // A Move is one figure of one day, as two views give it.
@@ -44,46 +44,50 @@ type Effect struct {
 
 // Effects returns what the events that a later view has do to each index, leaving out those to which
 // they do nothing.
-func Effects(ctx context.Context, v *history.View, later *history.View) ([]Effect, error) {
+func Effects(ctx context.Context, v, later *history.View) ([]Effect, error) {
 	if err := later.Follows(v.Snapshot); err != nil {
 		return nil, err
 	}
-	var before, after []*history.History
-	replayBefore := func() (err error) {
-		before, err = v.Histories(ctx, v.Market().Indices()...)
-		return err
-	}
-	var group errgroup.Group
-	if from := later.DepartsFrom(v.Snapshot); from >= v.LastDay() {
-		// The later view can go on from this one's histories, so wait for them.
-		if err := replayBefore(); err != nil {
-			return nil, err
-		}
-		later.Inherit(v)
-	} else {
-		group.Go(replayBefore)
-	}
-	group.Go(func() (err error) {
-		after, err = later.Histories(ctx, later.Market().Indices()...)
-		return err
-	})
-	if err := group.Wait(); err != nil {
+	if err := v.Calculate(ctx, v.Market().Indices()...); err != nil {
 		return nil, err
 	}
-
+	later.Inherit(v)
+	if err := later.Calculate(ctx, later.Market().Indices()...); err != nil {
+		return nil, err
+	}
 	var effects []Effect
-	for i, x := range later.Market().Indices() {
-		was := &history.History{}
-		for j, old := range v.Market().Indices() {
-			if old.ID == x.ID {
-				was = before[j]
-			}
+	for _, x := range later.Market().Indices() {
+		e, err := effectOn(ctx, x.ID, v, later)
+		if err != nil {
+			return nil, err
 		}
-		if e := effectOf(x.ID, was, after[i]); len(e.Moves)+len(e.Added) > 0 || e.Failure != nil {
+		if len(e.Moves)+len(e.Added) > 0 || e.Failure != nil {
 			effects = append(effects, e)
 		}
 	}
 	return effects, nil
+}
+
+// effectOn compares an index in two views, over the days on which they can differ.
+func effectOn(ctx context.Context, index string, earlier, later *history.View) (Effect, error) {
+	from := min(later.Reach(earlier.Position()), earlier.LastDay()+1, later.LastDay()+1)
+	before, err := closesFrom(ctx, earlier, index, from)
+	if err != nil {
+		return Effect{}, err
+	}
+	later.Inherit(earlier)
+	after, err := closesFrom(ctx, later, index, from)
+	if err != nil {
+		return Effect{}, err
+	}
+	return effectOf(index, before, after), nil
+}
+
+func closesFrom(ctx context.Context, v *history.View, index string, from events.Date) (*history.History, error) {
+	if x, err := v.Market().Index(index); err == nil {
+		return v.History(ctx, x, from, marketdata.EndOfTime)
+	}
+	return &history.History{}, nil // it is not defined there
 }
 
 func effectOf(index string, before, after *history.History) Effect {

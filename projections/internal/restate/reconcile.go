@@ -38,7 +38,7 @@ func Reconcile(ctx context.Context, v *history.View, index string, m history.Mea
 	if !slices.Contains(history.MeasuresOf(x), m) && m != history.Value && (m != history.Divisor || !hasDivisor) {
 		return result, question.Invalid("%s has no %s", x.ID, m)
 	}
-	h, err := v.History(ctx, x)
+	h, err := v.History(ctx, x, 0, marketdata.EndOfTime)
 	if err == nil && len(theirs) > 0 {
 		err = h.Reaches(slices.Max(slices.Collect(maps.Keys(theirs))))
 	}
@@ -81,8 +81,9 @@ func eventsOn(ctx context.Context, v *history.View, x *aggregate.Index, theirs M
 	for _, ruling := range v.Market().Exclusions(day, x.ID) {
 		causes = append(causes, marketdata.CauseOf(ruling.Position, &ruling.Exclusion))
 	}
-	if editions := history.PublicationsOn(x, day); len(editions) > 0 && num.Same(history.AsDay(x, editions[0].Event).Figure(theirs.Measure), theirs.After) {
+	published, err := v.Published(ctx, x, day, day)
+	if editions := published.On(day); len(editions) > 0 && num.Same(history.AsDay(x, editions[0].Event).Figure(theirs.Measure), theirs.After) {
 		causes = slices.Insert(causes, 0, marketdata.Cause{Position: editions[0].Position, Text: "theirs is the figure that was first published; `restatements` says what has changed it"})
 	}
-	return causes, nil
+	return causes, err
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sort"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
-	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/history"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
@@ -20,6 +20,8 @@ type Restatement struct {
 	Progress Progress
 	Deadline events.Date // the business day after the affected one (KASE Art. 16.1)
 	Article  string      // under which the index is restated, if its rulebook has one
+
+	since int64 // the position from which the published figure dates
 }
 
 // A Progress says how far a restatement has got.
@@ -36,21 +38,29 @@ const (
 // Open reports whether a restatement still has to be published.
 func (p Progress) Open() bool { return p == Due || p == Overdue }
 
-// Restatements returns every published figure of some indices, or of all, that the log no longer gives.
-func Restatements(ctx context.Context, v *history.View, indices ...string) ([]Restatement, error) {
-	found, err := v.Indices(indices)
-	if err != nil {
-		return nil, err
+// A Query says which restatements are wanted. What is zero does not narrow it.
+type Query struct {
+	Indices []string
+	Stages  []Progress
+	From    events.Date
+}
+
+// Restatements returns the published figures that the log no longer gives, with their causes.
+func Restatements(ctx context.Context, v *history.View, q Query) ([]Restatement, error) {
+	indices, err := v.Indices(q.Indices)
+	if err == nil {
+		err = v.Calculate(ctx, indices...)
 	}
-	found = slices.DeleteFunc(slices.Clone(found), func(x *aggregate.Index) bool { return len(x.Publications) == 0 })
-	histories, err := v.Histories(ctx, found...)
 	if err != nil {
 		return nil, err
 	}
 	var all []Restatement
-	for i, x := range found {
-		stale, since := Stale(v, x, histories[i], v.Today())
-		if err := findCauses(ctx, v, x, stale, since); err != nil {
+	for _, x := range indices {
+		stale, err := Stale(ctx, v, x, q, v.Today())
+		if err == nil {
+			err = findCauses(ctx, v, x, stale)
+		}
+		if err != nil {
 			return nil, err
 		}
 		all = append(all, stale...)
@@ -58,35 +68,76 @@ func Restatements(ctx context.Context, v *history.View, indices ...string) ([]Re
 	return all, nil
 }
 
-// Stale returns an index's restatements as of a day, without their causes, and for each the position
-// from which its published figure dates.
-func Stale(v *history.View, x *aggregate.Index, h *history.History, today events.Date) (stale []Restatement, since []int64) {
-	first, _ := v.Span(x)
-	for _, date := range v.PublishedDates(x) {
-		editions := history.PublicationsOn(x, date)
-		now, calculated := h.On(date)
-		if !calculated && editions[len(editions)-1].Event.Basis == 0 && (date < first || date > v.LastDay() || h.Reaches(date) != nil) {
-			continue // it is from before the ledger took over, which has nothing to set against it
+// Stale returns an index's restatements as of a day, without their causes. Unless those that are done are
+// wanted, it reads only the days that still differ.
+func Stale(ctx context.Context, v *history.View, x *aggregate.Index, q Query, today events.Date) ([]Restatement, error) {
+	periods := []period{{q.From, marketdata.EndOfTime}}
+	if len(q.Stages) > 0 && !slices.Contains(q.Stages, Done) {
+		unsettled, err := v.Unsettled(ctx, x)
+		if err != nil {
+			return nil, err
 		}
-		rules := x.Rules(date)
-		for i, edition := range editions {
-			if edition.Event.Level == "" {
-				continue // a withdrawal gave no figure
-			}
-			for _, m := range history.Departures(edition.Event, now) {
-				r := Restatement{
-					Move:     newMove(x.ID, date, m, history.AsDay(x, edition.Event).Figure(m), now.Figure(m)),
-					Deadline: v.TradingDay(date, 1), Article: rulebook.Named(rules.Rulebook).Watch.Restatement,
-				}
-				if i < len(editions)-1 && num.Same(r.Before, history.AsDay(x, editions[i+1].Event).Figure(m)) {
-					continue // the next edition has the same figure, and speaks for it
-				}
-				r.Progress = progressOf(r, rules, i < len(editions)-1, today)
-				stale, since = append(stale, r), append(since, cmp.Or(edition.Event.Basis, edition.Position))
+		periods = periodsOf(unsettled.Changed)
+	}
+	var stale []Restatement
+	for _, p := range periods {
+		published, err := v.Published(ctx, x, max(p.from, q.From), p.through)
+		if err != nil {
+			return nil, err
+		}
+		if len(published) == 0 {
+			continue
+		}
+		h, err := v.History(ctx, x, published[0].Event.Date, p.through)
+		if err != nil {
+			return nil, err
+		}
+		for _, date := range published.Dates() {
+			if editions := published.On(date); v.Comparable(x, h, editions) {
+				now, _ := h.On(date)
+				stale = append(stale, staleOn(v, x, editions, now, today)...)
 			}
 		}
 	}
-	return stale, since
+	return slices.DeleteFunc(stale, func(r Restatement) bool { return len(q.Stages) > 0 && !slices.Contains(q.Stages, r.Progress) }), nil
+}
+
+type period struct{ from, through events.Date }
+
+// periodsOf joins dates that are near each other, so that they are read together.
+func periodsOf(dates []events.Date) (periods []period) {
+	const near = 31
+	for _, date := range dates {
+		if n := len(periods); n > 0 && date-periods[n-1].through <= near {
+			periods[n-1].through = date
+		} else {
+			periods = append(periods, period{date, date})
+		}
+	}
+	return periods
+}
+
+// staleOn holds each edition of one day against its figures now.
+func staleOn(v *history.View, x *aggregate.Index, editions []marketdata.Publication, now history.Day, today events.Date) (stale []Restatement) {
+	for i, edition := range editions {
+		date := edition.Event.Date
+		if edition.Event.Level == "" {
+			continue // a withdrawal gave no figure
+		}
+		for _, m := range history.Departures(edition.Event, now) {
+			r := Restatement{
+				Move:     newMove(x.ID, date, m, history.AsDay(x, edition.Event).Figure(m), now.Figure(m)),
+				Deadline: v.TradingDay(date, 1), Article: x.Rulebook(date).Watch.Restatement,
+				since: cmp.Or(edition.Event.Basis, edition.Position),
+			}
+			if i < len(editions)-1 && num.Same(r.Before, history.AsDay(x, editions[i+1].Event).Figure(m)) {
+				continue // the next edition has the same figure, and speaks for it
+			}
+			r.Progress = progressOf(r, x.Rules(date), i < len(editions)-1, today)
+			stale = append(stale, r)
+		}
+	}
+	return stale
 }
 
 func progressOf(r Restatement, rules *aggregate.Rules, replaced bool, today events.Date) Progress {
@@ -103,18 +154,18 @@ func progressOf(r Restatement, rules *aggregate.Rules, replaced bool, today even
 }
 
 // findCauses replays the writes that reached back to a day that had been published by then.
-func findCauses(ctx context.Context, v *history.View, x *aggregate.Index, stale []Restatement, since []int64) error {
+func findCauses(ctx context.Context, v *history.View, x *aggregate.Index, stale []Restatement) error {
 	if len(stale) == 0 {
 		return nil
 	}
-	writes := slices.DeleteFunc(v.Writes(slices.Min(since)), func(w marketdata.Write) bool {
-		for i, r := range stale {
-			if w.First > since[i] && w.Earliest <= r.Date {
-				return false
-			}
-		}
-		return true
+	first := slices.MinFunc(stale, func(a, b Restatement) int { return cmp.Compare(a.since, b.since) }).since
+	writes, err := v.Writes(ctx, first, func(position int64, earliest events.Date) bool {
+		later := stale[sort.Search(len(stale), func(i int) bool { return stale[i].Date >= earliest }):]
+		return slices.ContainsFunc(later, func(r Restatement) bool { return position > r.since })
 	})
+	if err != nil {
+		return err
+	}
 	steps, err := steps(ctx, v, x.ID, marketdata.JoinFeeds(writes))
 	if err != nil {
 		return err
@@ -123,7 +174,7 @@ func findCauses(ctx context.Context, v *history.View, x *aggregate.Index, stale 
 	for i := range stale {
 		r := &stale[i]
 		for _, part := range parts[figureKey{r.Date, r.Measure}] {
-			if part.Cause.Position > since[i] && (part.Before.Valid || !r.Before.Valid) {
+			if part.Cause.Position > r.since && (part.Before.Valid || !r.Before.Valid) {
 				r.Causes = append(r.Causes, part.Cause)
 			}
 		}

@@ -46,7 +46,7 @@ type weight struct {
 const shownCloses = 10
 
 func (rq *request) index() error {
-	x, err := rq.view.Index(rq.r.PathValue("index"))
+	x, err := rq.view.ReferenceIndex(rq.r.PathValue("index"))
 	if err != nil {
 		return err
 	}

@@ -3,9 +3,9 @@ package console
 import (
 	"fmt"
 	"net/url"
-	"slices"
 	"strconv"
 
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -47,23 +47,19 @@ type moment struct{ Position, Text string }
 // Moments returns the latest writes, the newest first. Of a run of daily data only the last is
 // offered, or a feed would crowd out every decision.
 func (rq *request) Moments() ([]moment, error) {
-	log := rq.Ledger.Log()
-	if log == nil {
-		return nil, nil
-	}
-	headers, err := log.Headers(rq.ctx)
-	const most = 12
+	const most, furthest = 12, 2000 // batches: a feed may have written for months without a decision
 	var moments []moment
-	for i, h := range slices.Backward(headers) {
-		if len(moments) == most {
-			break
+	var later store.Header
+	seen := 0
+	for h, err := range rq.latest.Batches(rq.ctx, projections.Filter{NewestFirst: true}) {
+		if seen++; err != nil || len(moments) == most || seen > furthest {
+			return moments, err
 		}
-		later := headers[min(i+1, len(headers)-1)]
-		if h.Last() > rq.latest.Position() || later != h && (later.Write == h.Write || later.Type.Daily() && h.Type.Daily()) {
-			continue
+		if later.Write != h.Write && (!later.Type.Daily() || !h.Type.Daily()) {
+			p := rq.latest.Provenance(h.Last())
+			moments = append(moments, moment{strconv.FormatInt(p.Position, 10), fmt.Sprintf("%s, %s by %s", stamp(p.Recorded), p.Type, p.Actor)})
 		}
-		p := rq.latest.Provenance(h.Last())
-		moments = append(moments, moment{strconv.FormatInt(p.Position, 10), fmt.Sprintf("%s, %s by %s", stamp(p.Recorded), p.Type, p.Actor)})
+		later = h
 	}
-	return moments, err
+	return moments, nil
 }

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"slices"
 	"strconv"
 	"time"
 
@@ -125,16 +124,11 @@ func (rq *request) event() error {
 		}
 	}
 	page.Voidable = entry.VoidedBy == 0 && entry.Type.BearsOnFigures() && entry.Type != events.TypeCorrection
-	headers, err := rq.Ledger.Log().Headers(rq.ctx)
+	write, err := rq.view.WriteAt(rq.ctx, position)
 	if err != nil {
 		return err
 	}
-	for _, h := range slices.Backward(headers) {
-		if h.First <= position {
-			page.Before = h.Write - 1
-			break
-		}
-	}
+	page.Before = write.First - 1
 	return rq.render("event", page)
 }
 

@@ -76,7 +76,7 @@ func (rq *request) renderOverview(part string) error {
 }
 
 func (rq *request) stateOf(s projections.Standing) string {
-	x, _ := rq.view.Index(s.Index)
+	x, _ := rq.view.ReferenceIndex(s.Index)
 	switch last := rq.view.LastDay(); {
 	case s.Failure != nil:
 		return "incalculable"
@@ -128,9 +128,24 @@ type restatementGroup struct {
 	Open     bool
 }
 
+// recentRestatements leaves out those that were settled for days more than a month ago, so that they do not
+// slow a page for good. The download has them all.
+func (rq *request) recentRestatements(indices []string) ([]projections.Restatement, error) {
+	unsettled, err := rq.view.FindRestatements(rq.ctx, projections.RestatementQuery{
+		Indices: indices, Stages: []projections.Progress{projections.Due, projections.Overdue, projections.Immaterial},
+	})
+	if err != nil {
+		return nil, err
+	}
+	settled, err := rq.view.FindRestatements(rq.ctx, projections.RestatementQuery{
+		Indices: indices, Stages: []projections.Progress{projections.Done}, From: rq.view.LastDay().AddMonths(-1),
+	})
+	return append(unsettled, settled...), err
+}
+
 // restatements returns the open ones first, and then the latest.
 func (rq *request) restatements(indices ...string) ([]restatementGroup, error) {
-	all, err := rq.view.Restatements(rq.ctx, indices...)
+	all, err := rq.recentRestatements(indices)
 	type key struct {
 		index    string
 		cause    int64
