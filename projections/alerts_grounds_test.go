@@ -137,3 +137,19 @@ func TestTheQuarterlyCheckOfUncappedWeights(t *testing.T) {
 		alertIs(t, l, "2024-04-12", "weight", "")
 	}
 }
+
+// Alerts observe the replay only from the committee's last decision, which must lose nothing that began before it.
+func TestWhatBeganBeforeTheLastDecision(t *testing.T) {
+	suspended := alertMarket("bax", "2024-06-28").add("securities", "A,,,,2024-02-05,suspended")
+	for decided, want := range map[string]string{"2024-02-15": "due", "2024-02-16": ""} { // its tenth day is the 16th
+		l := suspended.ledger(t)
+		alertDecide(l, events.NoChange, decided)
+		alertIs(t, l, "2024-06-28", "suspension", want)
+	}
+
+	l := alertMarket("kase", "2024-06-28").add("securities", "A,,,,2024-02-05,suspended").add("securities", "A,,main,,2024-04-01,suspended").
+		add("shares", "2024-02-05,B,1000,0.55").add("shares", "2024-04-01,B,1000,0.64").add("shares", "2024-04-02,B,1000,0.65").ledger(t)
+	alertDecide(l, events.NoChange, "2024-03-01")
+	alertIs(t, l, "2024-06-28", "suspension", "") // the row of April only repeats it
+	assert.Contains(t, alertIs(t, l, "2024-06-28", "free-float", "due").Message, "B on 2024-04-02 (moved by 10%")
+}

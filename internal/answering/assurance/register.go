@@ -140,6 +140,12 @@ func (r *Record) interventionOf(entry projections.Entry) Intervention {
 		if i.Kind, i.Indices = Amendment, []string{e.ID}; e.Effective == 0 {
 			i.Kind = Definition
 		}
+	case *events.Rulebook:
+		for _, x := range r.view.ReferenceData().Indices() {
+			if e.Effective != 0 && x.Rules(e.Effective).Rulebook == e.ID {
+				i.Kind, i.Indices = Amendment, append(i.Indices, x.ID)
+			}
+		}
 	}
 	i.What = withoutResolution(projections.Summary(entry.Event), i.Resolution)
 	return i

@@ -25,7 +25,9 @@ func (b *Rulebook) Lines() []Line {
 			label += " (" + strconv.Itoa(taken[label]) + ")"
 		}
 		for _, e := range s.entries {
-			lines = append(lines, Line{label, e.key, strings.Join(e.values, "; ")})
+			if !slices.Contains([]string{"name", "what", "for"}, e.key) { // the label has those
+				lines = append(lines, Line{label, e.key, strings.Join(e.values, "; ")})
+			}
 		}
 	}
 	return lines

@@ -168,7 +168,7 @@ func (w *Watch) triggerFields(f *form) {
 	for _, fact := range watchedFacts {
 		article := w.FactArticle(fact)
 		if plain(string(fact), &article); f.reading && article != "" {
-			w.Facts = append(w.Facts, FactGround{fact, article})
+			w.Facts = append(w.Facts, FactTrigger{fact, article})
 		}
 	}
 	plain("no_longer_qualifies", &w.Disqualified)
@@ -202,7 +202,7 @@ func (w *Watch) dutyFields(f *form) {
 	}
 
 	f.explain("Duties: what must be done, or made public, in time. Each raises an alert.")
-	timed("act_on_trigger", &w.GroundArticle, "trading_days_after", &w.GroundDays, 1)
+	timed("act_on_trigger", &w.ActWithinArticle, "trading_days_after", &w.ActWithinDays, 1)
 	timed("publish_close", &w.Publication.Article, "trading_days_after", &w.Publication.Days, 0)
 	plain("announce_decision", &w.Announcement)
 	timed("announce_amendment", &w.AmendmentNotice.Article, "calendar_days_before", &w.AmendmentNotice.Days, 1)

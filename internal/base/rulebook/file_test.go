@@ -145,8 +145,8 @@ func TestChangesFollowACriterionWhereverItStands(t *testing.T) {
 	later, _, _ := rulebook.Parse(strings.Replace(withCondition("equity above 5"), "[[criterion]]",
 		"[[criterion]]\nname = \"new\"\narticle = \"3\"\nneeds = \"resident is yes\"\n[[criterion]]", 1), nil)
 	changes := later.Changes(earlier.Rulebook)
-	require.Len(t, changes, 4) // the three keys of the new one, and then:
-	assert.Equal(t, rulebook.Change{Section: "criterion: n", Key: "needs", Before: "equity above 0", After: "equity above 5"}, changes[3])
+	require.Len(t, changes, 3) // the two keys of the new one, and then:
+	assert.Equal(t, rulebook.Change{Section: "criterion: n", Key: "needs", Before: "equity above 0", After: "equity above 5"}, changes[2])
 }
 
 func FuzzWhatIsAcceptedSurvives(f *testing.F) {

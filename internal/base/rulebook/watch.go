@@ -10,7 +10,7 @@ import (
 type Watch struct {
 	Deadlines []Deadline
 	Weight    WeightLimit
-	Facts     []FactGround
+	Facts     []FactTrigger
 
 	FloatMove   Threshold // free float moved by that part of the shares since the last rebalance
 	Rating      Threshold // a member rated at or below it, or no longer rated
@@ -27,8 +27,8 @@ type Watch struct {
 	Suspension     string
 	SuspensionDays int // trading days that a suspension must last
 
-	GroundDays    int // trading days within which a ground must be acted on
-	GroundArticle string
+	ActWithinDays    int // trading days within which a trigger must be acted on
+	ActWithinArticle string
 
 	Publication       Notice // of a close, in trading days after it
 	Announcement      string // within a business day
@@ -76,8 +76,8 @@ type WeightLimit struct {
 	Uncapped bool          // judged on weights without their factors, at a Deadline's check
 }
 
-// A FactGround is a fact that calls for a review when it turns yes for a member.
-type FactGround struct {
+// A FactTrigger is a fact that calls for a review when it turns yes for a member.
+type FactTrigger struct {
 	Fact    events.FactName
 	Article string
 }

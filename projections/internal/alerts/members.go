@@ -36,7 +36,7 @@ func (m *monitor) noteWeights() {
 	}
 	// Where a revision must follow, the trigger outlives the weight (AIX 5.2); elsewhere it only allows one.
 	for number := range m.heavy {
-		if heavy[number] == 0 && m.watch.GroundDays == 0 {
+		if heavy[number] == 0 && m.watch.ActWithinDays == 0 {
 			delete(m.triggers, triggerKey{Weight, number})
 		}
 	}

@@ -215,8 +215,8 @@ func (m *monitor) reportTriggers() {
 		if kind == Weight && m.watch.Weight.Optional {
 			urgency = AlertCheck
 		}
-		if days := m.watch.GroundDays; days > 0 {
-			if due, article = m.view.TradingDay(g.since, days), article+"; "+m.watch.GroundArticle; m.today > due {
+		if days := m.watch.ActWithinDays; days > 0 {
+			if due, article = m.view.TradingDay(g.since, days), article+"; "+m.watch.ActWithinArticle; m.today > due {
 				urgency = AlertOverdue
 			}
 		}
