@@ -69,7 +69,7 @@ func TestEachFaultOfEdition2HasItsPlaceAndCause(t *testing.T) {
 		{"status", "is now another security's", list{rename(3, "B", "C"), status(4, "C", events.Delisted), rename(5, "A", "C"), status(9, "B", events.Listed)}},
 		{"", "another action event", list{dividend, dividend}},
 		{"", "another action event", list{merger(9, "B", "A"), merger(9, "B", "Ap")}},
-		{"new_symbol", `"Z" is not a known symbol`, list{merger(9, "B", "Z")}},
+		{"new_symbol", `"Z" is not a known symbol`, list{merger(5, "B", "Z")}},
 		{"new_symbol", "GDR is not a home share", list{merger(9, "B", "GDR")}},
 		{"new_symbol", "Ap is delisted on 2024-01-09", list{status(3, "Ap", events.Delisted), merger(9, "B", "Ap")}},
 		{"new_symbol", "are the same security", list{rename(3, "B", "C"), merger(9, "B", "C")}},

@@ -23,7 +23,7 @@ func NewestField(e Event) (format int, field string) {
 }
 
 // since states that a field, if used so, is one that only this format and later ones can read.
-func (c *codec) since(format int, field string, used bool) {
+func (c *codec) since(format int, field string, used bool) { //nolint:unparam // each field states its own format, though one has added fields so far
 	if used && format > c.format {
 		c.format, c.newestField = format, field
 	}

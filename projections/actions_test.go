@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -178,6 +179,32 @@ func TestAHolderWhoIsNoBetterOffSeesNoChangeInTotalReturn(t *testing.T) {
 				assertWithin(t, days[i].Level, valueAt(open.Members, nil).DivRound(d.Divisor.Decimal, 12), "0.000001", "at the open", seed, id, d.Date)
 			}
 		}
+	}
+}
+
+// Whether the actions are known long before their days or only after them, each new process gives the same figures.
+func TestTheNewActionsGiveTheSameFiguresInAnyOrderOfImports(t *testing.T) {
+	files := fairActions(rand.New(rand.NewPCG(11, 7)))
+	files["market.toml"] += "[[index]]\nid = \"ALL\"\nbase_date = 2024-03-04\nmembers = \"listed\"\ncap = 0.2\n" +
+		"[[index]]\nid = \"SOME\"\nbase_date = 2024-03-04\ncurrency = \"USD\"\nissuer_cap = 0.3\n"
+	files["rates.csv"] = "date,currency,rate\n2024-03-01,USD,500\n2024-03-20,USD,520\n"
+	files["baskets.csv"] = "date,index,symbol,reference_date\n2024-04-01,SOME,*,2024-03-11\n" + inMarch("04,SOME,S0, 04,SOME,S2, 04,SOME,S3, 04,SOME,S5, 04,SOME,S6, 04,SOME,S8, 04,SOME,S9,")
+	want := figuresOf(t, ledgertest.New(t, files).Now())
+
+	for _, late := range []string{"prices.csv", "actions.csv"} {
+		early := maps.Clone(files)
+		delete(early, late)
+		location := ledgertest.New(t, early).Location
+		header, rows, _ := strings.Cut(files[late], "\n")
+		byDay := map[string]string{}
+		for row := range strings.Lines(rows) {
+			day, _, _ := strings.Cut(row, ",")
+			byDay[day] += row
+		}
+		for _, day := range slices.Sorted(maps.Keys(byDay)) {
+			ledgertest.At(t, location).Import(ledgertest.Files{strings.Replace(late, ".", "-"+day+".", 1): header + "\n" + byDay[day]})
+		}
+		assert.Equal(t, want, figuresOf(t, ledgertest.At(t, location).Now()), late)
 	}
 }
 

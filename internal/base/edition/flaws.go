@@ -59,7 +59,7 @@ var (
 
 var flaws []Flaw
 
-func flaw(correctedIn int, wrong string) Flaw {
+func flaw(correctedIn int, wrong string) Flaw { //nolint:unparam // each flaw states its own edition, though there is one so far
 	flaws = append(flaws, Flaw{correctedIn, wrong})
 	return Flaw{correctedIn, wrong}
 }
