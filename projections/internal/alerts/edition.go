@@ -19,19 +19,21 @@ func editionAlerts(ctx context.Context, v *history.View, indices []*aggregate.In
 	if v.Market().Edition() == latest {
 		return nil, nil
 	}
-	upgraded, err := v.Suppose(ctx, []events.Event{&events.Upgrade{Edition: latest, Reason: "supposed"}})
-	if err != nil {
+	if err := v.Upgraded().Calculate(ctx, v.Upgraded().Market().Indices()...); err != nil {
 		return nil, err
 	}
-	effects, err := restate.Effects(ctx, v, upgraded)
 	var alerts []Alert
-	for _, e := range effects {
-		if len(e.Moves) == 0 || !slices.ContainsFunc(indices, func(x *aggregate.Index) bool { return x.ID == e.Index }) {
+	for _, x := range indices {
+		e, err := restate.UpgradeEffect(ctx, v, x.ID)
+		if err != nil {
+			return nil, err
+		}
+		if len(e.Moves) == 0 {
 			continue
 		}
 		days := slices.CompactFunc(slices.Clone(e.Moves), func(a, b restate.Move) bool { return a.Date == b.Date })
 		alerts = append(alerts, Alert{Urgency: AlertCheck, Indices: []string{e.Index}, Kind: Edition, Message: fmt.Sprintf(
 			"edition %d of the calculation corrects its figures of %s, from %s on: see `upgrade --dry-run`", latest, display.Counted(len(days), "day"), days[0].Date)})
 	}
-	return alerts, err
+	return alerts, nil
 }

@@ -3,8 +3,10 @@ package history
 import (
 	"context"
 	"iter"
+	"runtime"
 	"slices"
 	"sort"
+	"sync"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -25,6 +27,7 @@ func (v *View) History(ctx context.Context, x *aggregate.Index, from, through ev
 	if err != nil {
 		return nil, err
 	}
+	v.readAhead(ctx, x, from, min(through, tail.Through))
 	h := &History{Failure: tail.failure}
 	for s, err := range v.monthsBack(ctx, x, tail, through) {
 		if err != nil {
@@ -42,6 +45,25 @@ func (v *View) History(ctx context.Context, x *aggregate.Index, from, through ev
 	}
 	slices.Reverse(h.Days)
 	return h, nil
+}
+
+// readAhead loads the stored months of a long period side by side. An error is met again when its month is needed.
+func (v *View) readAhead(ctx context.Context, x *aggregate.Index, from, through events.Date) {
+	const year = 365
+	if from = max(from, x.BaseDate()); v.projector == nil || through-from < year {
+		return
+	}
+	var readers sync.WaitGroup
+	n := runtime.GOMAXPROCS(0)
+	for i := range n {
+		readers.Go(func() {
+			var err error
+			for month := marketdata.FirstOfMonth(from).AddMonths(i); lastOfMonth(month) < through && err == nil; month = month.AddMonths(n) {
+				_, _, err = v.projector.result(ctx, v.shared(monthRow(x.ID, month)))
+			}
+		})
+	}
+	readers.Wait()
 }
 
 // monthsBack yields an index's segments from the month of a day back to that of its base date.
@@ -65,6 +87,7 @@ func (v *View) DivisorChanges(ctx context.Context, x *aggregate.Index, through e
 	if err != nil {
 		return nil, err
 	}
+	v.readAhead(ctx, x, 0, min(through, tail.Through))
 	var changes []engine.DivisorChange
 	for s, err := range v.monthsBack(ctx, x, tail, through) {
 		if err != nil {

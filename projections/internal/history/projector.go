@@ -144,6 +144,9 @@ func (p *Projector) Save(ctx context.Context) error {
 	if err := v.Calculate(ctx, v.Market().Indices()...); err != nil {
 		return err
 	}
+	if err := v.Upgraded().Calculate(ctx, v.Upgraded().Market().Indices()...); err != nil {
+		return err
+	}
 	for _, x := range v.Market().Indices() {
 		if _, err := v.Unsettled(ctx, x); err != nil {
 			return err

@@ -65,7 +65,7 @@ func (rs *results) markStored(stored map[rowName]result) {
 func (v *View) keep(name rowName, r result) {
 	r.position, r.fresh = v.Position(), true
 	if v.results.put(name, r); v.committed {
-		v.projector.results.put(name, r)
+		v.projector.results.put(v.shared(name), r)
 	}
 }
 
@@ -88,7 +88,10 @@ func (v *View) sharedSegment(ctx context.Context, name rowName, key hash) (_ res
 	if v.projector == nil {
 		return result{}, nil, nil
 	}
-	r, latest, err := v.projector.result(ctx, name)
+	r, latest, err := v.projector.result(ctx, v.shared(name))
+	if v.upgraded {
+		latest = latest.Upgraded()
+	}
 	if r.segment == nil || r.segment.Key != key || !latest.holds(name, r) {
 		return result{}, nil, err
 	}

@@ -34,6 +34,8 @@ type rowName struct {
 	index string
 	part  part
 	month events.Date // of a wholeMonth
+
+	upgraded bool // see [View.Upgraded]
 }
 
 type part int
@@ -45,7 +47,9 @@ const (
 	unsettledDays
 )
 
-func monthRow(index string, month events.Date) rowName { return rowName{index, wholeMonth, month} }
+func monthRow(index string, month events.Date) rowName {
+	return rowName{index: index, part: wholeMonth, month: month}
+}
 
 // String returns the name of the stored row.
 func (n rowName) String() string {
@@ -59,10 +63,14 @@ func (n rowName) String() string {
 func (n rowName) stateRow() string { return "state/" + n.path() }
 
 func (n rowName) path() string {
+	path := n.index + "/latest"
 	if n.part == wholeMonth {
-		return n.index + "/" + n.month.Time().Format("2006-01")
+		path = n.index + "/" + n.month.Time().Format("2006-01")
 	}
-	return n.index + "/latest"
+	if n.upgraded {
+		return path + "/upgraded"
+	}
+	return path
 }
 
 func lastOfMonth(month events.Date) events.Date { return month.AddMonths(1) - 1 }
@@ -80,7 +88,7 @@ func (v *View) resumePoint(ctx context.Context, name rowName, s *segment) (*engi
 	}
 	data := s.state.data
 	if data == nil {
-		row, _, err := v.projector.source.AnyRow(ctx, name.stateRow()) // its segment vouches for it
+		row, _, err := v.projector.source.AnyRow(ctx, v.shared(name).stateRow()) // its segment vouches for it
 		if err != nil || sha256.Sum256(row.Data) != s.End {
 			return nil, err
 		}

@@ -3,6 +3,7 @@ package history
 import (
 	"bytes"
 	"context"
+	"iter"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -37,42 +38,64 @@ func (c *Verifier) View(ctx context.Context) (*View, error) {
 		return nil, err
 	}
 	v := c.projector.commit(snapshot, Empty(0))
-	if err := v.Calculate(ctx, v.Market().Indices()...); err != nil {
+	if err := v.checkSegments(ctx, c.since); err != nil {
 		return nil, err
 	}
+	if upgraded := v.Upgraded(); upgraded != v {
+		if err := upgraded.checkSegments(ctx, c.since); err != nil {
+			return nil, err
+		}
+	}
 	for _, x := range v.Market().Indices() {
-		if err := v.checkIndex(ctx, x, c.since); err != nil {
+		if err := v.checkUnsettled(ctx, x); err != nil {
 			return nil, err
 		}
 	}
 	return v, nil
 }
 
-func (v *View) checkIndex(ctx context.Context, x *aggregate.Index, since int64) error {
-	_, last := v.Span(x)
-	if last == 0 {
-		return v.checkUnsettled(ctx, x)
-	}
-	names := []rowName{{index: x.ID, part: beforeLastDay}}
-	for month := marketdata.FirstOfMonth(last).AddMonths(-1); month >= v.firstMonth(x); month = month.AddMonths(-1) {
-		names = append(names, monthRow(x.ID, month))
-	}
-	for _, name := range names {
-		stored, err := v.storedResult(ctx, name)
-		if err != nil {
-			return err
-		}
-		if stored.segment == nil || !v.holds(name, stored) {
-			continue
-		}
-		if stored.position <= since && name.part == wholeMonth {
-			break // this month and those before it are relied on
-		}
-		if err := v.checkSegment(ctx, x, name, stored.segment); err != nil {
-			return err
+func (v *View) checkSegments(ctx context.Context, since int64) error {
+	indices := v.Market().Indices()
+	for _, x := range indices {
+		for s, err := range v.storedSegments(ctx, x, since) {
+			if err == nil { // only now, since a pack has nothing to compare
+				err = v.Calculate(ctx, indices...)
+			}
+			if indices = nil; err == nil {
+				err = v.checkSegment(ctx, x, s.name, s.segment)
+			}
+			if err != nil {
+				return err
+			}
 		}
 	}
-	return v.checkUnsettled(ctx, x)
+	return nil
+}
+
+// storedSegments yields the stored segments of an index that the view would use, back to the first whole
+// month that was stored by a position.
+func (v *View) storedSegments(ctx context.Context, x *aggregate.Index, since int64) iter.Seq2[namedSegment, error] {
+	return func(yield func(namedSegment, error) bool) {
+		_, last := v.Span(x)
+		if last == 0 {
+			return
+		}
+		names := []rowName{{index: x.ID, part: beforeLastDay}}
+		for month := marketdata.FirstOfMonth(last).AddMonths(-1); month >= v.firstMonth(x); month = month.AddMonths(-1) {
+			names = append(names, monthRow(x.ID, month))
+		}
+		for _, name := range names {
+			stored, err := v.storedResult(ctx, name)
+			switch {
+			case err != nil:
+				yield(namedSegment{}, err)
+				return
+			case stored.segment == nil || !v.holds(name, stored):
+			case stored.position <= since && name.part == wholeMonth, !yield(namedSegment{name, stored.segment}, nil):
+				return
+			}
+		}
+	}
 }
 
 func (v *View) checkUnsettled(ctx context.Context, x *aggregate.Index) error {
@@ -90,7 +113,7 @@ func (v *View) checkUnsettled(ctx context.Context, x *aggregate.Index) error {
 
 // storedResult returns what the store has under a name, unless that is from later in the log.
 func (v *View) storedResult(ctx context.Context, name rowName) (result, error) {
-	row, found, err := v.projector.source.AnyRow(ctx, name.String())
+	row, found, err := v.projector.source.AnyRow(ctx, v.shared(name).String())
 	if !found || row.Position > v.Position() {
 		return result{}, err
 	}
@@ -110,7 +133,7 @@ func (v *View) checkSegment(ctx context.Context, x *aggregate.Index, name rowNam
 		return err
 	}
 	if now == nil || !bytes.Equal(plain.Encode(&now.storedSegment), plain.Encode(&stored.storedSegment)) {
-		return marketdata.StaleRow(name.String())
+		return marketdata.StaleRow(v.shared(name).String())
 	}
 	return nil
 }

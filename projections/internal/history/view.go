@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -22,6 +23,9 @@ type View struct {
 	projector *Projector // nil if the view has no store behind it
 	base      int64      // the position through which it is the projector's log
 	committed bool       // whether it has been the projector's latest
+
+	upgraded     bool // whether it is another's upgradedView
+	upgradedView atomic.Pointer[View]
 }
 
 // Empty returns the view of a log without events. See [marketdata.Empty].

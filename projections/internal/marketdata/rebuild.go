@@ -107,7 +107,7 @@ func (v *Snapshot) checkRunDigest(ctx context.Context, s *span) error {
 		return nil
 	}
 	row, found, err := v.source.AnyRow(ctx, runDigestRow(s))
-	if !found {
+	if !found || row.Position != s.Last { // a dry run may have taken the run to end earlier
 		return err
 	}
 	d, err := v.runDigest(ctx, s)

@@ -1,11 +1,15 @@
 package marketdata
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"sort"
 	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -41,6 +45,8 @@ type referenceData struct {
 	records []events.Record
 	market  *aggregate.Market
 	reaches []reach // one for each record
+
+	upgraded atomic.Pointer[referenceData] // once it has been asked for
 }
 
 func newReferenceData(records []events.Record) *referenceData {
@@ -108,22 +114,38 @@ func (v *Snapshot) with(ctx context.Context, log Log, more []*span, twin *Snapsh
 		next.weekends, next.lastDay, next.today = twin.weekends, twin.lastDay, twin.today
 		return next, nil
 	}
-	records := slices.Clip(v.records)
-	for _, s := range more {
-		if s.Type.Daily() || s.LastPublished != 0 || !v.has(s.Type, s.Date) {
-			continue
-		}
-		added, err := next.recordsIn(ctx, s)
-		if err != nil {
-			return nil, err
-		}
-		records = append(records, added...)
+	added, err := next.referenceIn(ctx, more)
+	if err != nil {
+		return nil, err
 	}
-	if len(records) > len(v.records) {
-		next.referenceData = newReferenceData(records)
+	if len(added) > 0 {
+		next.referenceData = newReferenceData(slices.Concat(v.records, added))
 	}
 	next.sessions = next.sessionsOf(v).clone()
 	return next, next.findTradingDays(ctx, next.Reach(v.Position()))
+}
+
+// referenceIn reads the reference data among some spans. Every command waits for it, so long batches are
+// read side by side.
+func (v *Snapshot) referenceIn(ctx context.Context, spans []*span) ([]events.Record, error) {
+	records := make([][]events.Record, len(spans))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	var err error
+	for i := 0; i < len(spans) && err == nil; i++ {
+		switch s := spans[i]; {
+		case s.Type.Daily() || s.LastPublished != 0 || !v.has(s.Type, s.Date):
+		case s.body != "" && len(s.body) <= maxStoredBody:
+			records[i], err = v.recordsIn(ctx, s)
+		default:
+			group.Go(func() (err error) {
+				records[i], err = v.recordsIn(ctx, s)
+				return err
+			})
+		}
+	}
+	err = cmp.Or(group.Wait(), err)
+	return slices.Concat(records...), err
 }
 
 // has reports whether the snapshot is meant to read a batch. A pack has no tokens, and no later days.

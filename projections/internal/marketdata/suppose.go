@@ -2,7 +2,11 @@ package marketdata
 
 import (
 	"context"
+	"math"
+	"slices"
+	"sync/atomic"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 )
@@ -35,4 +39,17 @@ func (l supposedLog) Body(ctx context.Context, h store.Header) (string, error) {
 		return l.bodies[h.First-l.first], nil
 	}
 	return l.Log.Body(ctx, h)
+}
+
+// Upgraded returns the snapshot as the latest edition of the calculation would see it, at the same position.
+func (v *Snapshot) Upgraded() *Snapshot {
+	if v.upgraded.Load() == nil {
+		upgrade := events.Record{Position: math.MaxInt64, Event: &events.Upgrade{Edition: events.LatestEdition()}}
+		r := newReferenceData(append(slices.Clip(v.records), upgrade))
+		r.records, r.reaches = v.records, r.reaches[:len(v.records)]
+		v.upgraded.CompareAndSwap(nil, r)
+	}
+	other := *v
+	other.referenceData, other.sessions, other.complete = v.upgraded.Load(), &sessionCache{}, new(atomic.Pointer[aggregate.Market])
+	return &other
 }

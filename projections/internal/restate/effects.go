@@ -68,6 +68,19 @@ func Effects(ctx context.Context, v, later *history.View) ([]Effect, error) {
 	return effects, nil
 }
 
+// UpgradeEffect returns what the latest edition of the calculation would do to an index.
+func UpgradeEffect(ctx context.Context, v *history.View, index string) (Effect, error) {
+	before, err := closesFrom(ctx, v, index, 0)
+	if err != nil {
+		return Effect{}, err
+	}
+	after, err := closesFrom(ctx, v.Upgraded(), index, 0)
+	if err != nil {
+		return Effect{}, err
+	}
+	return effectOf(index, before, after), nil
+}
+
 // effectOn compares an index in two views, over the days on which they can differ.
 func effectOn(ctx context.Context, index string, earlier, later *history.View) (Effect, error) {
 	from := min(later.Reach(earlier.Position()), earlier.LastDay()+1, later.LastDay()+1)
