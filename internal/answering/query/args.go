@@ -17,7 +17,7 @@ type Args struct {
 	Decided              events.Date
 	Rulebook             string
 	AsPublished          string
-	Currency             string
+	Currency, Language   string
 	At, Event            string
 	Type, Symbol, Actor  string
 	Include, Exclude     []string

@@ -24,8 +24,8 @@ var pastBulletin = Query{
 	Name:    "bulletin",
 	Summary: "Show a day's bulletin again, as it was issued",
 	Detail:  "It has the figures as first published. `notices` has what was restated since.",
-	Example: "indexledger bulletin\nindexledger bulletin --date 2024-03-28 -o bulletin.html",
-	Params:  []Param{dateParam("date", "the market day (default: the latest that was published)", func(a *Args) *events.Date { return &a.Date })},
+	Example: "indexledger bulletin\nindexledger bulletin --date 2024-03-28 --language kk -o bulletin.html",
+	Params:  []Param{dateParam("date", "the market day (default: the latest that was published)", func(a *Args) *events.Date { return &a.Date }), inLanguage},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
 		issues := bulletin.FirstPublished(s.View, a.Date)
 		if len(issues) == 0 && a.Date != 0 {
@@ -33,12 +33,17 @@ var pastBulletin = Query{
 		}
 		var all commands.Receipt
 		var notes []string
+		var issued events.Date
 		for _, issue := range issues {
 			receipt, err := bulletin.Reissue(ctx, s.View, issue)
 			if err != nil {
 				return report.Report{}, err
 			}
 			all.Bulletin, notes = append(all.Bulletin, receipt.Bulletin...), append(notes, issuedNote(s.View, issue))
+			issued = issuedOn(s.View, issue.Position)
+		}
+		if a.Language != "" {
+			return s.translated(a.Language, all, issued)
 		}
 		r := publication(report.Report{}, all)
 		r.Notes, r.Tables[0].Empty = notes, "Nothing has been published yet."
@@ -54,17 +59,22 @@ var notices = Query{
 	Name:    "notices",
 	Summary: "List the notices of restatement, or show one again as it was issued",
 	Example: "indexledger notices\nindexledger notices --notice 8405 -o notice.html",
-	Params:  []Param{integerParam("notice", "show the whole notice with this number", func(a *Args) *int64 { return &a.Notice })},
+	Params:  []Param{integerParam("notice", "show the whole notice with this number", func(a *Args) *int64 { return &a.Notice }), inLanguage},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
 		issues := slices.DeleteFunc(bulletin.Issues(s.View), func(issue bulletin.Issue) bool { return len(issue.Replaced) == 0 })
-		if a.Notice == 0 {
-			return report.Report{Title: "Notices of restatement", Tables: []report.Table{noticeList(s.View, issues)}}, nil
+		if a.Notice == 0 && a.Language != "" {
+			return s.translatedNotices(a.Language, issues)
+		} else if a.Notice == 0 {
+			return report.Report{Title: "Notices of restatement", Tables: []report.Table{noticeList(s.View, issues, columnOf)}}, nil
 		}
 		at := slices.IndexFunc(issues, func(issue bulletin.Issue) bool { return issue.Position == a.Notice })
 		if at < 0 {
 			return report.Report{}, notFound(fmt.Sprintf("there is no notice %d; `notices` lists them", a.Notice))
 		}
 		receipt, err := bulletin.Reissue(ctx, s.View, issues[at])
+		if err == nil && a.Language != "" {
+			return s.translated(a.Language, receipt, issuedOn(s.View, a.Notice))
+		}
 		r := publication(report.Report{}, receipt)
 		r.Notes = append(r.Notes, issuedNote(s.View, issues[at]))
 		return r, err
@@ -72,7 +82,7 @@ var notices = Query{
 }
 
 // noticeList has a row for each figure that a notice corrected.
-func noticeList(view *projections.View, issues []bulletin.Issue) report.Table {
+func noticeList(view *projections.View, issues []bulletin.Issue, measure func(projections.Measure) string) report.Table {
 	type row struct {
 		issue         *bulletin.Issue
 		of            *events.Publication
@@ -103,10 +113,10 @@ func noticeList(view *projections.View, issues []bulletin.Issue) report.Table {
 	}
 	return orElse(report.List("notices", "", rows,
 		integer("notice", func(r row) int64 { return r.issue.Position }),
-		date("issued", func(r row) events.Date { return events.DateOf(view.Provenance(r.issue.Position).Recorded) }),
+		date("issued", func(r row) events.Date { return issuedOn(view, r.issue.Position) }),
 		text("index", func(r row) string { return r.of.Index }),
 		date("date", func(r row) events.Date { return r.of.Date }),
-		text("measure", func(r row) string { return string(r.measure) }),
+		text("measure", func(r row) string { return measure(r.measure) }),
 		maybe("published", func(r row) decimal.NullDecimal { return padded(r, r.before) }),
 		maybe("corrected", func(r row) decimal.NullDecimal { return padded(r, r.after) }),
 		text("reason", func(r row) string { return r.issue.Reason }),

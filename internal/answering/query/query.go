@@ -40,6 +40,8 @@ type Source struct {
 	View   *projections.View
 	Log    *store.Log       // for the root
 	Ledger *commands.Ledger // to be verified
+
+	Catalogues string // a folder of corrections to the languages, or ""
 }
 
 // KnownAt returns the source as it was at a log position, an event's id or a time; "" is now.

@@ -72,6 +72,7 @@ type app struct {
 
 	ledgerFlag       string
 	cataloguesFolder string
+	language         string   // of a publication's report
 	inputs           []string // the files that the command reads, which its answer must not replace
 	running          bool     // whether the words were understood, so that an error is not one of usage
 }
@@ -166,7 +167,7 @@ func (a *app) withSource(ctx context.Context, knownAt string, use func(query.Sou
 		if err != nil {
 			return err
 		}
-		source, err := query.Source{View: view, Log: ledger.Log(), Ledger: ledger}.KnownAt(ctx, knownAt)
+		source, err := query.Source{View: view, Log: ledger.Log(), Ledger: ledger, Catalogues: a.catalogues()}.KnownAt(ctx, knownAt)
 		if errors.Is(err, projections.ErrInvalid) {
 			return usage("--known-at: %w", err)
 		}

@@ -77,6 +77,9 @@ func (a *app) queryCommand(definition query.Query) *cobra.Command {
 		if p.Kind == query.Switch {
 			flag.NoOptDefVal = "true"
 		}
+		if p.Name == "language" {
+			a.cataloguesFlag(cmd)
+		}
 		if p.Required {
 			needFlags(cmd, p.Name)
 		}

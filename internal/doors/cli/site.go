@@ -1,48 +1,18 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"net"
-	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events/store"
-	"github.com/indexledger/indexledger/internal/base/locale"
 	"github.com/indexledger/indexledger/internal/doors/public"
 	"github.com/indexledger/indexledger/internal/doors/web"
 )
-
-// languagesFlag takes one language, or several with commas between them.
-func languagesFlag(cmd *cobra.Command, into *[]string) {
-	cmd.Flags().Var(value{"languages", func(text string) error {
-		for tag := range strings.SplitSeq(strings.ToLower(text), ",") {
-			if tag = strings.TrimSpace(tag); locale.Check(tag) != nil {
-				return locale.Check(tag)
-			} else if !slices.Contains(*into, tag) {
-				*into = append(*into, tag)
-			}
-		}
-		return nil
-	}}, "language", "en, ru, kk, mn or az; or several, as kk,ru,en, of which the first has the plain addresses (default: en)")
-}
-
-func (a *app) cataloguesFlag(cmd *cobra.Command) {
-	if cmd.Flags().Lookup("catalogues") == nil {
-		cmd.Flags().StringVar(&a.cataloguesFolder, "catalogues", "", "a `folder` of corrections to the translations (default: $INDEXLEDGER_CATALOGUES)")
-	}
-}
-
-func (a *app) catalogues() string {
-	return cmp.Or(a.cataloguesFolder, os.Getenv("INDEXLEDGER_CATALOGUES"))
-}
 
 // siteSource reads and checks all that a site needs apart from its ledger.
 func (a *app) siteSource(languages []string, keyPath string) (source public.Source, err error) {
@@ -115,6 +85,9 @@ func (a *app) withSiteRefresh(cmd *cobra.Command) *cobra.Command {
 		source, err := a.siteSource(nil, keyPath)
 		if err == nil {
 			err = adopt(&source, folder) // first, so that a mistake is found before anything is recorded
+		}
+		if source.Languages == nil && a.language != "" {
+			source.Languages = []string{a.language}
 		}
 		if err == nil {
 			err = write(cmd, args)
@@ -204,29 +177,4 @@ func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, 
 		tasks, url = append(tasks, server.Serve), server.URL()
 	}
 	return tasks, url, nil
-}
-
-func (a *app) catalogueCommand() *cobra.Command {
-	var path string
-	cmd := a.command(spec{
-		use: "catalogue LANGUAGE", summary: "Print a language's messages, to correct its translation", args: cobra.ExactArgs(1),
-		detail: "The languages are en, ru, kk, mn and az; all but English are model-translated. Keep a corrected file as\n" +
-			"LANGUAGE.toml in a folder, and name that with --catalogues or $INDEXLEDGER_CATALOGUES.",
-		example: "indexledger catalogue kk -o catalogues/kk.toml",
-		run: func(_ context.Context, args []string) error {
-			text, err := locale.Source(strings.ToLower(args[0]))
-			if err != nil {
-				return usage("%w", err)
-			}
-			if _, err := os.Stat(path); err == nil {
-				return fmt.Errorf("%s exists, and may hold corrections; name another file", path)
-			}
-			return a.writeTo(path, func(w io.Writer) error {
-				_, err := w.Write(text)
-				return err
-			})
-		},
-	})
-	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
-	return cmd
 }

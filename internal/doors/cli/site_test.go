@@ -82,3 +82,29 @@ func TestServeThePublicBesideTheConsole(t *testing.T) {
 	assert.Contains(t, d.read(d.path("site/SHARES/levels.csv")), "2024-06-05,1040.00")
 	assert.Contains(t, s.stop(), "stopped")
 }
+
+func TestTheBulletinAndTheNoticeInALanguage(t *testing.T) {
+	t.Parallel()
+	d := restatedDesk(t)
+	d.must("import", d.write("translations.csv", "index,language,name\nSHARES,az,Səhmlər\n,az,Uydurma birja"))
+	bulletin := squeezed(d.must("bulletin", "--language", "az"))
+	assert.Contains(t, bulletin, "İndeks bülleteni Birja Uydurma birja")
+	assert.Contains(t, bulletin, "SHARES Səhmlər 05.06.2024 1.243,48 −4.366,52 −77,83")
+	assert.Contains(t, d.must("bulletin", "--language", "az", "--format", "csv"), "SHARES,Səhmlər,2024-06-05,1243.48,-4366.52,-77.83")
+
+	require.NoError(t, os.Mkdir(d.path("words"), 0o700))
+	d.write("words/ru.toml", "[notice]\ntitle = \"Извещение\"")
+	_, listed := d.records(d.must("notices", "--format", "csv"))
+	page := d.must("notices", "--notice", listed[0]["notice"], "--language", "ru", "--catalogues", d.path("words"), "--format", "html")
+	for _, want := range []string{`lang="ru"`, "<h1>Извещение</h1>", "04.06.2024 – 05.06.2024", "исключена сделка или заявка", `class="figure">5 610,00<`, "Two trades were excluded"} {
+		assert.Contains(t, page, want)
+	}
+	assert.NotContains(t, page, "Slipped digits")
+	assert.Contains(t, d.must("notices", "--language", "kk"), "Түзетілген")
+
+	d.must("import", d.write("prices.csv", "date,symbol,close\n2024-06-06,ALFA,104"))
+	assert.Contains(t, d.fails("publish", "--language", "mn", "--catalogues", d.path("missing")), "cannot be read")
+	published := squeezed(d.must("publish", "--language", "mn"))
+	assert.Contains(t, published, "Индексийн мэдээллийн хуудас")
+	assert.Contains(t, published, "SHARES 2024.06.06 1,040.00 0.00 0.00")
+}

@@ -54,9 +54,17 @@ func (a *app) do(ctx context.Context, w write, c commands.Command) error {
 	if w.dryRun {
 		mode = store.ReadOnly // so that it also works on a read-only copy
 	}
+	translate, err := a.translator()
+	if err != nil {
+		return err
+	}
 	return a.withLedger(ctx, mode, func(ledger *commands.Ledger) error {
 		return a.deliverReceipt(w.output, func() (commands.Receipt, report.Report, error) {
-			return carryOut(ctx, ledger, w.request(), c)
+			receipt, out, err := carryOut(ctx, ledger, w.request(), c)
+			if err == nil {
+				out, err = translate(ctx, ledger, receipt, out)
+			}
+			return receipt, out, err
 		})
 	})
 }
@@ -149,6 +157,7 @@ func (a *app) publishCommand() *cobra.Command {
 	}, func(cmd *cobra.Command) {
 		dateFlag(cmd, &c.Through, "through", "the last day to publish (default: the latest with data)")
 		cmd.Flags().StringVar(&c.Reason, "reason", "", "why a day is restated, or published without market data")
+		a.languageFlag(cmd)
 	}, func(args []string) (commands.Command, error) {
 		c.Indices = args
 		return c, nil
