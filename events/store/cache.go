@@ -71,7 +71,7 @@ func (tx *transaction) ensure(ctx context.Context, t cacheTable) (access, error)
 }
 
 // changeCache runs a transaction on one cache.
-func (db *database) changeCache(ctx context.Context, t cacheTable, change func(*transaction, access) error) error {
+func (l *Log) changeCache(ctx context.Context, db *database, t cacheTable, change func(*transaction, access) error) error {
 	tx, err := db.beginWith(ctx, db.limits.cacheLock, db.beginCache)
 	if err != nil {
 		return err
@@ -83,6 +83,10 @@ func (db *database) changeCache(ctx context.Context, t cacheTable, change func(*
 		return err
 	case !a.read || !a.insert:
 		return fmt.Errorf("this role may not keep the cache %s; have the ledger's owner open it once, and grant SELECT and INSERT on that table", t)
+	}
+	// After a failover, what was worked out from lost batches must not be left for verify to stumble on.
+	if _, err := l.pages.latest(ctx); err != nil {
+		return err
 	}
 	if err := change(tx, a); err != nil {
 		return err
@@ -96,7 +100,7 @@ func (l *Log) gainCaches(ctx context.Context, db *database) {
 	for _, t := range []cacheTable{edgesTable, stateTable} {
 		var a access
 		if found, _ := db.queryRow(ctx, a.fields(), db.accessQuery(), string(t)); found && !a.exists && a.create {
-			_ = db.changeCache(ctx, t, func(*transaction, access) error { return nil })
+			_ = l.changeCache(ctx, db, t, func(*transaction, access) error { return nil })
 		}
 	}
 	if _, err := l.pages.latest(ctx); err == nil {
@@ -109,7 +113,7 @@ func (l *Log) saveEdges(ctx context.Context, db *database) {
 	if len(edges) == 0 {
 		return
 	}
-	_ = db.changeCache(ctx, edgesTable, func(tx *transaction, _ access) error { // see gainCaches
+	_ = l.changeCache(ctx, db, edgesTable, func(tx *transaction, _ access) error { // see gainCaches
 		for _, e := range edges {
 			err := tx.exec(ctx, `INSERT INTO cached_edges (first_position, batches_before, hashes) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 				e.first, e.size, e.hashes)
@@ -245,7 +249,7 @@ func (l *Log) Keep(ctx context.Context, rows []CacheRow, drop []string) error {
 		checksums[i] = r.checksum(root)
 	}
 	defer l.saveEdges(ctx, db)
-	return l.named(db.changeCache(ctx, stateTable, func(tx *transaction, a access) (err error) {
+	return l.named(l.changeCache(ctx, db, stateTable, func(tx *transaction, a access) (err error) {
 		for i := 0; i < len(drop) && err == nil; i++ {
 			err = tx.replace(ctx, a, CacheRow{Name: drop[i]}, nil)
 		}

@@ -147,6 +147,7 @@ func (s suite) lost(t *testing.T) {
 		_, err := l.End(t.Context())
 		require.ErrorIs(t, err, ErrLost)
 		require.ErrorContains(t, err, want)
+		require.ErrorIs(t, l.Keep(t.Context(), []CacheRow{{Name: "a", Position: 602}}, nil), ErrLost)
 
 		fed(t, open(t, location, ReadWrite), 200) // another history outgrows the lost one
 		_, err = appendDraft(t, l, stamp, draftOf(t, trades(monday, "z")))

@@ -133,6 +133,12 @@ func Reconciliation(index string, r projections.Reconciliation) report.Report {
 const NotProvedWhole = "Not proved: that the log was never cut short, or rewritten with fresh hashes. " +
 	"That takes a signed checkpoint that you kept: --checkpoint FILE --key NAME.pub."
 
+// CheckedSince says what a verification after a checkpoint did, and what it did not.
+func CheckedSince(v commands.Verification) string {
+	return fmt.Sprintf("Checked only what was added since the signed checkpoint at position %d, and that it continues that checkpoint (events checked: %d). "+
+		"Earlier events, and what is cached of them, were not checked again: `verify` without --since does that.", v.Extends.Position, v.Position-v.Extends.Position)
+}
+
 // Verification returns the report of one, with what it could not prove.
 func Verification(v commands.Verification) report.Report {
 	r := report.Report{Title: "The ledger verifies", Facts: []report.Fact{
@@ -151,6 +157,10 @@ func Verification(v commands.Verification) report.Report {
 	switch {
 	case isPack && !v.Authentic:
 		r.Notes = append(r.Notes, "Not proved: who made this pack. Give the exchange's public key with --key.")
+	case v.OnlySince:
+		r.Title = fmt.Sprintf("What was added after position %d verifies", v.Extends.Position)
+		r.Facts = append(r.Facts, integerFact("extends_checkpoint_at", v.Extends.Position), integerFact("checked_after", v.Extends.Position))
+		r.Notes = append(r.Notes, CheckedSince(v))
 	case v.Extends.Batches > 0:
 		r.Facts = append(r.Facts, integerFact("extends_checkpoint_at", v.Extends.Position))
 		r.Notes = append(r.Notes, fmt.Sprintf("Proved: the first %d events are those of the signed checkpoint, and the log was only appended to since.", v.Extends.Position))

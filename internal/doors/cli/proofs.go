@@ -35,13 +35,14 @@ func (a *app) withVerified(ctx context.Context, trust commands.Trust, use func(*
 
 func (a *app) verifyCommand() *cobra.Command {
 	var out output
-	var keyPath, checkpointPath string
+	var keyPath, checkpointPath, sincePath string
 	var witnessKeys []string
 	cmd := a.command(spec{
 		use: "verify [PACK]", summary: "Rehash the log, and recompute every published value from raw events", args: cobra.MaximumNArgs(1),
 		detail: "By itself that shows a log to be whole and consistent. With a checkpoint that you kept, it also proves that\n" +
 			"history was only appended to. For a pack, --key proves who made it. --witness-key also demands a witness's\n" +
-			"cosignature, on the pack or the checkpoint, and fails a log that later events back-date.",
+			"cosignature, on the pack or the checkpoint, and fails a log that later events back-date.\n" +
+			"--since checks only what was added after a checkpoint, which is quick however old the ledger is.",
 		example: "indexledger verify\nindexledger verify --checkpoint 2023.checkpoint --key exchange.pub\nindexledger verify kase.pack --key exchange.pub",
 		run: func(ctx context.Context, args []string) error {
 			if len(args) > 0 {
@@ -50,10 +51,15 @@ func (a *app) verifyCommand() *cobra.Command {
 				}
 				a.ledgerFlag = args[0]
 			}
+			if sincePath != "" && keyPath == "" {
+				return usage("--since needs --key, the public key that its checkpoint was signed with")
+			}
+			checkpointPath = cmp.Or(checkpointPath, sincePath)
 			trust, err := readTrust(keyPath, checkpointPath)
 			if err != nil {
 				return err
 			}
+			trust.OnlySince = sincePath != ""
 			witnesses, err := readWitnessKeys(witnessKeys)
 			if err != nil {
 				return err
@@ -79,6 +85,8 @@ func (a *app) verifyCommand() *cobra.Command {
 		},
 	})
 	cmd.Flags().StringVar(&checkpointPath, "checkpoint", "", "a signed checkpoint `file` that the log must extend")
+	cmd.Flags().StringVar(&sincePath, "since", "", "check only what was added after the signed checkpoint in this `file`")
+	cmd.MarkFlagsMutuallyExclusive("checkpoint", "since")
 	cmd.Flags().StringVar(&keyPath, "key", "", "the exchange's public key, `NAME.pub`")
 	cmd.Flags().StringArrayVar(&witnessKeys, "witness-key", nil, "demand the cosignature of the witness with this public `key`, or the file that holds it; may be repeated")
 	out.flags(cmd)
@@ -102,19 +110,27 @@ func readTrust(keyPath, checkpointPath string) (trust commands.Trust, err error)
 
 func (a *app) checkpointCommand() *cobra.Command {
 	var s signing
-	var path string
+	var path, sincePath string
 	cmd := a.command(spec{
 		use: "checkpoint", summary: "Verify the log, and sign its size and root",
 		detail: "Whoever keeps the checkpoint can later prove that this history was only appended to. A witness is someone\n" +
 			"else's server, which cosigns only if this history continues the last that it saw.",
 		example: "indexledger checkpoint --key exchange.key -o 2024.checkpoint\n" +
+			"indexledger checkpoint --key exchange.key --since monday.checkpoint -o tuesday.checkpoint\n" +
 			"indexledger checkpoint --key exchange.key --witness https://witness.example --witness-key witness.pub -o 2024.checkpoint",
 		run: func(ctx context.Context, _ []string) error {
 			signer, err := s.signer()
 			if err != nil {
 				return err
 			}
-			return a.withVerified(ctx, commands.Trust{}, func(log *store.Log, v commands.Verification) error {
+			trust, err := ownCheckpoint(signer, sincePath)
+			if err != nil {
+				return err
+			}
+			return a.withVerified(ctx, trust, func(log *store.Log, v commands.Verification) error {
+				if v.OnlySince {
+					fmt.Fprintln(a.stderr, query.CheckedSince(v))
+				}
 				err := a.writeTo(path, func(w io.Writer) error {
 					signed, err := signer.Checkpoint(ctx, log, v.Checkpoint)
 					if err == nil {
@@ -130,8 +146,21 @@ func (a *app) checkpointCommand() *cobra.Command {
 		},
 	})
 	s.flags(cmd)
+	cmd.Flags().StringVar(&sincePath, "since", "", "verify only what was added after the checkpoint in this `file`, which the same key signed")
 	cmd.Flags().StringVarP(&path, "output", "o", "", "write to this `file`")
 	return cmd
+}
+
+// ownCheckpoint reads a checkpoint, if there is a path, to be trusted only if the signer's key signed it.
+func ownCheckpoint(signer proof.Signer, path string) (trust commands.Trust, err error) {
+	if path == "" {
+		return trust, nil
+	}
+	trust.OnlySince = true
+	if trust.PublicKey, err = signer.PublicKey(); err == nil {
+		trust.Checkpoint, err = readSmall(path)
+	}
+	return trust, err
 }
 
 func (a *app) packCommand() *cobra.Command {

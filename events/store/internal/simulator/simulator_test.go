@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -35,7 +36,8 @@ type start struct {
 // newStart makes a ledger with a batch for each of some trades.
 func newStart(t *testing.T, trades int) (s start) {
 	t.Helper()
-	synctest.Test(t, func(t *testing.T) { // so that it is recorded before any run's clock
+	synctest.Test(t, func(t *testing.T) {
+		time.Sleep(time.Until(time.Date(2024, 12, 1, 0, 0, 0, 0, time.UTC))) // after the market's days, and before any run
 		ledger := ledgertest.FirstEdition(t, market)
 		for id := 1; id <= trades; id++ {
 			one := trade{id: id, price: 95 + id%11, symbol: symbols[id%len(symbols)], day: days[0]}

@@ -85,8 +85,11 @@ func (w *world) live(ctx context.Context, steps int, last bool) {
 		switch p := w.random.IntN(len(w.processes)); w.random.IntN(12) {
 		case 0:
 			w.note("process %d is stopped", p)
-			w.stop(p)
+			w.disturb(p, func() { w.stop(p) })
 		case 1:
+			w.note("process %d is idle, and stores its state", p)
+			w.disturb(p, func() { time.Sleep(6 * time.Second) })
+		case 2:
 			w.loseCache(ctx)
 		default:
 			w.serve(ctx, p, w.newRequest())
@@ -94,6 +97,20 @@ func (w *world) live(ctx context.Context, steps int, last bool) {
 	}
 	if last && !w.failed() {
 		w.conclude(ctx)
+	}
+}
+
+// disturb may strike what a process does by itself, with no client waiting.
+func (w *world) disturb(p int, do func()) {
+	in, f := w.processes[p].injector, w.newFault()
+	if in == nil || f.kind == outlasts || f.kind == isOvertaken {
+		do()
+		return
+	}
+	in.arm(f)
+	do()
+	if _, dead := in.disarm(f); dead {
+		w.stop(p)
 	}
 }
 
