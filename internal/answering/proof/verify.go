@@ -22,41 +22,57 @@ type Cosignature struct {
 	Position int64 // of the last event that it covers
 }
 
-// Witnessed demands each witness's cosignature of a log that was just verified with a key: on a pack's
-// own checkpoint, or else on the kept one.
+// Witnessed demands each witness's cosignature of a log that was just verified with a key: on the kept
+// checkpoint, or on a pack's own. It returns those on both, since the earlier holds later events to their times.
 func Witnessed(ctx context.Context, log *store.Log, v commands.Verification, kept []byte, keys []witness.Key) ([]Cosignature, error) {
+	var checkpoints []signedCheckpoint
+	if kept != nil {
+		checkpoints = append(checkpoints, signedCheckpoint{"the checkpoint", kept, v.Extends.Position})
+	}
+	if v.Authentic {
+		checkpoints = append(checkpoints, signedCheckpoint{"the pack's checkpoint", log.SignedCheckpoint(), v.Position})
+	}
 	var list []Cosignature
 	for _, key := range keys {
-		c, err := cosignatureOf(key, log, v, kept)
-		if err == nil {
-			err = checkNotBackdated(ctx, log, c, v.Position)
-		}
+		own, err := cosignaturesOf(key, checkpoints)
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, c)
+		list = append(list, own...)
+	}
+	for _, c := range list {
+		if err := checkNotBackdated(ctx, log, c, v.Position); err != nil {
+			return nil, err
+		}
 	}
 	return list, nil
 }
 
-func cosignatureOf(key witness.Key, log *store.Log, v commands.Verification, kept []byte) (Cosignature, error) {
-	if v.Authentic {
-		at, err := key.Cosigned(log.SignedCheckpoint())
-		if err == nil {
-			return Cosignature{key.Name(), at, v.Position}, nil
+type signedCheckpoint struct {
+	name     string
+	note     []byte
+	position int64
+}
+
+// cosignaturesOf wants at least one, and none that is false.
+func cosignaturesOf(key witness.Key, checkpoints []signedCheckpoint) ([]Cosignature, error) {
+	var list []Cosignature
+	lack := errors.New("a witness cosigns a checkpoint or a pack, and neither was given with its key")
+	for _, c := range checkpoints {
+		at, err := key.Cosigned(c.note)
+		switch {
+		case err == nil:
+			list = append(list, Cosignature{key.Name(), at, c.position})
+		case errors.Is(err, witness.ErrNotCosigned):
+			lack = fmt.Errorf("%s: %w", c.name, err)
+		default:
+			return nil, fmt.Errorf("%s: %w", c.name, err)
 		}
-		if kept == nil || !errors.Is(err, witness.ErrNotCosigned) {
-			return Cosignature{}, fmt.Errorf("the pack's checkpoint: %w", err)
-		}
 	}
-	if kept == nil {
-		return Cosignature{}, errors.New("a witness cosigns a checkpoint or a pack, and neither was given with its key")
+	if list == nil {
+		return nil, lack
 	}
-	at, err := key.Cosigned(kept)
-	if err != nil {
-		return Cosignature{}, fmt.Errorf("the checkpoint: %w", err)
-	}
-	return Cosignature{key.Name(), at, v.Extends.Position}, nil
+	return list, nil
 }
 
 // leeway is how much older than its cosignature a checkpoint may be. It is made from a log that has first
@@ -93,9 +109,14 @@ func Verdict(v commands.Verification, cosignatures []Cosignature) report.Report 
 		report.Field[Cosignature]{Name: "through_event", Kind: report.Integer, Value: func(c Cosignature) string { return strconv.FormatInt(c.Position, 10) }},
 	))
 	r.Notes = slices.DeleteFunc(r.Notes, func(note string) bool { return note == query.NotProvedWhole })
+	var latest int64
 	for _, c := range cosignatures {
+		latest = max(latest, c.Position)
 		r.Notes = append(r.Notes, fmt.Sprintf("Witnessed: %s saw the first %d events by %s, and cosigns no history that departs from them.",
 			c.Witness, c.Position, c.Time.Format(time.RFC3339)))
+	}
+	if latest < v.Position {
+		r.Notes = append(r.Notes, fmt.Sprintf("Not witnessed: the events after position %d.", latest))
 	}
 	return r
 }

@@ -46,7 +46,7 @@ func TestAWitnessCosignsOneHistory(t *testing.T) {
 		assert.Regexp(t, `Witnessed: witness.example saw the first \d+ events by 20\d\d-`, d.must(verify(d.must(cosign...))...))
 	}
 	d.must(cosign...) // the same size again
-	assert.Contains(t, d.must(verify(first)...), "only appended to")
+	assert.Contains(t, d.must(verify(first)...), "Not witnessed: the events after")
 
 	assert.Contains(t, fork.fails(cosign...), "is an old copy")
 	for _, day := range []string{"06", "07", "10"} {
@@ -78,6 +78,8 @@ func TestAWitnessCosignsOneHistory(t *testing.T) {
 	assert.Contains(t, d.fails(check...), "the pack's checkpoint: it has no cosignature")
 	d.must(append(pack, cosign[1:]...)...)
 	assert.Contains(t, d.must(check...), "Witnessed:")
+	both := d.must(append(check, "--checkpoint", d.write("kept.checkpoint", first))...)
+	assert.Equal(t, 2, strings.Count(both, "Witnessed:"), "the earlier cosignature is the one that exposes back-dating")
 	assert.Contains(t, fork.fails(append(pack, cosign[1:]...)...), "another history")
 }
 
