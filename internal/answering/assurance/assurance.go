@@ -5,10 +5,13 @@
 package assurance
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"sort"
 	"time"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections"
@@ -25,7 +28,8 @@ func (p Period) Has(day events.Date) bool {
 // A Record is a view of a ledger, with who stands behind each of its writes.
 type Record struct {
 	view      *projections.View
-	headers   []store.Header
+	market    *aggregate.Market // with every publication
+	headers   []store.Header    // of all but daily data, in order
 	approvals map[int64]Authors // by the first position of the write that carried out a proposal
 }
 
@@ -35,18 +39,24 @@ type Authors struct {
 	Approver string // empty if nobody seconded it
 }
 
-// Read returns the record of a view, which must be one of the log.
-func Read(ctx context.Context, view *projections.View, log *store.Log) (*Record, error) {
-	r := &Record{view: view, approvals: map[int64]Authors{}}
-	if view.Position() == 0 {
-		return r, nil
-	}
-	var err error
-	if r.headers, err = log.Headers(ctx); err != nil {
+// Read returns the record of a view.
+func Read(ctx context.Context, view *projections.View) (*Record, error) {
+	market, err := view.CompleteMarket(ctx)
+	if err != nil {
 		return nil, err
 	}
+	r := &Record{view: view, market: market, approvals: map[int64]Authors{}}
+	for _, t := range slices.DeleteFunc(events.Types(), events.Type.Daily) {
+		for h, err := range view.Batches(ctx, projections.Filter{Type: t}) {
+			if err != nil {
+				return nil, err
+			}
+			r.headers = append(r.headers, h)
+		}
+	}
+	slices.SortFunc(r.headers, func(a, b store.Header) int { return cmp.Compare(a.First, b.First) })
 	proposers := map[int64]string{}
-	for _, p := range view.Market().Proposals() {
+	for _, p := range market.Proposals() {
 		proposers[p.Position] = p.Event.Proposer
 	}
 	verdicts, err := r.entries(ctx, events.TypeVerdict)
@@ -58,7 +68,7 @@ func Read(ctx context.Context, view *projections.View, log *store.Log) (*Record,
 	return r, err
 }
 
-// writeOf returns the first position of the write that an event came with.
+// writeOf returns the first position of the write that an event came with. It is not for daily data.
 func (r *Record) writeOf(position int64) int64 {
 	return r.headers[sort.Search(len(r.headers), func(i int) bool { return r.headers[i].Last() >= position })].Write
 }

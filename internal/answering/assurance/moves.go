@@ -51,13 +51,15 @@ func share(ctx context.Context, view *projections.View, effects []projections.Ef
 		if len(e.Moves) == 0 {
 			continue
 		}
-		candidates := slices.DeleteFunc(slices.Clone(together), func(i *Intervention) bool { return len(i.Indices) > 0 && i.Indices[0] != e.Index })
+		candidates := slices.DeleteFunc(slices.Clone(together), func(i *Intervention) bool { return !i.mayConcern(e.Index) })
 		for _, i := range aboutMembers(ctx, view, e.Index, candidates) {
 			i.Moves, moved[i] = append(i.Moves, e.Moves...), append(moved[i], e.Index)
 		}
 	}
 	for i, indices := range moved {
-		i.Indices = indices
+		if len(i.Indices) == 0 {
+			i.Indices = indices
+		}
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 // A RuleChange is a change of an index's rules, members or existence, with the notice that the public had.
 type RuleChange struct {
 	Intervention
+	Index        string
 	Announced    events.Date // zero if the log has no announcement
 	Announcement int64       // its position
 	Required     string      // what the rulebook asks, with the article; empty if nothing
@@ -30,36 +31,47 @@ const (
 	Unannounced Notice = "not announced in the ledger"
 )
 
-// RuleChanges picks the amendments, baskets and terminations out of a register.
+// ruleChanges are the kinds of intervention that the public must be able to prepare for.
+var ruleChanges = []string{Amendment, string(events.TypeUpgrade), string(events.TypeBasket), string(events.Terminate)}
+
+// RuleChanges picks them out of a register, one for each index that they change.
 func (r *Record) RuleChanges(register []Intervention) []RuleChange {
 	var list []RuleChange
 	for _, i := range register {
-		if i.VoidedBy != 0 || !slices.Contains([]string{Amendment, string(events.TypeBasket), string(events.Terminate)}, i.Kind) {
+		if i.VoidedBy != 0 || !slices.Contains(ruleChanges, i.Kind) {
 			continue
 		}
-		x, err := r.view.Index(i.Indices[0])
-		if err != nil || i.Effective <= x.BaseDate() {
-			continue // there was no index to change
+		if i.Type == events.TypeUpgrade { // it is for every index, at once
+			i.Indices, i.Effective = nil, dayOf(i.Recorded)
 		}
-		c := RuleChange{Intervention: i}
-		c.Announced, c.Announcement = announcementOf(x, i)
-		var due events.Date
-		due, c.Required = r.noticeDue(x, i)
-		switch {
-		case c.Announced == 0:
-			c.Notice = Unannounced
-		case c.Announced >= i.Effective:
-			c.Notice = Afterwards
-		case due == 0:
-			c.Notice = InAdvance
-		case c.Announced > due:
-			c.Notice = Short
-		default:
-			c.Notice = InTime
+		for _, x := range r.market.Indices() {
+			concerns := slices.Contains(i.Indices, x.ID) || i.Type == events.TypeUpgrade
+			if concerns && i.Effective > x.BaseDate() { // before that, there is no index to change
+				list = append(list, r.ruleChange(x, i))
+			}
 		}
-		list = append(list, c)
 	}
 	return list
+}
+
+func (r *Record) ruleChange(x *aggregate.Index, i Intervention) RuleChange {
+	c := RuleChange{Intervention: i, Index: x.ID}
+	c.Announced, c.Announcement = announcementOf(x, i)
+	var due events.Date
+	due, c.Required = r.noticeDue(x, i)
+	switch {
+	case c.Announced == 0:
+		c.Notice = Unannounced
+	case c.Announced >= i.Effective:
+		c.Notice = Afterwards
+	case due == 0:
+		c.Notice = InAdvance
+	case c.Announced > due:
+		c.Notice = Short
+	default:
+		c.Notice = InTime
+	}
+	return c
 }
 
 // announcementOf returns the first announcement that is not dated before a decision. An announcement

@@ -62,7 +62,7 @@ func movesBetween(earlier, later *events.Publication) []projections.Move {
 // that took a reason, and figures that were imported once the ledger was publishing its own.
 func (r *Record) publishedByHand(live int64) []Intervention {
 	var all []Intervention
-	for _, x := range r.view.Market().Indices() {
+	for _, x := range r.market.Indices() {
 		var own []Intervention
 		for _, editions := range editionsOf(x) {
 			for n, p := range editions {
@@ -127,7 +127,7 @@ func (r *Record) Restatements(ctx context.Context, p Period) ([]Restated, error)
 		return nil, err
 	}
 	editions := map[string]map[events.Date][]publication{}
-	for _, x := range r.view.Market().Indices() {
+	for _, x := range r.market.Indices() {
 		editions[x.ID] = editionsOf(x)
 	}
 	var list []Restated
@@ -168,7 +168,11 @@ const (
 
 // Timings returns that of each of an index's days in a period, and with a
 // [*projections.IncalculableError], that of the days before the failure.
-func (r *Record) Timings(ctx context.Context, x *aggregate.Index, p Period) ([]Timing, error) {
+func (r *Record) Timings(ctx context.Context, index string, p Period) ([]Timing, error) {
+	x, err := r.market.Index(index)
+	if err != nil {
+		return nil, err
+	}
 	series, err := r.view.Series(ctx, projections.SeriesQuery{Index: x.ID, From: p.From, To: p.To})
 	if failure, ok := errors.AsType[*projections.IncalculableError](err); ok && failure.Date > p.From {
 		series, _ = r.view.Series(ctx, projections.SeriesQuery{Index: x.ID, From: p.From, To: failure.Date - 1}) // the days before the failure

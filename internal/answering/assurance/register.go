@@ -23,7 +23,7 @@ type Intervention struct {
 	Kind      string
 	What      string
 	Effective events.Date // the first market day that it bears on; zero for all
-	Indices   []string    // the one that it names, or else those that it moved
+	Indices   []string    // those that it is about, or else those that it moved
 	VoidedBy  int64
 	// Moves are what its whole write did to those indices, on the days calculated by then. Those of a
 	// restatement are from the figures that it replaced.
@@ -46,6 +46,11 @@ const (
 // Alone reports whether nobody seconded it.
 func (i Intervention) Alone() bool { return i.Approver == "" }
 
+// mayConcern reports whether it is about an index, or names none.
+func (i Intervention) mayConcern(index string) bool {
+	return len(i.Indices) == 0 || slices.Contains(i.Indices, index)
+}
+
 // Day returns the day under which the register files it.
 func (i Intervention) Day() events.Date {
 	recorded := dayOf(i.Recorded)
@@ -61,7 +66,7 @@ func (i Intervention) Touches(p Period) bool {
 // register, so that a new one cannot be left out by oversight.
 var notInterventions = []events.Type{
 	events.TypeMarket, events.TypeSecurity, events.TypeShares, events.TypeRegister, events.TypeAction, events.TypeBond,
-	events.TypeFact, events.TypeRate, events.TypeCalendar,
+	events.TypeFact, events.TypeRate, events.TypeCalendar, events.TypeLot, events.TypeName, events.TypeLayout,
 	events.TypeProposal, events.TypePreview, events.TypeVerdict, events.TypeToken, events.TypeRevocation,
 	events.TypePublication, // most are routine; see publishedByHand
 }
@@ -78,7 +83,7 @@ func (r *Record) Register(ctx context.Context, wanted func(Intervention) bool) (
 	live := r.firstPublication()
 	for _, entry := range entries {
 		i := r.interventionOf(entry)
-		history := entry.Position < live && (entry.Type == events.TypeIndex || entry.Type == events.TypeBasket)
+		history := entry.Position < live && slices.Contains([]events.Type{events.TypeIndex, events.TypeBasket, events.TypeRulebook}, entry.Type)
 		switch {
 		case history && i.Resolution == events.Resolution{}:
 			continue // it describes the market as the ledger found it
@@ -102,7 +107,7 @@ func (r *Record) Register(ctx context.Context, wanted func(Intervention) bool) (
 // firstPublication returns the position from which the ledger speaks to the public.
 func (r *Record) firstPublication() int64 {
 	first := int64(math.MaxInt64)
-	for _, x := range r.view.Market().Indices() {
+	for _, x := range r.market.Indices() {
 		for _, p := range x.Publications {
 			if p.Event.Basis != 0 {
 				first = min(first, p.Position)
@@ -129,7 +134,14 @@ func (r *Record) interventionOf(entry projections.Entry) Intervention {
 			i.Indices = []string{f.Value}
 		}
 	}
+	i.What = withoutResolution(projections.Summary(entry.Event), i.Resolution)
 	switch e := entry.Event.(type) {
+	case *events.Policy:
+		if i.What = "end of the two-person policy"; e.TwoPerson {
+			i.What = "start of the two-person policy"
+		}
+	case *events.Acknowledgement:
+		i.What = fmt.Sprintf("acknowledgement of an alert about %s (%s)", e.Date, e.Message)
 	case *events.Exclusion:
 		i.symbol = e.Symbol
 	case *events.Reinstatement:
@@ -147,7 +159,6 @@ func (r *Record) interventionOf(entry projections.Entry) Intervention {
 			}
 		}
 	}
-	i.What = withoutResolution(projections.Summary(entry.Event), i.Resolution)
 	return i
 }
 

@@ -114,7 +114,7 @@ func Verify(ctx context.Context, ledger *commands.Ledger) (commands.Verification
 }
 
 func (g *gathering) gather(ctx context.Context) (parts []part, err error) {
-	if g.record, err = assurance.Read(ctx, g.View, g.Log); err != nil {
+	if g.record, err = assurance.Read(ctx, g.View); err != nil {
 		return nil, err
 	}
 	if g.register, err = g.record.Register(ctx, func(i assurance.Intervention) bool { return i.Touches(g.period) }); err != nil {

@@ -54,10 +54,10 @@ func (g *gathering) ruleChanges() part {
 	list := g.record.RuleChanges(g.register)
 	return part{
 		principles: "10 Periodic review; 12 Changes to the methodology; 13 Transition",
-		finding:    tally("Amendments, baskets and terminations, by their notice", list, func(c row) string { return string(c.Notice) }),
+		finding:    tally("Changes of rules or members, by their notice", list, func(c row) string { return string(c.Notice) }),
 		table: orElse(report.List("rule_changes", "Rule changes", list,
 			integer("event", func(c row) int64 { return c.Position }),
-			text("index", func(c row) string { return c.Indices[0] }),
+			text("index", func(c row) string { return c.Index }),
 			text("kind", func(c row) string { return c.Kind }),
 			date("decided", func(c row) events.Date { return c.Decided }),
 			date("announced", func(c row) events.Date { return c.Announced }),
@@ -116,8 +116,8 @@ func (g *gathering) restatements(ctx context.Context) (part, error) {
 func (g *gathering) timeliness(ctx context.Context) (part, error) {
 	type row = assurance.Timing
 	var list []row
-	for _, x := range g.View.Market().Indices() {
-		own, err := g.record.Timings(ctx, x, g.period)
+	for _, x := range g.View.ReferenceData().Indices() {
+		own, err := g.record.Timings(ctx, x.ID, g.period)
 		if err := g.tolerate(err); err != nil {
 			return part{}, err
 		}

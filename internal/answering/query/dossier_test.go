@@ -204,3 +204,28 @@ func TestDossier(t *testing.T) {
 	assert.Equal(t, []string{"Off market", "Trade 7"}, q.rows(q.ask("dossier", "03-06", "03-06"), "register", "reason")[2:],
 		"a later decision about the period's days is evidence for it")
 }
+
+func TestTheRegisterUnderTheTwoPersonPolicy(t *testing.T) {
+	t.Parallel()
+	q := newQuarter(t)
+	q.at("03-12 09:00")
+	tokens := map[string]string{}
+	for _, member := range []string{"chair", "deputy"} {
+		tokens[member] = q.as("admin", commands.Grant{Holder: member, Role: events.Committee}).Secret
+	}
+	q.as("admin", commands.SetPolicy{TwoPerson: true, Reason: "The board asked"})
+	seconded := func(proposer, approver string, c commands.Command) {
+		proposal, err := q.Do(t.Context(), commands.Request{Token: tokens[proposer]}, c)
+		require.NoError(t, err)
+		_, err = q.Do(t.Context(), commands.Request{Token: tokens[approver]}, commands.Approve{Proposal: proposal.First})
+		require.NoError(t, err)
+	}
+	seconded("deputy", "chair", commands.Reinstate{Trades: []string{"7"}, Resolution: events.Resolution{Reason: "It stood", Minutes: "No. 4", Decided: ledgertest.Date("2024-03-12")}})
+	seconded("chair", "deputy", commands.Publish{Reason: "Trade 7 again"})
+	seconded("chair", "deputy", commands.Grant{Holder: "auditor", Role: events.Reader})
+
+	r := q.ask("dossier", "03-12", "03-12")
+	assert.Equal(t, []string{"policy|admin|||yes", "reinstatement|deputy|chair|2500.00|no", "restatement|chair|deputy|2500.00|no"},
+		q.rows(r, "register", "kind proposer approver largest_bp taken_alone"))
+	assert.Contains(t, q.rows(r, "access", "holder by approver"), "auditor|chair|deputy")
+}

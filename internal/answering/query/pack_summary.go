@@ -29,11 +29,11 @@ type packSummary struct {
 
 func summarise(ctx context.Context, s Source, scope store.Scope, values []packedValue) (*packSummary, error) {
 	days := assurance.Period{From: scope.From, To: scope.To}
-	restated, err := s.View.Restatements(ctx, scope.Index)
+	restated, err := s.View.FindRestatements(ctx, projections.RestatementQuery{Indices: []string{scope.Index}, From: scope.From})
 	if err != nil {
 		return nil, err
 	}
-	record, err := assurance.Read(ctx, s.View, s.Log)
+	record, err := assurance.Read(ctx, s.View)
 	if err != nil {
 		return nil, err
 	}

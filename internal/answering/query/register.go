@@ -26,7 +26,7 @@ var register = Query{
 		if a.To != 0 && a.From > a.To {
 			return report.Report{}, backwards(a)
 		}
-		record, err := assurance.Read(ctx, s.View, s.Log)
+		record, err := assurance.Read(ctx, s.View)
 		if err != nil {
 			return report.Report{}, err
 		}
