@@ -61,6 +61,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/indexledger/indexledger/events
+            - github.com/indexledger/indexledger/internal/base/spool
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: the store knows only events }
         aggregate:
@@ -139,7 +140,7 @@ linters:
             - github.com/indexledger/indexledger/events
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections$
-            - github.com/indexledger/indexledger/commands/internal
+            - github.com/indexledger/indexledger/internal/base/spool
             - github.com/indexledger/indexledger/internal/base/digest
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num

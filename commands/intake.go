@@ -6,8 +6,8 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/indexledger/indexledger/commands/internal/spool"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/spool"
 )
 
 // An Intake gathers the rows of an [Import], from any number of sources and in any order. It keeps
@@ -18,7 +18,7 @@ type Intake struct {
 	sources []*source
 	numbers map[string]int // of the sources, by name
 	facts   []fact
-	daily   spool.Spool[partitionKey]
+	daily   spool.Partitions[partitionKey]
 }
 
 // A partitionKey names a partition of the spool: one market day's events of one type.

@@ -16,6 +16,7 @@ import (
 	"github.com/oklog/ulid/v2"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/spool"
 )
 
 // A Batch is some events of one type, ready to be written.
@@ -65,7 +66,7 @@ type Stamp struct {
 // A Draft is a write being prepared. It is safe for use by many goroutines, and keeps all but its
 // first few megabytes in a temporary file.
 type Draft struct {
-	spool spool
+	spool spool.Spool
 
 	mu        sync.Mutex
 	batches   []drafted
@@ -75,7 +76,7 @@ type Draft struct {
 type drafted struct {
 	order        int64
 	header       Header // without what depends on the write
-	body, digest extent
+	body, digest spool.Extent
 }
 
 // A content identifies a drafted batch, whichever positions it is given.
@@ -88,7 +89,11 @@ type content struct {
 func contentOf(h Header) content { return content{h.Type, h.Date, h.BodyHash} }
 
 // NewDraft returns an empty draft, which the caller must close.
-func NewDraft() *Draft { return &Draft{byContent: make(map[content]drafted)} }
+func NewDraft() *Draft {
+	return &Draft{spool: spool.Spool{Memory: spoolMemory}, byContent: make(map[content]drafted)}
+}
+
+const spoolMemory = 4 << 20
 
 // Add hashes and compresses a batch, and keeps none of its memory. Batches are written sorted by
 // order and, where that ties, as they were added.
@@ -102,10 +107,10 @@ func (d *Draft) Add(order int64, b Batch) error {
 	}}
 	entry.header.setFormat(b.format())
 	var err error
-	if entry.body, err = d.spool.put(compress(b.Body)); err != nil {
+	if entry.body, err = d.spool.Put(compress(b.Body)); err != nil {
 		return err
 	}
-	if entry.digest, err = d.spool.put(compress(b.Digest)); err != nil {
+	if entry.digest, err = d.spool.Put(compress(b.Digest)); err != nil {
 		return err
 	}
 	d.mu.Lock()
@@ -187,8 +192,8 @@ func (d *Draft) find(ctx context.Context, h Header) (drafted, error) {
 	return b, ctx.Err()
 }
 
-func (d *Draft) unpack(e extent) ([]byte, error) {
-	stored, err := d.spool.get(e)
+func (d *Draft) unpack(e spool.Extent) ([]byte, error) {
+	stored, err := d.spool.Get(e)
 	if err != nil || len(stored) == 0 {
 		return nil, err
 	}
@@ -200,4 +205,4 @@ func (d *Draft) unpack(e extent) ([]byte, error) {
 }
 
 // Close discards the draft. Closing it again does nothing.
-func (d *Draft) Close() error { return d.spool.close() }
+func (d *Draft) Close() error { return d.spool.Close() }

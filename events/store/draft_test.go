@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/spool"
 )
 
 // noise returns a batch of one line that hardly compresses.
@@ -47,7 +48,7 @@ func TestALargeDraftSpillsWithoutATrace(t *testing.T) {
 		})
 	}
 	require.NoError(t, group.Wait())
-	assert.Positive(t, d.spool.fileSize)
+	assert.Positive(t, d.spool.OnDisk())
 	assert.Empty(t, must(os.ReadDir(temp)))
 
 	written, err := appendDraft(t, l, stamp, d)
@@ -60,7 +61,7 @@ func TestALargeDraftSpillsWithoutATrace(t *testing.T) {
 	}
 	require.NoError(t, d.Close())
 	_, err = appendDraft(t, l, stamp, d)
-	assert.ErrorIs(t, err, errDraftClosed)
+	assert.ErrorIs(t, err, spool.ErrClosed)
 }
 
 func TestTheLargestBodyCanBeReadBack(t *testing.T) {

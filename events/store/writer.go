@@ -107,11 +107,11 @@ func (a *appender) insertDrafted(ctx context.Context, d *Draft, b drafted) error
 	if err := b.header.check(); err != nil {
 		return err
 	}
-	body, err := d.spool.get(b.body)
+	body, err := d.spool.Get(b.body)
 	if err != nil {
 		return err
 	}
-	digest, err := d.spool.get(b.digest)
+	digest, err := d.spool.Get(b.digest)
 	if err != nil {
 		return err
 	}

@@ -54,6 +54,8 @@ type Table struct {
 	Empty   string                     // what to say when there are no rows
 	Minor   []string                   // the names of columns that a terminal has no room for
 	Times   []string                   // the names of text columns that hold RFC 3339 times, for a workbook to chart
+	// Ends, if not zero, is how many of the first rows and of the last a person is shown. Programs get them all.
+	Ends int
 }
 
 // A Column says what a table's cells hold.

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/indexledger/indexledger/internal/base/spreadsheet"
 )
 
 const instructionsSheet = "instructions"
@@ -18,6 +20,7 @@ Each sheet is one table. Its rows are an invented market: replace them with your
 Columns with a dark heading are required. Others may be empty, and a sheet with only its heading is passed over.
 market: one row. The time zone is a name such as Asia/Almaty.
 indices: one row an index. Add a column for any parameter, and divide a list with semicolons. A row with an effective date amends its index, and needs a reason and minutes.
+securities: lot is needed only to import trades that are counted in lots.
 shares: free_float is a fraction (0.35) or a percent (35%).
 trades, orders: the time is the market's own, unless it has an offset.
 actions: the date is the ex-date. A ratio is new:old, in a cell formatted as text: 2:1 for a split into two, 1:4 for a bonus of one free share for four. new_symbol is the symbol after a rename, the child of a spin_off in shares, or the acquirer in a merger.
@@ -86,6 +89,9 @@ func Template(w io.Writer) error {
 	t.check(t.SetCellStyle(instructionsSheet, "A1", "A1", t.style(excelize.Style{Font: &excelize.Font{Bold: true, Size: 14}})))
 	for _, k := range kinds() {
 		t.addSheet(k)
+	}
+	for _, sheet := range t.GetSheetList() {
+		t.check(t.SetSheetDimension(sheet, "")) // readers that stream a sheet would believe the default, A1
 	}
 	if t.err == nil {
 		t.check(t.Write(w))
@@ -184,8 +190,7 @@ func (t *template) addColumn(sheet string, place int, name string, c column, cel
 		case c.form == dates:
 			moment, err := time.Parse(layout, text)
 			t.check(err)
-			const serialOf1970 = 25569
-			t.check(t.SetCellFloat(sheet, at, serialOf1970+float64(moment.Unix())/secondsPerDay, -1, 64))
+			t.check(t.SetCellFloat(sheet, at, spreadsheet.Serial(moment), -1, 64))
 		case c.form == words:
 			t.check(t.SetCellStr(sheet, at, text))
 		default:
