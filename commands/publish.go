@@ -41,6 +41,9 @@ func (c Publish) plan(ctx context.Context, p *plan) error {
 	if err := p.checkBulletin(); err != nil {
 		return err
 	}
+	if err := p.noteDoubtfulData(ctx); err != nil {
+		return err
+	}
 	latest := p.view.TradingDay(c.Through+1, -1)
 	if len(p.receipt.Bulletin) == 0 && latest <= p.view.LastDay() || p.view.HasData(latest) {
 		return nil

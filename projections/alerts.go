@@ -40,3 +40,10 @@ func (v *View) Alerts(ctx context.Context, day events.Date, indices ...string) (
 func alertOf(a alerts.Alert) Alert {
 	return Alert{Urgency(a.Urgency), a.Indices, string(a.Kind), a.Due, a.Message, a.Article, a.Days}
 }
+
+// DataAlerts returns those of [View.Alerts] on a day that cast doubt on the data from an earlier day on. It
+// is much quicker than they are on an old ledger.
+func (v *View) DataAlerts(ctx context.Context, from, day events.Date, indices ...string) ([]Alert, error) {
+	result, err := alerts.OfData(ctx, v.inner, from, day, indices...)
+	return each(result, alertOf), publicError(err)
+}

@@ -163,8 +163,8 @@ func TestAValuationIsNoClose(t *testing.T) {
 	require.Len(t, e.LeftOut, 1)
 	assert.Equal(t, "valuation 50", e.LeftOut[0].What)
 
-	_, err = l.TryImport(ledgertest.Files{"prices.csv": "date,symbol,close,valuation\n2024-03-05,BOTH,,\n"}, "")
-	require.ErrorContains(t, err, "unless there is a valuation")
+	neither := l.Import(ledgertest.Files{"prices.csv": "date,symbol,close,valuation\n2024-03-05,BOTH,,\n"})
+	assert.Zero(t, neither.First, "a row with neither is no price")
 }
 
 func TestNewBondColumnsAskForTheUpgrade(t *testing.T) {

@@ -45,9 +45,7 @@ func receipt(r commands.Receipt, readings []intake.Reading) report.Report {
 	case r.Restated != nil || r.Bulletin != nil:
 		return publication(out, r)
 	}
-	if !imported || r.DryRun || r.Proposal != nil {
-		out.Tables = append(out.Tables, moveTable(r.Effects))
-	}
+	out.Tables = append(out.Tables, moveTable(r.Effects))
 	effects := effectTable(r.Effects)
 	if slices.ContainsFunc(r.Events, func(e events.Event) bool { return e.Type().BearsOnFigures() }) {
 		effects.Empty = "No figure moves."
@@ -163,7 +161,9 @@ func moveTable(effects []projections.Effect) report.Table {
 	for _, m := range []projections.Measure{projections.TotalReturn, projections.NetReturn, projections.Yield} {
 		fields = append(fields, signed(string(m)+"_points", func(r row) decimal.NullDecimal { return r[m].Points }))
 	}
-	return report.List("moves", "What moves", rows, fields...)
+	table := report.List("moves", "What moves", rows, fields...)
+	table.Ends = 10 // a change of long ago moves every day since
+	return table
 }
 
 // effectTable has a row for each index that is touched.

@@ -1,7 +1,9 @@
 package alerts
 
 import (
+	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -9,8 +11,10 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/history"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
@@ -124,4 +128,30 @@ func (d *dataChecks) checkUnadjusted(key warningKey, r *engine.Run, then, h *eng
 		d.note(Unadjusted, key, fmt.Sprintf("%s on %s (%s, after %s, which implies %s)",
 			key.subject, key.date, display.Plain(brief(now)), display.Plain(brief(was)), display.Plain(brief(implied))))
 	}
+}
+
+// OfData returns only the warnings about the data of some recent days, for some indices or for all. It replays
+// little more than those days, whatever a rulebook asks to be watched.
+func OfData(ctx context.Context, v *history.View, from, through events.Date, indices ...string) ([]Alert, error) {
+	found, err := v.Indices(indices)
+	if err != nil {
+		return nil, err
+	}
+	checks := newDataChecks(v, through)
+	checks.from = max(checks.from, from)
+	var observers []*engine.Observer
+	for _, x := range found {
+		m := newMonitor(v, x, through, checks)
+		m.watch = &rulebook.Watch{}
+		if err := m.resume(ctx); err != nil {
+			return nil, err
+		}
+		if m.Failure == nil {
+			observers = append(observers, m.Observer)
+		}
+	}
+	if err := engine.Replay(ctx, v.Snapshot, observers...); err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(checks.report(), func(a Alert) bool { return len(a.Days) == 0 || a.Days[len(a.Days)-1] < from }), nil
 }

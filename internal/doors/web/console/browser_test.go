@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -52,6 +53,9 @@ func (s *site) browser(t *testing.T) *browser {
 		for m, err := range messages {
 			if err != nil {
 				return
+			}
+			if strings.Contains(m.Text, "status of 422") {
+				continue // the browser logs a refusal, which the page shows
 			}
 			assert.NotContains(t, []chromedp.ConsoleType{"error", "warning", chromedp.ConsoleException}, m.Type, m.Text)
 		}
