@@ -20,7 +20,6 @@ const maxLoadedBytes = 64 << 20
 
 // stageDaily checks, sorts and batches each day's trades, orders and prices, on every core.
 func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Market) error {
-	p.noteAssumedFrequency(market)
 	sizes := c.Rows.daily.Sizes()
 	revisions := p.newRevisions()
 	for day := range revisions {

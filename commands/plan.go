@@ -128,6 +128,7 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 	if err := p.checkPublishedRows(ctx); err != nil {
 		return err
 	}
+	p.noteAssumedFrequency(market)
 	if p.stageDaily != nil {
 		if err := p.stageDaily(ctx, market); err != nil {
 			return err
