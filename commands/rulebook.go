@@ -49,7 +49,7 @@ func (p *plan) noteRulebookChanges(after *rulebook.Library) {
 			p.note("The rulebook %s from %s is the same as before.", e.ID, e.Effective)
 		}
 		for _, c := range changes[:min(len(changes), most)] {
-			p.note("From %s, %s changes in %s, %s: %s, in place of %s.", e.Effective, e.ID, c.Section, c.Key, quoted(c.After), quoted(c.Before))
+			p.note("The rulebook %s changes from %s (%s; %s): %s, in place of %s.", e.ID, e.Effective, c.Section, c.Key, quoted(c.After), quoted(c.Before))
 		}
 		if more := len(changes) - most; more > 0 {
 			p.note("There are %d more changes; `rulebook %s --table amendments` lists them all.", more, e.ID)

@@ -82,6 +82,3 @@ func (b *Rulebook) keepFlaws(id string, ledgerEdition int) {
 		}
 	}
 }
-
-// Named returns a built-in rulebook as the first release had it. An index that follows none gets an empty one.
-func Named(id string) *Rulebook { return NewLibrary(1).On(id, 0).Rulebook }
