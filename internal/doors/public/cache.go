@@ -102,7 +102,7 @@ func (c *cache) update(ctx context.Context, wanted bool) {
 		return // the follower has logged any failure
 	}
 	began := time.Now()
-	if next.quotes, err = view.Quotes(ctx, next.snapshot.Disclosure, c.follower.source.stateOf(view).today); err != nil && ctx.Err() == nil {
+	if next.quotes, err = view.Quotes(ctx, next.snapshot.Disclosure, c.follower.source.today(view)); err != nil && ctx.Err() == nil {
 		c.follower.logger.Error("indicative levels could not be calculated", "error", err)
 	}
 	next.live, c.quotedAt = &drawnFiles{}, view.Position()

@@ -53,14 +53,8 @@ func (f *Follower) update(ctx context.Context) {
 	defer f.building.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, buildTimeout)
 	defer cancel()
-	var now state
-	view, err := f.source.Ledger.View(ctx)
-	if err == nil {
-		if now = f.source.stateOf(view); now == f.latest.Load().state {
-			return
-		}
-	}
-	if now == f.failed && time.Since(f.failedAt) < retryInterval {
+	_, now, err := f.source.look(ctx)
+	if now == f.latest.Load().state || now == f.failed && time.Since(f.failedAt) < retryInterval {
 		return
 	}
 	if err == nil {

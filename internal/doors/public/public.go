@@ -5,6 +5,7 @@
 package public
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,22 +40,33 @@ type Snapshot struct {
 }
 
 // A state is all that a site depends on. A trade changes none of it but on a new day, since a view
-// keeps its market for as long as only daily data arrives.
+// keeps its reference data for as long as only daily data and publications arrive.
 type state struct {
-	market         *aggregate.Market
+	referenceData  *aggregate.Market
+	published      int64 // the position of the latest publication
 	lastDay, today events.Date
 }
 
-func (s Source) stateOf(view *projections.View) state {
+// look returns the ledger as it is now, and its state.
+func (s Source) look(ctx context.Context) (*projections.View, state, error) {
+	view, err := s.Ledger.View(ctx)
+	if err != nil {
+		return nil, state{}, err
+	}
+	now := state{referenceData: view.ReferenceData(), lastDay: view.LastDay(), today: s.today(view)}
+	for latest, err := range view.Batches(ctx, projections.Filter{Type: events.TypePublication, NewestFirst: true}) {
+		now.published = latest.First
+		return view, now, err
+	}
+	return view, now, nil
+}
+
+func (s Source) today(view *projections.View) events.Date {
 	now := time.Now
 	if s.Now != nil {
 		now = s.Now
 	}
-	zone := view.Market().Zone()
-	if zone == nil {
-		zone = time.UTC
-	}
-	return state{view.Market(), view.LastDay(), events.DateOf(now().In(zone))}
+	return events.DateOf(now().In(cmp.Or(view.ReferenceData().Zone(), time.UTC)))
 }
 
 // Check finds what is wrong with the languages, their catalogues or the key, before any work is done.
@@ -99,11 +111,11 @@ func (s Source) Snapshot(ctx context.Context) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	view, err := s.Ledger.View(ctx)
+	view, now, err := s.look(ctx)
 	if err != nil {
 		return nil, err
 	}
-	snapshot := &Snapshot{source: s, state: s.stateOf(view)}
+	snapshot := &Snapshot{source: s, state: now}
 	var checkpoint []byte
 	if s.Key != "" && view.Position() > 0 {
 		if view, checkpoint, err = s.verified(ctx); err != nil {
@@ -127,12 +139,6 @@ func (s Source) verified(ctx context.Context) (*projections.View, []byte, error)
 	return v.View, signed, err
 }
 
-// current reports whether a snapshot is still the ledger's.
-func (s Source) current(ctx context.Context, snapshot *Snapshot) (bool, error) {
-	view, err := s.Ledger.View(ctx)
-	return err == nil && s.stateOf(view) == snapshot.state, err
-}
-
 // Refresh replaces the site in a folder with the present one, and returns that. If another process
 // wrote to the ledger meanwhile it does so again, since it may have replaced that one's newer site.
 func (s Source) Refresh(ctx context.Context, folder string) (*Snapshot, error) {
@@ -145,7 +151,7 @@ func (s Source) Refresh(ctx context.Context, folder string) (*Snapshot, error) {
 		if err != nil {
 			return nil, err
 		}
-		if current, err := s.current(ctx, snapshot); current || err != nil || round == mostRounds {
+		if _, now, err := s.look(ctx); now == snapshot.state || err != nil || round == mostRounds {
 			return snapshot, err
 		}
 	}

@@ -63,7 +63,7 @@ func (g *gatherer) index(ctx context.Context, current *aggregate.Index) (disclos
 	}
 	rules := x.Rules(last.Date)
 	out := disclosed.Index{
-		ID: x.ID, Name: disclosed.Name{Default: rules.Name, Translations: g.now.Market().Names(x.ID)},
+		ID: x.ID, Name: disclosed.Name{Default: history.TitleOf(rules), Translations: g.now.Market().Names(x.ID)},
 		Currency: cmp.Or(rules.Currency, view.Market().Definition().Currency), BaseDate: x.BaseDate().Time(),
 		Days: published.days(), Issued: published.issued, Rules: versionsOf(x), Announcements: g.announcements(current, x, last.Date),
 	}

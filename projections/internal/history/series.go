@@ -181,7 +181,7 @@ func (v *View) Standings(ctx context.Context) ([]Standing, error) {
 		if err != nil {
 			return nil, err
 		}
-		standings[i] = Standing{Index: x.ID, Name: titleOf(x.Rules(v.LastDay())), Failure: h.Failure}
+		standings[i] = Standing{Index: x.ID, Name: TitleOf(x.Rules(v.LastDay())), Failure: h.Failure}
 		if len(h.Days) == 0 {
 			continue
 		}
@@ -206,7 +206,8 @@ func (v *View) ShownClose(ctx context.Context, x *aggregate.Index, date events.D
 	return d, err
 }
 
-func titleOf(rules *aggregate.Rules) string {
+// TitleOf returns an index's name, else that of its preset.
+func TitleOf(rules *aggregate.Rules) string {
 	for _, p := range aggregate.Presets() {
 		if rules.Name == "" && p.ID == rules.Preset {
 			return p.Title
