@@ -6,10 +6,10 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
+	"unsafe"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -55,7 +55,7 @@ func (d *partitionImport) stage(ctx context.Context) error {
 		}
 		return cmp.Or(digest.CompareIDs(a.id(), b.id()), strings.Compare(a.line, b.line), cmp.Compare(a.place, b.place))
 	}
-	slices.SortFunc(entries, order)
+	entries = sortEntries(entries, order)
 	d.deriveIDs(entries)
 
 	known := d.plan.ledger.today.take(d.key, d.plan.view.Position())
@@ -160,6 +160,10 @@ func (d *partitionImport) deriveIDs(entries []entry) {
 
 // deduplicate returns the entries that neither repeat an earlier row of the import nor are in the log already.
 func (d *partitionImport) deduplicate(entries []entry, known *recordedDay) []entry {
+	if len(known.entries) == 0 && idsRise(entries) { // as in an exchange's own file, and then no key can repeat
+		d.count.Recorded = int64(len(entries))
+		return entries
+	}
 	offered, keep := keyIndex{entries: entries}, make([]bool, len(entries))
 	for i := range entries {
 		offered.insertUpTo(i)
@@ -240,21 +244,15 @@ func (d *partitionImport) batch(order int64, entries []entry) error {
 	defer bodies.Put(pooled)
 	for len(entries) > 0 {
 		source, body, n := entries[0].source, (*pooled)[:0], 0
-		var summary digest.Builder
-		var trade events.Trade
 		for ; n < len(entries) && entries[n].source == source && len(body) < maxBatchBytes; n++ {
-			if body = append(append(body, entries[n].line...), '\n'); d.key.of != events.TypeTrade {
-				continue
-			}
-			// The digest is built from the decoded line, so that it equals the one that verify recomputes.
-			if err := events.Decode(&trade, d.key.date, entries[n].line); err != nil {
-				return refusalOf([]Fault{d.placeOf(&entries[n]).faultOf(err)})
-			}
-			summary.Add(int64(n), &trade)
+			body = append(append(body, entries[n].line...), '\n')
 		}
 		b := store.Batch{Type: d.key.of, Date: d.key.date, Source: d.command.Rows.sources[source].name, SourceHash: d.command.Rows.sources[source].hash, Body: body}
 		if d.key.of == events.TypeTrade && wantsDigest(int64(n), b.SourceHash) {
-			b.Digest = summary.Digest().Bytes()
+			var err error                                                                                          // the digest is made from the body, so that it equals the one that verify recomputes
+			if b.Digest, err = digest.OfBatch(b.Type, b.Date, 1, unsafe.String(&body[0], len(body))); err != nil { //nolint:gosec // it keeps nothing of the body
+				return refusalOf([]Fault{d.placeOf(&entries[0]).faultOf(err)})
+			}
 		}
 		if err := d.plan.draft.Add(order, b); err != nil {
 			return err

@@ -9,6 +9,11 @@ import (
 // Encode appends the event's canonical line, without a line feed, to dst. It returns dst unchanged
 // and a [*FieldError] if the event is not valid.
 func Encode(dst []byte, e Event) ([]byte, error) {
+	if trade, ok := e.(*Trade); ok {
+		if line, ok := trade.encodeQuickly(dst); ok {
+			return line, nil
+		}
+	}
 	line, err := walk(e, codec{mode: encoding, line: dst})
 	if err != nil {
 		return dst, err

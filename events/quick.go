@@ -7,8 +7,8 @@ import (
 )
 
 // decodeQuickly reads the ordinary line of a trade: short, valid, and plain ASCII. It reports false for
-// any other, which the codec then reads or refuses. Decoding trades is most of what verifying a log
-// costs, and this way takes half the time, because it looks at each byte once and eight at a time.
+// any other, which the codec then reads or refuses. This way takes half the
+// time, because it looks at each byte once and eight at a time.
 func (e *Trade) decodeQuickly(day Date, line string) bool {
 	var f [8]string // in the order of [Trade.fields]
 	if len(line) > maxNameBytes || !splitPlain(line, &f) {
@@ -23,6 +23,37 @@ func (e *Trade) decodeQuickly(day Date, line string) bool {
 	e.Date, e.ID, e.Time, e.Symbol = day, f[0], time.Unix(seconds, nanos).UTC(), f[2]
 	e.Price, e.Quantity, e.Method, e.Buyer, e.Seller = price, quantity, method, f[6], f[7]
 	return true
+}
+
+// encodeQuickly writes the line of an ordinary trade. It reports false for any other, which the codec then
+// writes or refuses.
+func (e *Trade) encodeQuickly(dst []byte) ([]byte, bool) {
+	seconds := e.Time.Unix()
+	if !e.Date.inRange() || !e.Date.covers(seconds) || seconds < 0 || e.Symbol == "" || !e.Price.positive() || !e.Quantity.positive() ||
+		e.Method != Continuous || !plainName(e.ID) || !plainName(e.Symbol) || !plainName(e.Buyer) || !plainName(e.Seller) {
+		return nil, false
+	}
+	dst = append(appendInstant(append(append(dst, e.ID...), '\t'), e.Time), '\t')
+	dst = append(append(dst, e.Symbol...), '\t')
+	dst = append(append(dst, e.Price...), '\t')
+	dst = append(append(dst, e.Quantity...), "\t"+Continuous...)
+	if e.Buyer != "" || e.Seller != "" {
+		dst = append(append(dst, '\t'), e.Buyer...)
+	}
+	if e.Seller != "" {
+		dst = append(append(dst, '\t'), e.Seller...)
+	}
+	return dst, true
+}
+
+// plainName reports whether a name is short enough, and has only visible ASCII characters.
+func plainName(name string) bool {
+	for i := range len(name) {
+		if name[i]-'!' > '~'-'!' {
+			return false
+		}
+	}
+	return len(name) <= maxNameBytes
 }
 
 func (n Number) positive() bool { return n.canonical() && n[0] != '-' && n != "0" }

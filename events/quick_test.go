@@ -2,7 +2,9 @@ package events
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -40,6 +42,36 @@ func TestTheQuickDecoderTakesOnlyWhatTheCodecReadsTheSame(t *testing.T) {
 		}
 	}
 	require.Greater(t, taken, 50_000)
+}
+
+func TestTheQuickEncoderWritesOnlyWhatTheCodecWritesTheSame(t *testing.T) {
+	random, taken := rand.New(rand.NewPCG(3, 4)), 0
+	pick := func(usual string, others ...string) string {
+		if random.IntN(4) > 0 {
+			return usual
+		}
+		return others[random.IntN(len(others))]
+	}
+	name := func(usual string) string {
+		return pick(usual, "", "", " A", "A B", "A\t", "Қ", "\x7f", strings.Repeat("A", 128), strings.Repeat("A", 129))
+	}
+	number := func() Number { return Number(pick("268.5", "", "0", "-1", "1.50", "01", "0.001", "1e3")) }
+	for range 50_000 {
+		e := Trade{
+			Date: quickDay * Date(min(1, random.IntN(50))), ID: name("1"), Symbol: name("ALTN"), Price: number(), Quantity: number(),
+			Time:   quickDay.Time().Add(time.Duration(random.Int64N(100*int64(time.Hour))) - 36*time.Hour).Truncate(time.Duration(1 + random.IntN(2)*999_999_999)),
+			Method: Method(pick(string(Continuous), "", string(Block), "other")), Buyer: name("M01"), Seller: name("M17"),
+		}
+		quick, ok := e.encodeQuickly(nil)
+		if !ok {
+			continue
+		}
+		plain, err := walk(&e, codec{mode: encoding})
+		if taken++; err != nil || strings.TrimRight(string(plain), "\t") != string(quick) {
+			require.Failf(t, "they differ", "%v: %q, %q, %v", e, quick, plain, err)
+		}
+	}
+	require.Greater(t, taken, 5_000)
 }
 
 func BenchmarkDecodeTrade(b *testing.B) {

@@ -44,6 +44,9 @@ func compress(plain []byte) []byte {
 
 // decompress returns new memory, which the caller owns.
 func decompress(stored []byte) ([]byte, error) {
+	if plain := decompressLarge(stored); plain != nil {
+		return plain, nil
+	}
 	plain, err := decoder().DecodeAll(stored, nil)
 	if err != nil {
 		return nil, fmt.Errorf("cannot be decompressed: %w", err)

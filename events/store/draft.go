@@ -107,7 +107,7 @@ func (d *Draft) Add(order int64, b Batch) error {
 	}}
 	entry.header.setFormat(b.format())
 	var err error
-	if entry.body, err = d.spool.Put(compress(b.Body)); err != nil {
+	if entry.body, err = d.spool.Put(compressBody(b.Body)); err != nil {
 		return err
 	}
 	if entry.digest, err = d.spool.Put(compress(b.Digest)); err != nil {

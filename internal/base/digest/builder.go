@@ -13,7 +13,15 @@ import (
 func Of(day events.Date, body string, keep func(offset int64, t *events.Trade) bool) (*Digest, error) {
 	var b Builder
 	var t events.Trade
+	_, err := events.NewDate(day.Time().Date())
+	quick, midnight := keep == nil && err == nil && strings.HasSuffix(body, "\n"), day.Time().Unix()
 	for offset := int64(0); body != ""; offset++ {
+		if quick {
+			if length := b.addLine(offset, midnight, body); length > 0 {
+				body = body[length:]
+				continue
+			}
+		}
 		var line string
 		line, body, _ = strings.Cut(body, "\n")
 		if err := events.Decode(&t, day, line); err != nil {
@@ -28,6 +36,7 @@ func Of(day events.Date, body string, keep func(offset int64, t *events.Trade) b
 
 // A Builder makes a digest a trade at a time. Its zero value is ready.
 type Builder struct {
+	started        bool
 	lowID, highID  string
 	symbols, firms numbering
 	running        [][]running // by symbol's number, then one for each method seen
@@ -43,30 +52,34 @@ type running struct {
 
 // Add counts a valid trade, which is at that offset in its batch.
 func (b *Builder) Add(offset int64, t *events.Trade) {
-	if len(b.running) == 0 || CompareIDs(t.ID, b.lowID) < 0 {
-		b.lowID = t.ID
-	}
-	if CompareIDs(t.ID, b.highID) > 0 {
-		b.highID = t.ID
-	}
-	r := b.find(t.Symbol, t.Method)
-	if last := (Last{t.Time.UnixNano(), t.ID, t.Price, offset}); r.count == 0 || last.After(&r.last) {
-		r.last = last
-	}
-	r.count++
-	quantity := fixedOf(t.Quantity)
-	if !r.quantity.add(quantity) {
-		r.quantity.addLarge(t.Quantity.Decimal())
-	}
-	if !r.value.add(fixedOf(t.Price).times(quantity)) {
-		r.value.addLarge(t.Price.Decimal().Mul(t.Quantity.Decimal()))
-	}
+	r := b.find(b.symbols.number(t.Symbol), t.Method)
+	b.count(r, &Last{t.Time.UnixNano(), t.ID, t.Price, offset}, t.Quantity, fixedOf(t.Price), fixedOf(t.Quantity))
 	r.note(b.firms.number(t.Buyer))
 	r.note(b.firms.number(t.Seller))
 }
 
-func (b *Builder) find(symbol string, method events.Method) *running {
-	n := b.symbols.number(symbol)
+func (b *Builder) count(r *running, trade *Last, written events.Number, price, quantity fixed) {
+	if CompareIDs(trade.ID, b.highID) > 0 {
+		b.highID = trade.ID
+	} else if CompareIDs(trade.ID, b.lowID) < 0 {
+		b.lowID = trade.ID
+	}
+	if !b.started {
+		b.lowID, b.started = trade.ID, true
+	}
+	if r.count == 0 || trade.After(&r.last) {
+		r.last = *trade
+	}
+	r.count++
+	if !r.quantity.add(quantity) {
+		r.quantity.addLarge(written.Decimal())
+	}
+	if !r.value.add(price.times(quantity)) {
+		r.value.addLarge(trade.Price.Decimal().Mul(written.Decimal()))
+	}
+}
+
+func (b *Builder) find(n int, method events.Method) *running {
 	if n == len(b.running) {
 		b.running = append(b.running, nil)
 	}

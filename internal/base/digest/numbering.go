@@ -21,18 +21,24 @@ type slot struct {
 const recentBits = 10
 
 func (n *numbering) number(name string) int {
-	if n.recent == nil {
-		if n.asked++; n.asked > 1<<recentBits/4 {
+	packed := uint64(1)
+	for i := range min(len(name), maxPacked) {
+		packed = packed<<8 | uint64(name[i])
+	}
+	return n.numberPacked(name, packed)
+}
+
+// maxPacked is the length of the longest name that fits a word after a leading 1. That marks the length,
+// and tells a name from an empty slot.
+const maxPacked = 7
+
+// numberPacked is number for a caller that has packed the name already, if it is short enough.
+func (n *numbering) numberPacked(name string, packed uint64) int {
+	if n.recent == nil || len(name) > maxPacked {
+		if n.asked++; n.recent == nil && n.asked > 1<<recentBits/4 {
 			n.recent = new([1 << recentBits]slot)
 		}
 		return n.lookUp(name)
-	}
-	if len(name) > 7 {
-		return n.lookUp(name)
-	}
-	packed := uint64(1) // marks the length, and tells a name from an empty slot
-	for i := range len(name) {
-		packed = packed<<8 | uint64(name[i])
 	}
 	s := &n.recent[packed*0x9E3779B97F4A7C15>>(64-recentBits)] // Fibonacci hashing
 	if s.packed != packed {

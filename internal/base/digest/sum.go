@@ -41,6 +41,8 @@ func (f fixed) widened(places int32) fixed {
 	return f
 }
 
+var powersOfTen = [...]uint64{1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9}
+
 // A sum is exact: what does not fit its integer goes to its decimal.
 type sum struct {
 	units  uint64
@@ -50,8 +52,12 @@ type sum struct {
 
 // add reports false, and changes nothing, if the term or the total does not fit.
 func (s *sum) add(term fixed) bool {
-	total := fixed{s.units, s.places, true}.widened(term.places)
-	term = term.widened(s.places)
+	total := fixed{s.units, s.places, true}
+	if short := s.places - term.places; short >= 0 && int(short) < len(powersOfTen) { // as for nearly every trade
+		term = term.times(fixed{powersOfTen[short], short, true})
+	} else {
+		total, term = total.widened(term.places), term.widened(s.places)
+	}
 	units, carry := bits.Add64(total.units, term.units, 0)
 	if !total.fits || !term.fits || carry != 0 {
 		return false

@@ -1,0 +1,58 @@
+package digest_test
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/digest"
+)
+
+var scanDay, _ = events.ParseDate("2024-03-01")
+
+const scanLine = "102236\t1709274600.125\tALTN\t268.5\t1000\tcontinuous\tM01\tM17"
+
+// With a filter, every line goes through the codec.
+func requireSameAsDecoded(t *testing.T, body string) (accepted bool) {
+	t.Helper()
+	quick, quickErr := digest.Of(scanDay, body, nil)
+	plain, plainErr := digest.Of(scanDay, body, func(int64, *events.Trade) bool { return true })
+	if (quickErr == nil) != (plainErr == nil) || quickErr == nil && !bytes.Equal(quick.Bytes(), plain.Bytes()) {
+		require.Failf(t, "they differ", "%q: %v, %v", body, quickErr, plainErr)
+	}
+	return quickErr == nil
+}
+
+func TestScanningEqualsDecoding(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	var valid strings.Builder
+	for range 60_000 {
+		line := []byte(scanLine[:len(scanLine)-random.IntN(2)*random.IntN(12)])
+		for range random.IntN(4) {
+			at, likely := random.IntN(len(line)), "\t\t00019..-! ~\x7f\x80\n"
+			switch c := likely[random.IntN(len(likely))]; random.IntN(3) {
+			case 0:
+				line[at] = c
+			case 1:
+				line = slices.Delete(line, at, min(len(line)-1, at+1+random.IntN(4)))
+			case 2:
+				line = slices.Insert(line, at, bytes.Repeat([]byte{c}, 1+random.IntN(2)*random.IntN(20))...)
+			}
+		}
+		if requireSameAsDecoded(t, string(line)+"\n") {
+			valid.WriteString(string(line) + "\n")
+		}
+	}
+	require.Greater(t, strings.Count(valid.String(), "\n"), 10_000)
+	require.True(t, requireSameAsDecoded(t, valid.String()))
+}
+
+func FuzzScanningEqualsDecoding(f *testing.F) {
+	f.Add(scanLine + "\n" + scanLine + "\n")
+	f.Fuzz(func(t *testing.T, body string) { requireSameAsDecoded(t, body) })
+}
