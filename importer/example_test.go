@@ -41,6 +41,6 @@ func Example() {
 	fmt.Println(series.Days[1].Level)
 	// Output:
 	// refused for BOARDID
-	// [history.csv: left out 1 row, as --where says]
+	// [history.csv: left out 1 row, as --where says: "SMAL" (1 row)]
 	// 1050
 }

@@ -13,12 +13,16 @@ import (
 func (p *plan) sum(workers []record) *outcome {
 	out := &outcome{reading: Reading{Source: p.source, Kind: p.kind.name}, faults: p.judgeGuards(workers), used: p.used}
 	var skipped []skip
+	var filteredOut []seenValue
 	skips, settled, lots := 0, 0, map[string]bool{}
 	for i := range workers {
 		r := &workers[i]
 		out.counts = tallies{out.counts.read + r.counts.read, out.counts.filtered + r.counts.filtered, out.counts.blank + r.counts.blank}
 		out.faults, skipped, skips, settled = append(out.faults, r.faults...), append(skipped, r.skipped...), skips+r.skips, settled+r.settled
 		maps.Copy(lots, r.lotsUsed)
+		for _, v := range r.filteredOut {
+			filteredOut = tally(filteredOut, v)
+		}
 	}
 	slices.SortStableFunc(out.faults, func(a, b commands.Fault) int { return a.Row - b.Row })
 	slices.SortFunc(skipped, func(a, b skip) int { return a.row - b.row })
@@ -30,8 +34,8 @@ func (p *plan) sum(workers []record) *outcome {
 	note := func(format string, args ...any) {
 		out.reading.Notes = append(out.reading.Notes, fmt.Sprintf(format, args...))
 	}
-	if len(p.filters) > 0 {
-		note("left out %s, as --where says", counted(out.counts.filtered, "row"))
+	if out.counts.filtered > 0 { // the values show a row that was left out only for how it is spelt
+		note("left out %s, as --where says: %s", counted(out.counts.filtered, "row"), listSome(describeAll(filteredOut)))
 	}
 	if n := out.counts.blank; n > 0 && p.series == nil {
 		note("%s without a close: no price is recorded for such a day", counted(n, "row"))

@@ -55,6 +55,7 @@ func (r *record) wanted() bool {
 		f := &r.filters[i]
 		text := r.words(&f.binding, r.row.Cell(f.at))
 		if !slices.ContainsFunc(f.values, func(value string) bool { return strings.EqualFold(value, text) }) {
+			r.filteredOut = tally(r.filteredOut, seenValue{text, r.row.Number, 1})
 			return false
 		}
 	}
@@ -113,6 +114,14 @@ func (r *record) watch() {
 	}
 }
 
+// describeAll returns each value with its number of rows, in the order of the file.
+func describeAll(values []seenValue) (texts []string) {
+	for _, v := range slices.SortedFunc(slices.Values(values), func(a, b seenValue) int { return a.first - b.first }) {
+		texts = append(texts, fmt.Sprintf("%.40q (%s)", v.text, counted(v.rows, "row")))
+	}
+	return texts
+}
+
 func tally(values []seenValue, more seenValue) []seenValue {
 	for i := range values {
 		if v := &values[i]; strings.EqualFold(v.text, more.text) {
@@ -158,16 +167,12 @@ func (p *plan) judgeBoard(g *guard, values []seenValue) string {
 	if len(values) == 1 && (!allMethods || methodNamed(values[0].text) == events.Continuous) {
 		return ""
 	}
-	var listed []string
-	for _, v := range values {
-		listed = append(listed, fmt.Sprintf("%.40q (%s)", v.text, counted(v.rows, "row")))
-	}
 	commonest := slices.MaxFunc(values, func(a, b seenValue) int { return a.rows - b.rows })
 	remedy := "keep the one that counts with " + flag("where", g.heading+"="+commonest.text) + ", which can be repeated for more"
 	if allMethods {
 		remedy = "read it as the method with " + flag("map", "method="+g.heading)
 	}
-	return fmt.Sprintf("has %s, and not every board or session may count; %s; if all do, say %s", strings.Join(listed, ", "), remedy, flag("ignore", g.heading))
+	return fmt.Sprintf("has %s, and not every board or session may count; %s; if all do, say %s", strings.Join(describeAll(values), ", "), remedy, flag("ignore", g.heading))
 }
 
 // judgeKind refuses a column such as "type" if it says that some rows are not ordinary trades, or actions

@@ -60,7 +60,7 @@ func TestOtherPeoplesLayouts(t *testing.T) {
 		// Boards.
 		{"t", trades + "qty,Режим торгов\n1," + noon + ",AAA,110,3,TQBR", "", aaaTrade + "3 method=continuous", ""},
 		{"t", trades + "qty,Режим торгов\n1," + noon + ",AAA,110,3,РЕПО", "", aaaTrade + "3 method=repo", ""},
-		{"t", trades + "qty,board\n1," + noon + ",AAA,110,3,PSEQ\n2," + noon + ",AAA,9,3,TQBR", "where Board=pseq|set method=negotiated", aaaTrade + "3 method=negotiated", "left out 1 row"},
+		{"t", trades + "qty,board\n1," + noon + ",AAA,110,3,PSEQ\n2," + noon + ",AAA,9,3,TQBR", "where Board=pseq|set method=negotiated", aaaTrade + "3 method=negotiated", `left out 1 row, as --where says: "TQBR" (1 row)`},
 		{"t", trades + "qty,type\n1," + noon + ",AAA,110,3,buy", "", aaaTrade + "3 method=continuous", `ignored the column "type"`},
 		// Lots and values. The lot is 10, and 100 from June.
 		{"t", trades + "lots,value\n1," + noon + ",AAA,110,3,3300.00", "", aaaTrade + "30 method=continuous", "AAA 10"},
@@ -97,6 +97,7 @@ func TestOtherPeoplesLayouts(t *testing.T) {
 		// A column a symbol.
 		{"w", "Котировки\nДата;AAA;BBB\n05.03.2024;1,234;#Н/Д\n06.03.2024;-;2,5", "", "price date=2024-03-05 symbol=AAA close=1.234\nprice date=2024-03-06 symbol=BBB close=2.5", "2 cells without"},
 		{"w", "Date,USD/RUB,JPY_quant,JPY\n2024-03-05,90.5,100,60.1", "", "rate date=2024-03-05 currency=USD rate=90.5\nrate date=2024-03-05 currency=JPY rate=60.1 units=100", ""},
+		{"w", "Date,AAA,Remarks\n2024-03-05,110,quiet", "", aaaAt110, `ignored the column "Remarks"`},
 		// Rows without a close.
 		{"p", "date,symbol,close,turnover\n2024-03-05,AAA,110,null\n2024-03-05,BBB,null,0\n2024-03-06,BBB,0.00,0\n2024-03-07,BBB,#N/A N/A,\n2024-03-11,BBB,-,", "", aaaAt110, "4 rows without a close"},
 		// JSON, and markup under any name.
@@ -157,6 +158,7 @@ func TestLayoutsThatAreRefused(t *testing.T) {
 		{"securities", "symbol,name\nCCC,SociÃ©tÃ©", "", `(it may have been "Société")`},
 		{"securities", "symbol,name\nCCC,?? ???????", "", "ruined"},
 		{"x.json", `{"history":{"columns":["TRADEDATE","SECID","CLOSE"],"data":[["2024-03-05","AAA"]]}}`, "", "row 1: the row is not a list of 3 values"},
+		{"x.json", "// saved today\n" + `{"h":{"columns":["A","TRADEDATE","SECID","CLOSE","B"],"data":[]}}`, "", "this is JSON, with something above it"},
 		{"x.json", `{"history":{"columns":["TRADEDATE","SECID","WAPRICE"],"data":[]},"b":{"columns":["x"],"data":[]}}`, "", "x.json, table history"},
 	} {
 		_, _, err := readInMarket(t, c.name, c.content+"\n", strings.FieldsFunc(c.flags, func(r rune) bool { return r == '|' })...)

@@ -17,14 +17,15 @@ type record struct {
 	row   *table.Row
 	clock clock
 
-	counts   tallies
-	faults   []commands.Fault
-	skipped  []skip // the first few
-	skips    int
-	blanks   int             // figures that the row being read lacks
-	settled  int             // ex-dates that were worked out
-	seen     [][]seenValue   // by guard
-	lotsUsed map[string]bool // such as "SBER 10"
+	counts      tallies
+	faults      []commands.Fault
+	skipped     []skip // the first few
+	skips       int
+	blanks      int           // figures that the row being read lacks
+	settled     int           // ex-dates that were worked out
+	seen        [][]seenValue // by guard
+	filteredOut []seenValue
+	lotsUsed    map[string]bool // such as "SBER 10"
 
 	listings   map[string]*listing
 	lastStatus struct {

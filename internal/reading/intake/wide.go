@@ -90,7 +90,7 @@ func (ref *reference) claimSeries(m *match, header []table.Cell, o Options) (unk
 			m.series = append(m.series, series{binding: binding{name: cell.Text, at: at, heading: cell.Text}, subject: subject, units: binding{at: -1}})
 		} else if code := ref.unitsOf(cell.Text); code != "" && m.kind.name == "rates" {
 			units[code] = at
-		} else {
+		} else if !isRemarks(cell.Text) {
 			unknown = append(unknown, cell.Text)
 		}
 	}
@@ -101,6 +101,11 @@ func (ref *reference) claimSeries(m *match, header []table.Cell, o Options) (unk
 	}
 	m.known += len(m.series)
 	return unknown
+}
+
+// isRemarks reports whether a heading is that of a column for people, which no vendor would give a symbol.
+func isRemarks(heading string) bool {
+	return slices.Contains(strings.Fields("remark remarks comment comments notes weekday № примечание примечания комментарий деньнедели"), squash(heading))
 }
 
 // bindSeries gives all the columns of figures one reader, so that any of them can show the decimal mark.

@@ -38,6 +38,9 @@ func (d *delimited) header(_ context.Context, rate Rater) (heading, error) {
 			best, d.delimiter = h, candidates[i]
 		}
 	}
+	if len(best.rows) > 0 && strings.HasPrefix(best.rows[best.at].First(), `{"`) {
+		return best, &Error{best.rows[best.at].Number, "this is JSON, with something above it that is not; remove that"}
+	}
 	d.sheet.pointed = d.delimiter == ','
 	return best, nil
 }
