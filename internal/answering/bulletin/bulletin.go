@@ -26,27 +26,32 @@ type Issue struct {
 // A Replacement is a day of an index that was published again. After has no level if the day was withdrawn.
 type Replacement struct{ Before, After *events.Publication }
 
-// Issues returns all that the ledger has issued itself, the oldest first. It calculates nothing.
-func Issues(view *projections.View) []Issue {
+// Between returns what the ledger has itself published for a period of market days, by issue, the oldest
+// first. The zero day leaves that end open. It calculates nothing.
+func Between(ctx context.Context, view *projections.View, from, through events.Date) ([]Issue, error) {
 	var issues []Issue
 	byBasis := map[int64]int{}
-	for _, x := range view.Market().Indices() {
-		for i, entry := range x.Publications {
+	for _, x := range view.ReferenceData().Indices() {
+		published, err := view.Publications(ctx, x.ID, from, through)
+		if err != nil {
+			return nil, err
+		}
+		for i, entry := range published {
 			e := entry.Event
 			if e.Basis == 0 {
 				continue
 			}
 			if _, known := byBasis[e.Basis]; !known {
-				byBasis[e.Basis], issues = len(issues), append(issues, Issue{Position: entry.Position, Basis: e.Basis})
+				byBasis[e.Basis], issues = len(issues), append(issues, Issue{Position: firstPosition(view, e.Basis), Basis: e.Basis})
 			}
 			issue := &issues[byBasis[e.Basis]]
-			issue.Position, issue.Reason = min(issue.Position, entry.Position), cmp.Or(issue.Reason, e.Reason)
+			issue.Reason = cmp.Or(issue.Reason, e.Reason)
 			issue.Publications = append(issue.Publications, e)
 
 			// A row that was imported later is an earlier edition, but not one that this issue knew of.
 			var before *events.Publication
-			for j := i - 1; j >= 0 && x.Publications[j].Event.Date == e.Date; j-- {
-				if earlier := x.Publications[j].Event; before == nil || earlier.Basis > before.Basis {
+			for j := i - 1; j >= 0 && published[j].Event.Date == e.Date; j-- {
+				if earlier := published[j].Event; before == nil || earlier.Basis > before.Basis {
 					before = earlier
 				}
 			}
@@ -56,7 +61,52 @@ func Issues(view *projections.View) []Issue {
 		}
 	}
 	slices.SortFunc(issues, func(a, b Issue) int { return cmp.Compare(a.Position, b.Position) })
-	return issues
+	return issues, nil
+}
+
+// firstPosition returns that of an issue's first publication. Its write follows its basis at once, and
+// starts with the verdict if it was approved.
+func firstPosition(view *projections.View, basis int64) int64 {
+	if view.Provenance(basis+1).Type == events.TypeVerdict {
+		return basis + 2
+	}
+	return basis + 1
+}
+
+// Recorded returns the issues whose events are all after one position, and before another unless that is zero.
+func Recorded(ctx context.Context, view *projections.View, after, before int64) ([]Issue, error) {
+	entries, err := view.Entries(ctx, projections.Filter{Type: events.TypePublication, After: after, Before: before})
+	if err != nil {
+		return nil, err
+	}
+	var days []events.Date
+	for e, err := range entries {
+		if err != nil {
+			return nil, err
+		}
+		days = append(days, e.Event.Day())
+	}
+	if len(days) == 0 {
+		return nil, nil
+	}
+	issues, err := Between(ctx, view, slices.Min(days), slices.Max(days))
+	return slices.DeleteFunc(issues, func(issue Issue) bool { return issue.Position <= after || before != 0 && issue.Position >= before }), err
+}
+
+// Numbered returns the issue that starts at a position, and whether there is one.
+func Numbered(ctx context.Context, view *projections.View, position int64) (Issue, bool, error) {
+	if view.Provenance(position).Type != events.TypePublication {
+		return Issue{}, false, nil
+	}
+	write, err := view.WriteAt(ctx, position)
+	if err != nil {
+		return Issue{}, false, err
+	}
+	issues, err := Recorded(ctx, view, position-1, write.Last+1)
+	if len(issues) == 0 {
+		return Issue{}, false, err
+	}
+	return issues[0], true, err
 }
 
 // Reissue returns the bulletin and the restatements of an issue, as its receipt had them.
@@ -103,22 +153,52 @@ func Reissue(ctx context.Context, view *projections.View, issue Issue) (commands
 // FirstPublished returns the issues that published a day for the first time, cut down to their first
 // publications through that day. There are several if its indices were published apart. The zero day is the
 // latest that was published.
-func FirstPublished(view *projections.View, day events.Date) []Issue {
-	issues := Issues(view)
-	var latest events.Date
-	for i, issue := range issues {
+func FirstPublished(ctx context.Context, view *projections.View, day events.Date) ([]Issue, error) {
+	if day == 0 {
+		var err error
+		if day, err = latestDay(ctx, view); day == 0 {
+			return nil, err
+		}
+	}
+	found, err := Between(ctx, view, day, day)
+	if err != nil {
+		return nil, err
+	}
+	var issues []Issue
+	for _, part := range found {
+		if len(part.Publications) == len(part.Replaced) {
+			continue
+		}
+		issue, _, err := Numbered(ctx, view, part.Position)
+		if err != nil {
+			return nil, err
+		}
 		replaces := map[*events.Publication]bool{}
 		for _, r := range issue.Replaced {
 			replaces[r.After] = true
 		}
-		issues[i].Replaced = nil
-		issues[i].Publications = slices.DeleteFunc(issue.Publications, func(e *events.Publication) bool { return replaces[e] || day != 0 && e.Date > day })
-		for _, e := range issues[i].Publications {
-			latest = max(latest, e.Date)
+		issue.Replaced, issue.Publications = nil, slices.DeleteFunc(issue.Publications, func(e *events.Publication) bool { return replaces[e] || e.Date > day })
+		issues = append(issues, issue)
+	}
+	return issues, nil
+}
+
+// latestDay looks at the last month first, which spares a ledger in daily use the reading of its history.
+func latestDay(ctx context.Context, view *projections.View) (latest events.Date, err error) {
+	starts := []events.Date{0}
+	if last := view.LastDay(); last != 0 {
+		starts = []events.Date{last.AddMonths(-1), 0}
+	}
+	for _, from := range starts {
+		issues, err := Between(ctx, view, from, 0)
+		for _, issue := range issues {
+			for _, e := range issue.Publications {
+				latest = max(latest, e.Date)
+			}
+		}
+		if latest != 0 || err != nil {
+			return latest, err
 		}
 	}
-	day = cmp.Or(day, latest)
-	return slices.DeleteFunc(issues, func(issue Issue) bool {
-		return !slices.ContainsFunc(issue.Publications, func(e *events.Publication) bool { return e.Date == day })
-	})
+	return 0, nil
 }

@@ -27,7 +27,10 @@ var pastBulletin = Query{
 	Example: "indexledger bulletin\nindexledger bulletin --date 2024-03-28 --language kk -o bulletin.html",
 	Params:  []Param{dateParam("date", "the market day (default: the latest that was published)", func(a *Args) *events.Date { return &a.Date }), inLanguage},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
-		issues := bulletin.FirstPublished(s.View, a.Date)
+		issues, err := bulletin.FirstPublished(ctx, s.View, a.Date)
+		if err != nil {
+			return report.Report{}, err
+		}
 		if len(issues) == 0 && a.Date != 0 {
 			return report.Report{}, notFound(fmt.Sprintf("the ledger has issued no bulletin for %s", a.Date))
 		}
@@ -59,26 +62,34 @@ var notices = Query{
 	Name:    "notices",
 	Summary: "List the notices of restatement, or show one again as it was issued",
 	Example: "indexledger notices\nindexledger notices --notice 8405 -o notice.html",
-	Params:  []Param{integerParam("notice", "show the whole notice with this number", func(a *Args) *int64 { return &a.Notice }), inLanguage},
+	Params:  []Param{integerParam("notice", "show the whole notice with this number", func(a *Args) *int64 { return &a.Notice }), fromDate, toDate, inLanguage},
 	Run: func(ctx context.Context, s Source, a Args) (report.Report, error) {
-		issues := slices.DeleteFunc(bulletin.Issues(s.View), func(issue bulletin.Issue) bool { return len(issue.Replaced) == 0 })
-		if a.Notice == 0 && a.Language != "" {
+		if a.Notice != 0 {
+			return oneNotice(ctx, s, a)
+		}
+		issues, err := bulletin.Between(ctx, s.View, a.From, a.To)
+		if issues = slices.DeleteFunc(issues, func(issue bulletin.Issue) bool { return len(issue.Replaced) == 0 }); err == nil && a.Language != "" {
 			return s.translatedNotices(a.Language, issues)
-		} else if a.Notice == 0 {
-			return report.Report{Title: "Notices of restatement", Tables: []report.Table{noticeList(s.View, issues, columnOf)}}, nil
 		}
-		at := slices.IndexFunc(issues, func(issue bulletin.Issue) bool { return issue.Position == a.Notice })
-		if at < 0 {
-			return report.Report{}, notFound(fmt.Sprintf("there is no notice %d; `notices` lists them", a.Notice))
-		}
-		receipt, err := bulletin.Reissue(ctx, s.View, issues[at])
-		if err == nil && a.Language != "" {
-			return s.translated(a.Language, receipt, issuedOn(s.View, a.Notice))
-		}
-		r := publication(report.Report{}, receipt)
-		r.Notes = append(r.Notes, issuedNote(s.View, issues[at]))
-		return r, err
+		return report.Report{Title: "Notices of restatement", Tables: []report.Table{noticeList(s.View, issues, columnOf)}}, err
 	},
+}
+
+func oneNotice(ctx context.Context, s Source, a Args) (report.Report, error) {
+	issue, found, err := bulletin.Numbered(ctx, s.View, a.Notice)
+	if err != nil {
+		return report.Report{}, err
+	}
+	if !found || len(issue.Replaced) == 0 {
+		return report.Report{}, notFound(fmt.Sprintf("there is no notice %d; `notices` lists them", a.Notice))
+	}
+	receipt, err := bulletin.Reissue(ctx, s.View, issue)
+	if err == nil && a.Language != "" {
+		return s.translated(a.Language, receipt, issuedOn(s.View, a.Notice))
+	}
+	r := publication(report.Report{}, receipt)
+	r.Notes = append(r.Notes[1:], issuedNote(s.View, issue)) // in place of the receipt's line on what was recorded
+	return r, err
 }
 
 // noticeList has a row for each figure that a notice corrected.
@@ -106,7 +117,7 @@ func noticeList(view *projections.View, issues []bulletin.Issue, measure func(pr
 	// The log drops a figure's trailing zeros, which the notice had.
 	padded := func(r row, n events.Number) decimal.NullDecimal {
 		places := max(2, -n.Decimal().Exponent())
-		if x, err := view.Index(r.of.Index); err == nil && r.measure != projections.Yield {
+		if x, err := view.ReferenceIndex(r.of.Index); err == nil && r.measure != projections.Yield {
 			places = max(x.Rules(r.of.Date).LevelPlaces, -n.Decimal().Exponent())
 		}
 		return decimal.NullDecimal{Decimal: decimal.RequireFromString(n.Decimal().StringFixed(places)), Valid: n != ""}
