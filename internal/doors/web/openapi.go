@@ -20,8 +20,8 @@ func (a *api) describe(op *huma.Operation, need permission) {
 	}
 	if op.Responses == nil {
 		op.Parameters = append(op.Parameters, choice("format", "of the answer (default: json)", "json", "csv", "xlsx"))
-		op.Responses = map[string]*huma.Response{"200": {Description: "The report", Content: map[string]*huma.MediaType{
-			"application/json": {Schema: a.reportSchema()}, "text/csv": {Schema: &huma.Schema{Type: huma.TypeString}}, contentType(report.XLSX): {Schema: binary()},
+		op.Responses = map[string]*huma.Response{"200": {Description: "The report", Headers: answerHeaders(op), Content: map[string]*huma.MediaType{
+			"application/json": {Schema: a.answerSchema(op)}, "text/csv": {Schema: &huma.Schema{Type: huma.TypeString}}, contentType(report.XLSX): {Schema: binary()},
 		}}}
 	}
 	op.Responses["default"] = &huma.Response{Description: "The problem", Content: map[string]*huma.MediaType{problemType: {Schema: schemaOf[huma.ErrorModel](a)}}}

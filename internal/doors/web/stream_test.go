@@ -77,3 +77,20 @@ func TestARevocationOrAShutdownEndsAStream(t *testing.T) {
 	_, open = kept.next()
 	require.False(t, open)
 }
+
+func TestAStreamThatIsAheadOfARestoredLogStartsTheDayAgain(t *testing.T) {
+	r := newRig(t)
+	s := r.follow("reader", "?index=SUM", "Last-Event-ID", "9999")
+	assert.Equal(t, feed.Notice{Position: r.position()}, s.must(), "the reset")
+	assert.Equal(t, []string{"SUM 1 1010.00", "SUM 2 1006.00", "SUM 3 1016.00"}, ticksOf(s.must()))
+	assert.Equal(t, fmt.Sprint(r.position()), s.id)
+}
+
+func TestOnlyTheStreamTakesATokenFromACookieOrTheURL(t *testing.T) {
+	r := newRig(t)
+	assert.NotEmpty(t, r.follow("", "", "Cookie", "indexledger="+r.tokens["chair"]).must().Levels)
+	assert.Equal(t, "*", r.do("", "GET /api/v1/stream?access_token="+r.tokens["reader"], "").header.Get("Access-Control-Allow-Origin"))
+	r.expect(403, "", "GET /api/v1/stream?access_token="+r.tokens["chair"], "")
+	r.expect(401, "", "GET /api/v1/status?access_token="+r.tokens["reader"], "")
+	r.expect(401, "", "POST /api/v1/publish", "", "Cookie", "indexledger="+r.tokens["chair"])
+}
