@@ -60,11 +60,6 @@ type CorrectWrite struct {
 }
 
 func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
-	return c.planIf(ctx, p, func(projections.Entry) error { return nil })
-}
-
-// planIf plans the correction if a check passes each event of the write.
-func (c CorrectWrite) planIf(ctx context.Context, p *plan, check func(projections.Entry) error) error {
 	if strings.TrimSpace(c.Reason) == "" {
 		return refuse("a correction needs a reason")
 	}
@@ -84,9 +79,6 @@ func (c CorrectWrite) planIf(ctx context.Context, p *plan, check func(projection
 	var replaced []int64
 	standing := 0
 	for e, err := range entries {
-		if err == nil {
-			err = check(e)
-		}
 		if err != nil {
 			return err
 		}
@@ -100,7 +92,7 @@ func (c CorrectWrite) planIf(ctx context.Context, p *plan, check func(projection
 	if standing == 0 {
 		return refuse("nothing that was recorded as events %d to %d is left to void", first, last)
 	}
-	p.note("This voids %d of the events %d to %d, which were one write.", standing, first, last)
+	p.note("Events %d to %d were recorded together. Voided now: %d.", first, last, standing)
 	return p.restore(ctx, fmt.Sprintf("undoing write %d", first), replaced)
 }
 
@@ -120,23 +112,36 @@ func (p *plan) restore(ctx context.Context, source string, positions []int64) er
 	return p.addExactly(source, restored)
 }
 
-// An UndoImport is a [CorrectWrite] of an import of the actor's own. It is a proposal if it moves a published
-// figure, whatever the policy.
+// An UndoImport is a [CorrectWrite] for an operator. Whatever the policy, it is a proposal unless the write
+// was the actor's own, held only market data, and can be voided without moving a published figure.
 type UndoImport struct {
 	Event  string // the id or position of any event of the import
 	Reason string
 }
 
 func (c UndoImport) plan(ctx context.Context, p *plan) error {
-	return CorrectWrite{c.Event, events.Resolution{Reason: c.Reason}}.planIf(ctx, p, func(e projections.Entry) error {
-		switch {
-		case !strings.EqualFold(e.Actor, p.request.Actor):
-			return refuse("%s recorded that, so only they or the committee can undo it", e.Actor)
-		case !isMarketData(e.Type) && e.Type != events.TypeProposal:
-			return refuse("that write holds more than market data (%s), so only the committee can void it", p.cite(e.Position))
+	err := CorrectWrite{c.Event, events.Resolution{Reason: c.Reason}}.plan(ctx, p)
+	p.request.TwoPerson = p.request.TwoPerson || c.whySecondPerson(p) != ""
+	return err
+}
+
+func (UndoImport) whySecondPerson(p *plan) string {
+	for _, f := range p.facts {
+		e, ok := f.event.(*events.Correction)
+		if !ok {
+			return "it brings back rows that were replaced"
 		}
-		return nil
-	})
+		if actor := p.view.Provenance(e.Voids).Actor; !strings.EqualFold(actor, p.request.Actor) {
+			return "it was recorded by " + actor
+		}
+		if !isMarketData(e.Of) {
+			return "it holds more than market data"
+		}
+	}
+	if p.receipt.MovesPublished {
+		return "it moves a published figure"
+	}
+	return ""
 }
 
 // A CorrectImport is an [Import] whose rows may replace recorded ones and bring back voided ones, for a door

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -45,8 +46,8 @@ func withProposal(out report.Report, r commands.Receipt) report.Report {
 		out.Tables = append(out.Tables, report.List("rules", "The rules", p.Parameters,
 			text("index", func(c commands.ParameterChange) string { return c.Index }),
 			text("parameter", func(c commands.ParameterChange) string { return c.Name }),
-			text("now", func(c commands.ParameterChange) string { return c.Before }),
-			text("proposed", func(c commands.ParameterChange) string { return c.After })))
+			text("now", func(c commands.ParameterChange) string { return cmp.Or(c.Before, "unset") }),
+			text("proposed", func(c commands.ParameterChange) string { return cmp.Or(c.After, "unset") })))
 	}
 	if len(p.Members) > 0 {
 		out.Tables = append(out.Tables, memberChangeTable(p.Members))
@@ -80,6 +81,11 @@ func ProposalWarnings(p *commands.Proposal) []string {
 	var warnings []string
 	if p.Changed {
 		warnings = append(warnings, "The log has changed since this was proposed, and it may not do what its proposer saw.")
+	}
+	for _, e := range p.Events {
+		if basket, ok := e.(*events.Basket); ok && basket.Members[0].Factor == "" {
+			warnings = append(warnings, "The basket of "+basket.Index+" pins no factors, so its weights will be set when it takes effect.")
+		}
 	}
 	for _, c := range p.Members {
 		if c.AboveCap {

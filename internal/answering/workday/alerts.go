@@ -2,7 +2,6 @@ package workday
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/indexledger/indexledger/commands"
@@ -30,11 +29,8 @@ func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Ale
 	if err != nil {
 		return nil, err
 	}
-	alerts, from := make([]Alert, len(found)), day
-	for _, a := range found {
-		from = slices.Min(append([]events.Date{from}, a.Days...))
-	}
-	pending, err := unpublished(ctx, view, from, day)
+	alerts := make([]Alert, len(found))
+	pending, err := unpublished(ctx, view)
 	for i, a := range found {
 		days := a.Days
 		if len(days) == 0 {
@@ -50,25 +46,16 @@ func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Ale
 	return alerts, err
 }
 
-// unpublished returns the days of a period on which some index has a figure that is not the published one.
-func unpublished(ctx context.Context, view *projections.View, from, to events.Date) (map[events.Date]bool, error) {
+// unpublished returns the days on which some index has a figure that is not the published one.
+func unpublished(ctx context.Context, view *projections.View) (map[events.Date]bool, error) {
 	days := map[events.Date]bool{}
-	if to = min(to, view.LastDay()); to < from || to == 0 {
-		return days, nil
-	}
 	for _, x := range view.ReferenceData().Indices() {
-		q := projections.SeriesQuery{Index: x.ID, From: from, To: to}
-		series, err := view.Series(ctx, q)
-		if failure, ok := errors.AsType[*projections.IncalculableError](err); ok { // its earlier days can still be published
-			if q.To, err = failure.Date-1, nil; q.To >= from {
-				series, err = view.Series(ctx, q)
-			}
-		}
-		if err != nil && !errors.Is(err, projections.ErrNotFound) {
+		unsettled, err := view.Unsettled(ctx, x.ID)
+		if err != nil {
 			return nil, err
 		}
-		for _, d := range series.Days {
-			days[d.Date] = days[d.Date] || d.Status == projections.Provisional || d.Status == projections.Differs
+		for _, day := range slices.Concat(unsettled.Unpublished, unsettled.Changed) {
+			days[day] = true
 		}
 	}
 	return days, nil

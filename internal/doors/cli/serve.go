@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
@@ -29,6 +30,7 @@ type serving struct {
 	readOnly                 bool
 	checkpoints              checkpointing
 	public                   publicServing
+	operations               operations
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -36,8 +38,8 @@ func (a *app) serveCommand() *cobra.Command {
 	cmd := a.command(spec{
 		use: "serve", summary: "Run the web console, the HTTP API and the live feed",
 		detail: "The console is at /, the API under /api/v1, and its description at /openapi.json. Until the ledger has a\n" +
-			"token (see `token add`), the server listens on loopback only, and nothing can be written over HTTP.",
-		example: "indexledger serve\nindexledger serve --listen :8443 --tls-cert server.crt --tls-key server.key\n" +
+			"token (see `token add`), the server listens on loopback only, and nothing can be written over HTTP but by --setup.",
+		example: "indexledger serve --setup\nindexledger serve --inbox incoming/ --notify https://chat.example/hook\nindexledger serve --listen :8443 --tls-cert server.crt --tls-key server.key\n" +
 			"indexledger serve --public :8081 --language kk,ru,en\n" +
 			"indexledger serve --ledger postgres://db.example/indices --broker nats://broker.example:4222",
 		run: func(ctx context.Context, _ []string) error {
@@ -53,6 +55,7 @@ func (a *app) serveCommand() *cobra.Command {
 	flags.StringVar(&s.prefix, "topic-prefix", "indexledger", "what the broker's subjects and streams start with; one for each ledger")
 	flags.BoolVar(&s.readOnly, "read-only", false, "refuse every write")
 	flags.Int64Var(&s.maxUpload, "max-upload", web.DefaultMaxUpload>>20, "the largest request, in `MiB`")
+	s.operations.flags(flags)
 	a.publicFlags(cmd, &s.public)
 	s.checkpoints.flags(cmd)
 	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
@@ -67,6 +70,9 @@ func (a *app) serve(ctx context.Context, s serving) error {
 	}
 	config, err := a.serverConfig(s)
 	if err != nil {
+		return err
+	}
+	if err := s.operations.prepare(ctx, a.location(), s.readOnly, &config); err != nil {
 		return err
 	}
 	var unwritable error
@@ -102,6 +108,10 @@ func (a *app) runServer(ctx context.Context, s serving, config web.Config) (err 
 		defer config.Broker.Close()
 		config.Logger.Info("connected to the broker", "broker", config.Broker.String(), "subject", config.Broker.Topics.Trades)
 	}
+	background, err := s.operations.tasks(ctx, config)
+	if err != nil {
+		return err
+	}
 	tasks, publicURL, err := a.publicTasks(ctx, s.public, s.checkpoints.keyPath, config)
 	if err != nil {
 		return err
@@ -117,7 +127,7 @@ func (a *app) runServer(ctx context.Context, s serving, config web.Config) (err 
 	}
 	config.Logger.Info("serving", "url", server.URL(), "ledger", config.Ledger.Log().String(), "read_only", config.ReadOnly, "version", commands.Version())
 	defer config.Logger.Info("stopped")
-	return runTogether(ctx, append(tasks, server.Serve))
+	return runTogether(ctx, slices.Concat(tasks, background, []task{server.Serve}))
 }
 
 // A task runs until the context ends, or it fails.

@@ -46,6 +46,8 @@ type Config struct {
 	Address   string
 	TLS       *tls.Config  // nil for plain HTTP
 	Broker    *feed.Broker // nil if trades come only over HTTP
+	Setup     bool         // whether the console may make the first users of a ledger that never had any
+	Inbox     string       // the folder whose refused files the console lists, if any
 	MaxUpload int64        // the most bytes in a request's body
 
 	Checkpointer *checkpointer.Checkpointer // nil if the server signs nothing
@@ -91,9 +93,15 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 		return nil, fmt.Errorf("%w; name another address with --listen", err)
 	}
 	s.closing, s.endStreams = context.WithCancel(context.WithoutCancel(ctx))
-	pages := console.New(console.Config{Ledger: c.Ledger, Logger: c.Logger, ReadOnly: c.ReadOnly, Open: s.open})
+	pages := console.New(console.Config{Ledger: c.Ledger, Logger: c.Logger, ReadOnly: c.ReadOnly, Open: s.open, Setup: c.Setup, Inbox: c.Inbox})
 	s.handler = newMiddleware(s, newAPI(s, registry), pages, registry)
 	return s, nil
+}
+
+// IsLoopback reports whether only this machine could reach an address.
+func IsLoopback(address string) bool {
+	resolved, err := net.ResolveTCPAddr("tcp", address)
+	return err == nil && resolved.IP.IsLoopback()
 }
 
 // URL returns where the server listens.

@@ -28,9 +28,11 @@ type permission struct {
 }
 
 var (
-	mayDecide  = permission{[]events.Role{events.Committee}, "Only a member of the committee can propose, approve or reject a decision."}
-	mayPublish = permission{[]events.Role{events.Committee, events.Operator}, "Only an operator or a member of the committee can publish."}
-	mayImport  = permission{[]events.Role{events.Operator}, "Only an operator can import."}
+	mayDecide       = permission{[]events.Role{events.Committee}, "Only a member of the committee can propose, approve or reject a decision."}
+	mayPublish      = permission{[]events.Role{events.Committee, events.Operator}, "Only an operator or a member of the committee can publish."}
+	mayProposeUsers = permission{[]events.Role{events.Committee, events.Operator}, "Only an operator or a member of the committee can propose a change of users."}
+	maySettle       = permission{[]events.Role{events.Committee, events.Operator}, "Only a member of the committee can approve or reject a proposal."} // an operator may withdraw their own
+	mayImport       = permission{[]events.Role{events.Operator}, "Only an operator can import."}
 )
 
 // A denial says why the user cannot do something, and links to the remedy.
@@ -43,6 +45,8 @@ func (rq *request) deny(p permission) *denial {
 		return &denial{Text: "This copy of the ledger is read-only. Changes are made on the exchange's own."}
 	case rq.Past:
 		return &denial{"Nothing can be previewed or recorded while the console shows an earlier moment.", "Return to the present", rq.Present()}
+	case rq.SettingUp && p.text != mayImport.text:
+		return &denial{"The ledger has no users yet.", "Finish setting it up", "/setup"}
 	case !slices.Contains(p.roles, rq.Token.Role):
 		return &denial{p.text, "Sign in as one", rq.SignInLink()}
 	}
@@ -54,6 +58,9 @@ func read(page func(*request) error) func(*request) error {
 	return func(rq *request) error {
 		if !rq.MayRead {
 			return rq.redirect(rq.SignInLink())
+		}
+		if rq.SettingUp && rq.r.URL.Path == "/" {
+			return rq.redirect("/setup")
 		}
 		if err := rq.applyKnownAt(); err != nil {
 			return err
@@ -88,7 +95,7 @@ func (rq *request) readForm(limit int64, secret string) error {
 	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return problem{http.StatusRequestEntityTooLarge, fmt.Sprintf("That is more than the %s bytes that this form takes, so nothing was recorded. "+
-			"Send less at once; files can be gzipped, or imported at the command line.", count(limit))}
+			"Send less at once; files can be gzipped.", count(limit))}
 	}
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return problem{http.StatusBadRequest, "The form did not arrive whole, so nothing was recorded. Send it again."}
@@ -115,6 +122,9 @@ func (rq *request) FormKey() string { return rand.Text() }
 // double submit records once and an edited form records anew. More is other content, such as file hashes.
 func (rq *request) writeRequest(more ...string) commands.Request {
 	r := commands.Request{Actor: rq.Token.Holder, Token: rq.secret}
+	if rq.SettingUp {
+		r.Token = "" // the secret is only that of the forms
+	}
 	if rq.Field("form_key") != "" {
 		r.Fingerprint = fingerprint(append(more, rq.r.URL.Path, rq.r.Form.Encode())...)
 		r.Key = "console-" + r.Fingerprint[:32]

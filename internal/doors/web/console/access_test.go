@@ -83,7 +83,13 @@ func TestEachWriteNeedsItsRole(t *testing.T) {
 		allowed []string
 	}{
 		{excludeSix, []string{"chair"}},
-		{"/committee/proposals/1", []string{"chair"}},
+		{"/committee/proposals/1", []string{"chair", "operator"}}, // who may withdraw their own
+		{"/today/acknowledge", []string{"chair", "operator"}},
+		{"/users", []string{"chair", "operator"}},
+		{"/users/policy", []string{"chair"}},
+		{"/market/actions", []string{"operator"}},
+		{"/import/undo", []string{"operator"}},
+		{"/setup", nil},
 		{"/committee/publish", []string{"chair", "operator"}},
 		{"/import", []string{"operator"}},
 	} {

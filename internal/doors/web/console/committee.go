@@ -3,7 +3,6 @@ package console
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -157,7 +156,7 @@ func (rq *request) review() error {
 	q, err := rq.reviewQuery(x.ID)
 	book := x.Rulebook(cmp.Or(q.Date, rq.view.LastDay()))
 	// A proposal is a decision of the day on which it is made.
-	q.DecidedOn = events.DateOf(time.Now().In(rq.view.ReferenceData().Zone()))
+	q.DecidedOn = rq.Today()
 	page := reviewPage{request: rq, Index: x.ID, Rulebook: book.ID, Decided: q.DecidedOn}
 	if err == nil {
 		// The weights that are shown must be those that a proposal would pin, so there is always an effective date.

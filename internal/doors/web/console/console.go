@@ -26,6 +26,9 @@ type Config struct {
 	ReadOnly bool // a pack, or a read-only copy
 	// Open reports whether a user may read without a token. Such a user can never write.
 	Open func(*projections.View) bool
+	// Setup lets such a user import and make the first users, if the ledger has never had any.
+	Setup bool
+	Inbox string // the folder whose refused files are listed, if any
 }
 
 //go:embed templates assets
@@ -68,9 +71,23 @@ func New(config Config) http.Handler {
 		"GET /committee/propose":          (*request).proposeForm,
 		"POST /committee/propose":         write(mayDecide, maxFormBytes, (*request).propose),
 		"GET /committee/proposals/{at}":   (*request).proposal,
-		"POST /committee/proposals/{at}":  write(mayDecide, maxFormBytes, (*request).approveOrReject),
+		"POST /committee/proposals/{at}":  write(maySettle, maxFormBytes, (*request).approveOrReject),
 		"GET /committee/publish":          (*request).publishForm,
 		"POST /committee/publish":         write(mayPublish, maxFormBytes, (*request).publish),
+		"GET /committee/amend":            (*request).amendForm,
+		"GET /today":                      (*request).today,
+		"POST /today/acknowledge":         write(mayPublish, maxFormBytes, (*request).acknowledge),
+		"GET /published":                  (*request).published,
+		"GET /market/{list}":              (*request).market,
+		"POST /market/{list}":             write(mayImport, maxFormBytes, (*request).addRow),
+		"GET /users":                      (*request).users,
+		"POST /users":                     write(mayProposeUsers, maxFormBytes, (*request).changeUsers),
+		"POST /users/policy":              write(mayDecide, maxFormBytes, (*request).setPolicy),
+		"GET /setup":                      (*request).setup,
+		"POST /setup":                     write(mayImport, maxFormBytes, (*request).finishSetup),
+		"GET /import/recent":              (*request).imports,
+		"GET /import/undo":                (*request).undoForm,
+		"POST /import/undo":               write(mayImport, maxFormBytes, (*request).undo),
 		"GET /import":                     (*request).importForm,
 		"POST /import":                    write(mayImport, maxUploadBytes, (*request).importFiles),
 		"GET /import/market.xlsx":         (*request).workbook,

@@ -29,16 +29,9 @@ func (rq *request) download() error {
 	if mediaTypes[format] == "" {
 		return query.Invalid("ask for a download with format=csv, format=xlsx, format=html or format=json")
 	}
-	args := query.Args{Index: rq.Field("index")}
-	for _, p := range q.Params {
-		for _, value := range rq.r.Form[strings.ReplaceAll(p.Name, "-", "_")] {
-			if value = strings.TrimSpace(value); value == "" {
-				continue
-			}
-			if err := p.Set(&args, value); err != nil {
-				return query.Invalid(p.Name + ": " + err.Error())
-			}
-		}
+	args, err := rq.argsOf(q)
+	if err != nil {
+		return err
 	}
 	r, err := q.Run(rq.ctx, rq.source(), args)
 	if err != nil {
@@ -80,4 +73,20 @@ type watchedWriter struct {
 func (w *watchedWriter) Write(p []byte) (int, error) {
 	w.started = true
 	return w.Writer.Write(p)
+}
+
+// argsOf reads a query's parameters from the address.
+func (rq *request) argsOf(q query.Query) (query.Args, error) {
+	args := query.Args{Index: rq.Field("index")}
+	for _, p := range q.Params {
+		for _, value := range rq.r.Form[strings.ReplaceAll(p.Name, "-", "_")] {
+			if value = strings.TrimSpace(value); value == "" {
+				continue
+			}
+			if err := p.Set(&args, value); err != nil {
+				return args, query.Invalid(p.Name + ": " + err.Error())
+			}
+		}
+	}
+	return args, nil
 }

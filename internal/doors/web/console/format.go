@@ -13,6 +13,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/doors/web/console/wording"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -22,6 +23,8 @@ func functions() template.FuncMap {
 		"signed":    func(d decimal.NullDecimal) string { return signed(query.Maybe(d)) },
 		"direction": func(d decimal.NullDecimal) string { return direction(query.Maybe(d)) },
 		"longDate":  longDate, "stamp": stamp, "indexPath": indexPath, "summary": projections.Summary, "sentence": sentence, "prose": prose,
+		"words": wording.Message, "round": wording.Round, "price": price,
+		"points": func(d decimal.Decimal) string { return signed(d.StringFixed(2)) },
 	}
 }
 
@@ -40,9 +43,9 @@ func grouped(plain string) string {
 
 var longNumber = regexp.MustCompile(`(^|[ (])\d{5,}`)
 
-// prose groups the long numbers in a text that has no ids among them, such as a formula's figures.
+// prose rounds and groups the long numbers in a text that has no ids among them, such as a formula's figures.
 func prose(text string) string {
-	return longNumber.ReplaceAllStringFunc(text, func(match string) string {
+	return longNumber.ReplaceAllStringFunc(wording.Round(text), func(match string) string {
 		digits := strings.TrimLeft(match, " (")
 		return match[:len(match)-len(digits)] + grouped(digits)
 	})
@@ -71,6 +74,17 @@ func figure(d decimal.Decimal) string    { return grouped(query.Figure(d)) }
 func maybe(d decimal.NullDecimal) string { return grouped(query.Maybe(d)) }
 func count(n int64) string               { return grouped(strconv.FormatInt(n, 10)) }
 
+// price rounds a price to two places, or to four if it is below one.
+func price(d decimal.NullDecimal) string {
+	switch {
+	case !d.Valid:
+		return ""
+	case d.Decimal.Abs().LessThan(decimal.NewFromInt(1)):
+		return d.Decimal.StringFixed(4)
+	}
+	return grouped(d.Decimal.StringFixed(2))
+}
+
 // percent shows a fraction as a percentage, to two places.
 func percent(fraction decimal.Decimal) string { return grouped(fraction.Shift(2).StringFixed(2)) + "%" }
 
@@ -90,7 +104,7 @@ var labels = map[string]string{
 	"bp": "Basis points", "difference_bp": "Basis points", "largest_points": "Largest, points", "largest_bp": "Largest, bp",
 	"largest_on": "On", "change_pct": "Change, %", "by_event": "By event", "as": "Read as", "trade_id": "Trade", "order_id": "Order",
 	"return_pct": "Return, %", "annualised_pct": "A year, %", "volatility_pct": "Volatility, %", "drawdown_pct": "Drawdown, %", "turnover_pct": "Turnover, %",
-	"counts": "Rows", "restated": "Restated figures", "isin": "ISIN", "id": "ID", "total_return_points": "Total return, points", "net_return_points": "Net return, points",
+	"last": "Last trade", "vwap": "Weighted mean", "mid": "Mid of the orders", "stated": "Stated close", "current_weight": "Weight now", "counts": "Rows", "restated": "Restated figures", "isin": "ISIN", "id": "ID", "total_return_points": "Total return, points", "net_return_points": "Net return, points",
 }
 
 // label returns the heading for a column's or a field's name. A rulebook's own symbols stay as they are.

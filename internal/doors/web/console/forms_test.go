@@ -31,7 +31,7 @@ func TestOnlyTheDraftThatWasReadIsPublished(t *testing.T) {
 	t.Parallel()
 	s := smallSite(t)
 	operator := s.as(t, "operator")
-	draft := operator.get("/committee/publish")
+	draft := operator.acknowledge(operator.get("/committee/publish"), "2024-03-05")
 	assert.Contains(t, draft.text(), "2,000.00")
 
 	s.Must(commands.Exclude{Trades: []string{"6"}, Resolution: ledgertest.Resolution})

@@ -17,6 +17,7 @@ type importPage struct {
 	Receipt   *reportView
 	Previewed string // the fingerprint of a preview's files and options, if it would record anything
 	Done      bool
+	Proposal  int64 // that some rows became, or would
 	Columns   []columnChoice
 }
 
@@ -61,12 +62,15 @@ func (p *importPage) previewOrRecord() error {
 	for _, reading := range readings { // a layout that is saved meanwhile changes the reading, and not the options
 		rows.hashes = append(rows.hashes, reading.Notes...)
 	}
-	offered := fingerprint(append(rows.hashes, options.Layout, options.SaveLayout)...)
+	offered := fingerprint(append(rows.hashes, options.Layout, options.SaveLayout, p.Field("correction"))...)
 	request := p.writeRequest(offered)
 	request.DryRun = p.Field("record") != offered
-	receipt, err := p.Ledger.Do(p.ctx, request, commands.Import{Rows: &rows.Intake, FactsOnly: true})
+	receipt, err := p.Ledger.Do(p.ctx, request, p.command(&rows.Intake))
 	if err != nil {
 		return err
+	}
+	if receipt.Proposal != nil {
+		p.Proposal = receipt.Proposal.Number
 	}
 	if p.Done = !request.DryRun; request.DryRun && receipt.First != 0 {
 		p.Previewed = offered
@@ -75,6 +79,16 @@ func (p *importPage) previewOrRecord() error {
 		p.Receipt.Notes = append(p.Receipt.Notes, "The files or the options changed after the last preview, so this is a new one.")
 	}
 	return err
+}
+
+func (p *importPage) command(rows *commands.Intake) commands.Command {
+	switch reason := p.Field("correction"); {
+	case p.SettingUp: // there is no committee yet, and nothing is public
+		return commands.Import{Rows: rows, Correction: reason}
+	case reason != "":
+		return commands.CorrectImport{Rows: rows, Reason: reason}
+	}
+	return commands.Import{Rows: rows, FactsOnly: true}
 }
 
 func (p *importPage) inputs() ([]intake.Input, error) {

@@ -174,17 +174,17 @@ func (p *indexPage) chartOf(series projections.Series, published []projections.D
 	return c
 }
 
-// addPublished draws what was first published where it differs, from the day before to the day after.
+// addPublished draws what was first published where it differs, joined to the published days on either side.
 func addPublished(c *chart.Chart, days, published []projections.Day, aside bool) {
 	line := chart.Line{Name: "As first published", Class: "published", Aside: aside, Values: slices.Repeat([]float64{math.NaN()}, len(days))}
 	figures := make([]string, len(days))
 	for _, first := range published {
 		i, found := placeOf(days, first.Date)
-		if !found || first.Level.Equal(days[i].Level) {
+		if !found || first.Status == projections.Provisional || first.Level.Equal(days[i].Level) {
 			continue
 		}
 		for _, beside := range []int{max(i-1, 0), min(i+1, len(days)-1)} {
-			if figures[beside] == "" {
+			if figures[beside] == "" && days[beside].Status != projections.Provisional {
 				line.Values[beside] = days[beside].Level.InexactFloat64()
 			}
 		}

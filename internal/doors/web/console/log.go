@@ -69,14 +69,7 @@ func (p *logPage) Filtered(path string, pairs ...any) string {
 
 // describe says in a line what an event is.
 func describe(event events.Event) string {
-	switch e := event.(type) {
-	case *events.Token: // its hash is nobody's business
-		return "Token for " + e.Holder + ", as " + string(e.Role)
-	case *events.Proposal:
-		return "Proposed: " + e.Summary
-	case *events.Verdict:
-		return "Proposal " + strconv.FormatInt(e.Proposal, 10) + " " + string(e.Outcome) + " by " + e.Member
-	case *events.Publication:
+	if e, ok := event.(*events.Publication); ok {
 		level := e.Level.Decimal()
 		shown := grouped(level.StringFixed(max(2, -level.Exponent())))
 		switch {
@@ -87,7 +80,7 @@ func describe(event events.Event) string {
 		}
 		return e.Index + " published at " + shown
 	}
-	return sentence(projections.Summary(event))
+	return sentence(query.Describe(event))
 }
 
 type eventPage struct {

@@ -88,37 +88,6 @@ func (rq *request) stateOf(s projections.Standing) string {
 	return cmp.Or(string(s.Latest.Status), "not started")
 }
 
-// An alert is a [projections.Alert] with a link to the page that deals with it.
-type alert struct {
-	projections.Alert
-	TradesOf     []events.Date // the days whose trades are worth a look
-	Action, Href string
-}
-
-func (rq *request) alerts() ([]alert, error) {
-	found, err := rq.view.Alerts(rq.ctx, 0)
-	var alerts []alert
-	for _, a := range found {
-		out := alert{Alert: a, Action: "Open the review"}
-		switch a.Kind {
-		case "jump", "mismatch":
-			out.TradesOf = a.Days
-		case "restatement":
-			out.Action, out.Href = "Publish the restatement", rq.Link("/committee/publish")
-		case "incalculable", "no-data", "stale-rate", "stale-price", "never-priced", "ex-date":
-			out.Action, out.Href = "Import what is missing", rq.Link("/import")
-		case "announcement", "notice", "methodology":
-			out.Action, out.Href = "Record the decision", rq.Link("/committee")+"#decide"
-		default:
-			if len(a.Indices) > 0 {
-				out.Href = rq.Link(indexPath(a.Indices[0]) + "/review")
-			}
-		}
-		alerts = append(alerts, out)
-	}
-	return alerts, err
-}
-
 // A restatementGroup sums up the restatements of one index that share a cause and a state of progress.
 type restatementGroup struct {
 	Index    string

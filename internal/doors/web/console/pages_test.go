@@ -51,6 +51,7 @@ func TestOnEveryPageTextStaysText(t *testing.T) {
 	for _, p := range pages {
 		assert.NotContains(t, p.body, scriptName, p.path)
 		assert.NotContains(t, p.body, "<b>Exchange", p.path)
+		assert.NotRegexp(t, "\\s--[a-z]|`|Merkle", p.text(), "%s speaks as the terminal does", p.path)
 		assert.NotRegexp(t, `(src|href|action)="(https?:)?//`, p.body, "%s asks nothing of another site", p.path)
 		assert.Contains(t, p.header.Get("Content-Security-Policy"), "default-src 'none'", p.path)
 		assert.NotContains(t, p.header.Get("Content-Security-Policy"), "unsafe", p.path)

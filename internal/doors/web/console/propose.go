@@ -12,6 +12,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/answering/workday"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -36,8 +37,12 @@ func (rq *request) decision(r events.Resolution) (commands.Command, string, erro
 		}
 		return c, title, nil
 	case "void":
-		// A correction has no field for minutes, so its reason carries them.
-		return commands.Correct{Events: []string{rq.Field("event")}, Reason: r.Reason + "; minutes " + r.Minutes}, "Void event " + rq.Field("event"), nil
+		return commands.Correct{Events: []string{rq.Field("event")}, Reason: r.Reason, Minutes: r.Minutes, Decided: r.Decided}, "Void event " + rq.Field("event"), nil
+	case "void-write":
+		return commands.CorrectWrite{Event: rq.Field("event"), Resolution: r}, "Void all that was recorded with event " + rq.Field("event"), nil
+	case "amend":
+		c, err := rq.amendment(r)
+		return c, fmt.Sprintf("Amend the rules of %s from %s", index, c.Effective), err
 	case "review":
 		q, err := rq.reviewQuery(index)
 		return commands.ApplyReview{ReviewQuery: q, Resolution: r}, fmt.Sprintf("Apply the review of %s from %s", index, q.Effective), err
@@ -75,7 +80,7 @@ func (rq *request) proposeForm() error {
 		return err
 	}
 	page := proposePage{request: rq, Title: title, Denied: rq.deny(mayDecide)}
-	if page.Effect, err = rq.effectOf(decision); err != nil {
+	if page.Effect, err = rq.effectOf(commands.Propose{Decision: decision}); err != nil {
 		return err
 	}
 	return rq.render("propose", page)
@@ -90,30 +95,69 @@ func (rq *request) effectOf(c commands.Command) (*reportView, error) {
 	if err != nil {
 		return nil, rq.showProblem(err)
 	}
-	s, err := rq.reportViewOf(query.Receipt(receipt))
+	return rq.effectView(receipt)
+}
+
+// effectView formats what a write would do. The proposer's page and the approver's both come from here.
+func (rq *request) effectView(receipt commands.Receipt) (*reportView, error) {
+	var warnings []string
+	var fingerprint string
+	if receipt.Proposal != nil {
+		p := *receipt.Proposal
+		p.Waiting = false // the page has its own way to say that
+		receipt.Events, receipt.Proposal, warnings, fingerprint = p.Events, &p, query.ProposalWarnings(&p), p.Fingerprint
+	}
+	r := query.Receipt(receipt)
+	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(warnings, note) || strings.HasPrefix(note, "Dry run") })
+	s, err := rq.reportViewOf(r)
 	if err != nil {
 		return nil, err
 	}
+	if members := s.Table("members"); members != nil {
+		members.each("change", func(_ int, c *cell) { c.Tag = c.Exact })
+		members.dropIfUniform("index") // a phone then has room for the weights
+	}
 	var tables []table
-	for _, name := range []string{"effects", "candidates", "basket", "moves"} {
+	for _, name := range []string{"rules", "members", "restated", "bulletin", "effects", "moves"} {
 		if t := s.Table(name); t != nil {
 			tables = append(tables, *t)
 		}
 	}
-	s.Tables, s.Facts = tables, nil
+	if s.Tables, s.Warnings, s.Fingerprint = tables, warnings, fingerprint; receipt.Restated == nil {
+		s.Facts = nil
+	}
+	s.Facts = slices.DeleteFunc(s.Facts, func(f fact) bool { return f.Label == label("proposal") || f.Label == label("fingerprint") })
 	return s, nil
 }
 
+// resolution reads the reason, the minutes and the meeting's date from a form.
+func (rq *request) resolution() (events.Resolution, error) {
+	r := events.Resolution{Reason: rq.Field("reason"), Minutes: rq.Field("minutes"), Decided: rq.Today()}
+	switch err := rq.readDates(map[string]*events.Date{"decided": &r.Decided}); {
+	case err != nil:
+		return r, err
+	case r.Reason == "" || r.Minutes == "":
+		return r, problem{http.StatusUnprocessableEntity, "A decision of the committee needs its reason and its minutes."}
+	case r.Decided > rq.Today():
+		return r, problem{http.StatusUnprocessableEntity, "The meeting of " + longDate(r.Decided) + " is yet to come."}
+	}
+	return r, nil
+}
+
+// Today returns the market's date by the clock.
+func (rq *request) Today() events.Date { return workday.Today(rq.latest) }
+
 func (rq *request) propose() error {
-	r := events.Resolution{Reason: rq.Field("reason"), Minutes: rq.Field("minutes")}
-	decision, _, err := rq.decision(r)
-	if err != nil {
-		return err
+	var decision commands.Command
+	r, err := rq.resolution()
+	if err == nil {
+		decision, _, err = rq.decision(r)
 	}
 	var receipt commands.Receipt
-	if r.Reason == "" || r.Minutes == "" {
-		err = problem{http.StatusUnprocessableEntity, "A decision of the committee needs its reason and its minutes."}
-	} else if receipt, err = rq.Ledger.Do(rq.ctx, rq.writeRequest(), commands.Propose{Decision: decision}); err == nil {
+	if err == nil {
+		receipt, err = rq.Ledger.Do(rq.ctx, rq.writeRequest(), commands.Propose{Decision: decision})
+	}
+	if err == nil {
 		return rq.redirect(proposalPath(receipt.First))
 	}
 	if err := rq.showProblem(err); err != nil {
@@ -148,11 +192,14 @@ func (rq *request) proposals() (waiting, settled []proposal) {
 type proposalPage struct {
 	*request
 	proposal
-	Proposed [][]fact // the fields of each event
-	Effect   *reportView
-	Denied   *denial
-	Own      bool // whether the user made it
-	Stale    bool // whether published figures now wait to be restated
+	Proposed   [][]fact // the fields of the first events
+	More       int      // events that the page has no room for
+	Resolution []fact   // the reason, the minutes and the meeting's date
+	Checks     *checks  // if it would publish
+	Effect     *reportView
+	Denied     *denial
+	Own        bool // whether the user made it
+	Stale      bool // whether published figures now wait to be restated
 }
 
 func (rq *request) findProposal() (proposal, error) {
@@ -170,8 +217,20 @@ func (rq *request) proposal() error {
 		return err
 	}
 	page := proposalPage{request: rq, proposal: p, Denied: rq.deny(mayDecide), Own: strings.EqualFold(p.Event.Proposer, rq.Token.Holder)}
-	for _, e := range p.Event.Events {
-		page.Proposed = append(page.Proposed, append([]fact{{"Event", cell{Text: string(e.Type())}}}, rq.fieldsOf(e)...))
+	const shownEvents = 20
+	page.More = max(0, len(p.Event.Events)-shownEvents)
+	for _, e := range p.Event.Events[:len(p.Event.Events)-page.More] {
+		fields := rq.fieldsOf(e)
+		page.Proposed = append(page.Proposed, append([]fact{{"Event", cell{Text: string(e.Type())}}}, fields...))
+		resolution := slices.DeleteFunc(fields, func(f fact) bool { return f.Label != "Reason" && f.Label != "Minutes" && f.Label != "Decided" })
+		if len(resolution) > len(page.Resolution) {
+			page.Resolution = resolution
+		}
+	}
+	if e, ok := p.Event.Events[0].(*events.Correction); ok {
+		from := rq.view.Provenance(e.Voids)
+		text := fmt.Sprintf("%s, recorded by %s at %s", cmp.Or(from.Source, label(string(from.Type))), from.Actor, stamp(from.Recorded))
+		page.Resolution = append(page.Resolution, fact{"Voids from", cell{Text: text, Href: rq.EventLink(e.Voids)}})
 	}
 	var restatements []restatementGroup
 	switch cmp.Or(p.Verdict, &events.Verdict{}).Outcome {
@@ -180,12 +239,28 @@ func (rq *request) proposal() error {
 		restatements, err = rq.restatements()
 		page.Stale = len(restatements) > 0 && restatements[0].Open
 	default:
-		page.Effect, err = rq.effectOf(commands.Approve{Proposal: p.Position})
+		if page.Effect, err = rq.effectOf(commands.Approve{Proposal: p.Position}); err == nil {
+			page.Checks, err = rq.checksBefore(p)
+		}
 	}
 	if err != nil {
 		return err
 	}
 	return rq.render("proposal", page)
+}
+
+// checksBefore returns the alerts that stand before a proposed publication, and nil for any other proposal.
+func (rq *request) checksBefore(p proposal) (*checks, error) {
+	var last events.Date
+	for _, event := range p.Event.Events {
+		if e, ok := event.(*events.Publication); ok && e.Basis != 0 {
+			last = max(last, e.Date)
+		}
+	}
+	if last == 0 {
+		return nil, nil
+	}
+	return rq.checksOf(last)
 }
 
 // approveOrReject approves or rejects a proposal. That the approver is a second member is the ledger's own rule.
@@ -194,16 +269,24 @@ func (rq *request) approveOrReject() error {
 	if err != nil {
 		return err
 	}
+	if denied := rq.deny(mayDecide); denied != nil && (rq.Field("verdict") != "reject" || !strings.EqualFold(p.Event.Proposer, rq.Token.Holder)) {
+		return problem{http.StatusForbidden, denied.Text}
+	}
 	var verdict commands.Command
+	request := rq.writeRequest()
 	switch rq.Field("verdict") {
 	case "approve":
-		verdict = commands.Approve{Proposal: p.Position}
+		checks, err := rq.checksBefore(p)
+		if err != nil {
+			return err
+		}
+		verdict, request.Confirm = commands.Approve{Proposal: p.Position, Seen: rq.Field("seen")}, func(commands.Receipt) error { return checks.requireAcknowledged() }
 	case "reject":
 		verdict = commands.Reject{Proposal: p.Position, Reason: rq.Field("reason")}
 	default:
 		return query.Invalid("a verdict is approve or reject")
 	}
-	if _, err = rq.Ledger.Do(rq.ctx, rq.writeRequest(), verdict); err == nil {
+	if _, err = rq.Ledger.Do(rq.ctx, request, verdict); err == nil {
 		return rq.redirect(p.Href)
 	}
 	if err := rq.showProblem(err); err != nil {

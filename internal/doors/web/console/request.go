@@ -30,10 +30,11 @@ type request struct {
 	secret string
 	status int
 
-	MayRead bool         // whether the user may read
-	Token   events.Token // zero for a user without one
-	Past    bool         // whether a moment was chosen
-	Problem []string     // why a form was refused, or a preview failed
+	MayRead   bool         // whether the user may read
+	Token     events.Token // zero for a user without one
+	SettingUp bool         // whether the ledger has no users yet, and this one may make them
+	Past      bool         // whether a moment was chosen
+	Problem   []string     // why a form was refused, or a preview failed
 }
 
 func (c *console) serve(page func(*request) error) http.Handler {
@@ -44,6 +45,9 @@ func (c *console) serve(page func(*request) error) http.Handler {
 		if rq.latest, err = c.Ledger.View(rq.ctx); err == nil {
 			rq.view = rq.latest
 			rq.authenticate()
+			err = rq.beginSetup()
+		}
+		if err == nil {
 			err = page(rq)
 		}
 		if err != nil {
@@ -99,7 +103,7 @@ func (rq *request) fail(err error) {
 	}[rq.status]
 	if rq.status == http.StatusInternalServerError {
 		rq.Logger.ErrorContext(rq.ctx, "a page failed", "path", rq.r.URL.Path, "error", err)
-		title, rq.Problem = "The ledger could not answer", []string{"Try again. If it lasts, the server's log has the cause, and indexledger verify checks the ledger."}
+		title, rq.Problem = "The ledger could not answer", []string{"Try again. If it lasts, the server's log has the cause, and the Audit page can verify the ledger."}
 	}
 	page := struct {
 		*request
@@ -108,6 +112,21 @@ func (rq *request) fail(err error) {
 	if rq.render("error", page) != nil {
 		http.Error(rq.w, page.Title, rq.status)
 	}
+}
+
+// refresh moves the request's view on to the log's end, after a write.
+func (rq *request) refresh() error {
+	view, err := rq.Ledger.View(rq.ctx)
+	if err == nil {
+		rq.view, rq.latest = view, view
+	}
+	return err
+}
+
+// proposed reports whether a write, which the view must know of, became a proposal. The receipt of a form
+// that was sent twice has only its positions.
+func (rq *request) proposed(r commands.Receipt) bool {
+	return r.First != 0 && rq.view.Provenance(r.First).Type == events.TypeProposal
 }
 
 func (rq *request) render(page string, data any) error { return rq.renderPart(page, "layout", data) }
@@ -191,6 +210,10 @@ func (rq *request) Section() string {
 	switch first {
 	case "", "indices":
 		return "indices"
+	case "committee":
+		if strings.HasSuffix(rq.r.URL.Path, "/publish") {
+			return "today"
+		}
 	case "events":
 		return "log"
 	}

@@ -60,8 +60,11 @@ func (rq *request) rulebookFile() error {
 }
 
 func (rq *request) proposeRulebook() error {
-	amendment := commands.AmendRulebook{File: rq.Field("file"), Resolution: events.Resolution{Reason: rq.Field("reason"), Minutes: rq.Field("minutes")}}
-	err := rq.readDates(map[string]*events.Date{"effective": &amendment.Effective})
+	resolution, err := rq.resolution()
+	amendment := commands.AmendRulebook{File: rq.Field("file"), Resolution: resolution}
+	if err == nil {
+		err = rq.readDates(map[string]*events.Date{"effective": &amendment.Effective})
+	}
 	if err == nil {
 		var receipt commands.Receipt
 		if receipt, err = rq.Ledger.Do(rq.ctx, rq.writeRequest(), commands.Propose{Decision: amendment}); err == nil {

@@ -103,16 +103,20 @@ func (rq *request) signIn() error {
 	}
 	secret := strings.TrimSpace(rq.r.PostForm.Get("token"))
 	if _, ok := commands.Authenticate(rq.latest, secret); !ok {
-		rq.status, rq.Problem = http.StatusForbidden, []string{"That token is not known, or has been revoked. Paste it whole, or ask the ledger's administrator for a new one."}
+		rq.status, rq.Problem = http.StatusForbidden, []string{"That token is not known, or has been revoked. Paste it whole, or ask the operator for a new one."}
 		return rq.signInForm()
 	}
+	rq.startSession(secret)
+	return rq.redirect(rq.next())
+}
+
+func (rq *request) startSession(secret string) {
 	rq.clearSession()
 	if rq.overTLS() || rq.cookie(probeCookie) != "" {
 		rq.setCookie(secureCookie, secret)
 	} else {
 		rq.setCookie(plainCookie, secret)
 	}
-	return rq.redirect(rq.next())
 }
 
 func (rq *request) signOut() error {

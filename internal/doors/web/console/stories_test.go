@@ -72,7 +72,7 @@ func TestTheCommitteeFindsABadTradeAndRestates(t *testing.T) {
 	assert.Contains(t, b.text("main"), "Leaves")
 	b.inspect("review")
 	b.follow("#apply")
-	assert.Equal(t, "Apply the review of KASE from 2024-07-01", b.text("h1"))
+	assert.Equal(t, "Apply the review of KASE from 2024-08-05", b.text("h1"))
 	b.inspect("apply")
 }
 

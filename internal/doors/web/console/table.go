@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/doors/web/console/wording"
 )
 
 // A table is a [report.Table] formatted for a page.
@@ -23,6 +24,8 @@ type column struct{ Name, Label, Class string }
 
 type cell struct {
 	Text, Class, Href string
+	Tag               string // shown as a coloured tag in place of the text
+	Exact             string // the value as the report has it
 	Pad               string // unseen digits that bring the decimal points of a column into line
 	Under             string // a second line
 }
@@ -33,6 +36,9 @@ type reportView struct {
 	Facts  []fact
 	Tables []table
 	Notes  []string
+
+	Warnings    []string // about a proposal
+	Fingerprint string   // of what it would do
 }
 
 type fact struct {
@@ -81,6 +87,16 @@ func (rq *request) ask(name string, a query.Args) (*reportView, error) {
 	return rq.reportViewOf(r)
 }
 
+// askAsAddressed runs a query with the parameters that the page's address has for it.
+func (rq *request) askAsAddressed(name string) (*reportView, error) {
+	q, _ := query.Named(name)
+	args, err := rq.argsOf(q)
+	if err != nil {
+		return nil, err
+	}
+	return rq.ask(name, args)
+}
+
 func (rq *request) tableOf(source report.Table) (table, error) {
 	t := table{Name: source.Name, Title: source.Title, Empty: source.Empty}
 	if source.Rows == nil {
@@ -124,22 +140,24 @@ func classOf(c report.Column) string {
 }
 
 func (rq *request) cellOf(c report.Column, value string) cell {
-	out := cell{Text: value, Class: classOf(c)}
+	out := cell{Text: value, Exact: value, Class: classOf(c)}
 	position, err := strconv.ParseInt(value, 10, 64)
 	switch {
 	case value == "":
 	case strings.HasSuffix(c.Name, "event") && err == nil:
 		out.Href = rq.EventLink(position)
-	case c.Name == "measure", c.Name == "step":
+	case c.Name == "measure", c.Name == "step", c.Name == "parameter", c.Name == "change" && c.Kind == report.Text, c.Name == "type" && c.Kind == report.Text:
 		out.Text = label(value)
 	case c.Kind == report.Signed:
-		out.Text, out.Class = signed(value), "num "+direction(value)
+		out.Text, out.Class = signed(wording.Round(value)), "num "+direction(value)
+	case c.Name == "what", c.Name == "price_from", c.Name == "why":
+		out.Text = wording.Round(value)
 	case out.Class != "num":
 	case c.Name == "weight", c.Name == "current_weight", c.Name == "simulated_weight":
 		fraction, _ := decimal.NewFromString(value) // a report's number is a plain decimal
 		out.Text = percent(fraction)
 	default:
-		out.Text = grouped(value)
+		out.Text = grouped(wording.Round(value))
 	}
 	return out
 }
@@ -172,5 +190,17 @@ func (t *table) each(name string, edit func(row int, c *cell)) {
 		for n, row := range t.Rows {
 			edit(n, &row[i])
 		}
+	}
+}
+
+// dropIfUniform leaves out a column that has the same value in every row.
+func (t *table) dropIfUniform(name string) {
+	i := slices.IndexFunc(t.Columns, func(c column) bool { return c.Name == name })
+	if i < 0 || slices.ContainsFunc(t.Rows, func(row []cell) bool { return row[i].Exact != t.Rows[0][i].Exact }) {
+		return
+	}
+	t.Columns = slices.Delete(t.Columns, i, i+1)
+	for n, row := range t.Rows {
+		t.Rows[n] = slices.Delete(row, i, i+1)
 	}
 }

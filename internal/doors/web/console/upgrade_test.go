@@ -20,10 +20,10 @@ func TestTheCommitteeIsOfferedAnUpgradeOnlyWhileThereIsOne(t *testing.T) {
 	preview := chair.get(upgrade)
 	assert.Contains(t, preview.text(), "No figure moves")
 	assert.Contains(t, preview.text(), "Edition 2 corrects")
-	chair.post(upgrade, preview.form("reason", "Adopts edition 2", "minutes", "No. 14"))
+	chair.post(upgrade, preview.form("reason", "Adopts edition 2", "minutes", "No. 14", "decided", "2024-03-06"))
 	proposals := s.Now().ReferenceData().Proposals()
 	require.Len(t, proposals, 1)
-	assert.Equal(t, []events.Event{&events.Upgrade{Edition: 2, Reason: "Adopts edition 2", Minutes: "No. 14"}}, proposals[0].Event.Events)
+	assert.Equal(t, []events.Event{&events.Upgrade{Edition: 2, Reason: "Adopts edition 2", Minutes: "No. 14", Decided: ledgertest.Date("2024-03-06")}}, proposals[0].Event.Events)
 
 	s.Must(commands.Approve{Proposal: proposals[0].Position})
 	assert.NotContains(t, chair.get("/committee").links(), upgrade)

@@ -89,7 +89,7 @@ async function follow(region) {
   const pulse = (live) => {
     const mark = region.querySelector(".pulse");
     mark.hidden = false;
-    mark.textContent = live ? "Live" : "Not live: the server does not answer";
+    mark.textContent = live ? mark.dataset.text : "Not live: the server does not answer";
     mark.classList.toggle("lost", !live);
   };
   pulse(true);
