@@ -97,3 +97,10 @@ func TestAReviewNamesItsMembersAsOnTheEffectiveDay(t *testing.T) {
 	})
 	assert.Equal(t, []events.Member{{Symbol: "B", Factor: "1"}, {Symbol: "KID2", Factor: "1"}}, receipt.Events[0].(*events.Basket).Members)
 }
+
+// The basket is dated on a Saturday, and the symbols are swapped on the Monday.
+func TestABasketOfADayOffUsesThatDaysSymbols(t *testing.T) {
+	l := ledgertest.New(t, twoShares("", "11,A,rename,,,B 11,B,rename,,,A", "11,B,110", nil))
+	l.Must(commands.Rebalance{Index: "X", Date: ledgertest.Date("2024-03-09"), Members: []string{"A"}, Resolution: ledgertest.Resolution})
+	assert.Equal(t, "1100", lastDay(t, l).Level.String())
+}

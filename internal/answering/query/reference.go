@@ -53,13 +53,13 @@ var securities = Query{
 // changesOf returns the standing events of one type that the arguments ask for, the latest first.
 func changesOf[E events.Event](view *projections.View, a Args) ([]aggregate.Entry[E], error) {
 	market := view.ReferenceData()
-	only, err := market.Security(a.Symbol)
-	if a.Symbol != "" && err != nil {
+	holders := market.Holders(a.Symbol)
+	if _, err := market.Security(a.Symbol); a.Symbol != "" && err != nil {
 		return nil, notFound(err.Error())
 	}
 	var found []aggregate.Entry[E]
 	for _, c := range slices.Backward(market.Changes()) {
-		if e, ok := c.Event.(E); ok && a.covers(e.Day()) && (a.Symbol == "" || c.Security == only) {
+		if e, ok := c.Event.(E); ok && a.covers(e.Day()) && (a.Symbol == "" || slices.Contains(holders, c.Security) || slices.Contains(holders, c.Other)) {
 			found = append(found, aggregate.Entry[E]{Position: c.Position, Event: e})
 		}
 	}

@@ -40,7 +40,14 @@ func Weigh(ctx context.Context, v *history.View, basket events.Basket) ([]engine
 			return nil, question.Invalid("%s is spun off and has no price yet, so it cannot be weighed; leave it out until it has one", s.Symbol(day))
 		}
 	}
-	return r.Weights(), nil
+	// The weights name a basket's members, and a rename may fall between its date and the day that it first holds.
+	weights := r.Weights()
+	for i, w := range weights {
+		if s, err := v.Market().SecurityOn(w.Symbol, day); err == nil {
+			weights[i].Symbol = s.Symbol(basket.Date)
+		}
+	}
+	return weights, nil
 }
 
 // unpinned returns a basket with its securities found, and with multipliers but no factors. One that keeps

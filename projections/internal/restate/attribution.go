@@ -117,8 +117,7 @@ func concerns(v *history.View, index string) func(events.Event) bool {
 	known := map[events.Event]bool{}
 	return func(e events.Event) bool {
 		if _, ok := known[e]; !ok {
-			action, _ := e.(*events.Action)
-			lists := e.Type() == events.TypeSecurity || e.Type() == events.TypeBasket || action != nil && action.Kind == events.Remove
+			lists := aggregate.MovesSymbols(e) || e.Type() == events.TypeBasket
 			known[e] = !slices.ContainsFunc(events.Describe(e), func(f events.Field) bool {
 				if f.Name == "symbol" && !lists {
 					s, err := v.Market().SecurityOn(f.Value, e.Day())
