@@ -42,13 +42,10 @@ type access struct{ exists, create, read, insert, remove bool }
 
 func (a *access) fields() []any { return []any{&a.exists, &a.create, &a.read, &a.insert, &a.remove} }
 
-// unlessAbsent forgives the error of reading a cache that is not there, or not this role's to read.
-func (db *database) unlessAbsent(ctx context.Context, t cacheTable, err error) error {
-	if err == nil || errors.Is(err, errSilent) {
-		return err
-	}
-	var a access
-	if found, _ := db.queryRow(ctx, a.fields(), db.accessQuery(), string(t)); found && !a.read {
+// unlessAbsent forgives the error of reading a cache that is not there, or not this role's to read. Only
+// the error can say so: by the time of another query, a writer may have made the table again.
+func unlessAbsent(err error) error {
+	if lacksTable(err) || hasCode(err, noSuchTable, insufficientPrivilege) {
 		return nil
 	}
 	return err
@@ -188,7 +185,7 @@ func (db *database) cached(ctx context.Context, name string) (_ CacheRow, found 
 		return fmt.Errorf("the row %.80q of %s %w", name, stateTable, errStaleRow)
 	}, `SELECT position, version, checksum, data, `+rootAt("s.position")+` FROM cached_state s WHERE name = $1 ORDER BY generation DESC LIMIT 1`, name)
 	if err != nil || !found {
-		return CacheRow{}, false, db.unlessAbsent(ctx, stateTable, err)
+		return CacheRow{}, false, unlessAbsent(err)
 	}
 	return row, true, nil
 }
@@ -210,7 +207,7 @@ func (db *database) cacheNames(ctx context.Context, from int64) (names []string,
 	}, `SELECT name FROM cached_state s WHERE position >= $1 AND checksum IS NOT NULL
 		AND generation = (SELECT max(generation) FROM cached_state WHERE name = s.name)`, from)
 	slices.Sort(names)
-	return names, db.unlessAbsent(ctx, stateTable, err)
+	return names, unlessAbsent(err)
 }
 
 // auditCache checks the rows that were made after a position.

@@ -218,7 +218,7 @@ func (db *database) digest(ctx context.Context, h Header) ([]byte, error) {
 
 func (db *database) digestsIn(ctx context.Context, from, to int64) (map[int64]storedRow, error) {
 	rows := map[int64]storedRow{}
-	return rows, db.unlessAbsent(ctx, digestsTable, db.readRows(ctx, rows, digestsQuery, from, to, maxStoredBytes))
+	return rows, unlessAbsent(db.readRows(ctx, rows, digestsQuery, from, to, maxStoredBytes))
 }
 
 func (r storedRow) digestOf(h Header) ([]byte, error) {
@@ -249,7 +249,7 @@ func (db *database) edgesAfter(ctx context.Context, position int64) (map[int64]e
 		edges[e.first] = e
 		return nil
 	}, `SELECT first_position, batches_before, hashes FROM cached_edges WHERE first_position > $1`, position)
-	return edges, db.unlessAbsent(ctx, edgesTable, err)
+	return edges, unlessAbsent(err)
 }
 
 func (db *database) forget() {
@@ -264,7 +264,7 @@ func (db *database) audit(ctx context.Context, after int64) error {
 	if found {
 		return fmt.Errorf("there is a digest for position %d, where no batch starts, so a batch was dropped or the digest inserted", position)
 	}
-	if err := db.unlessAbsent(ctx, digestsTable, err); err != nil {
+	if err := unlessAbsent(err); err != nil {
 		return err
 	}
 	return db.auditCache(ctx, after)

@@ -202,6 +202,16 @@ func (s suite) cacheRows(t *testing.T) {
 	assert.Equal(t, &a, cached("a"))
 }
 
+func TestACacheThatReturnsAfterItWasMissedIsNoDamage(t *testing.T) {
+	l := filled(t, inFile(t))
+	db := l.storage.(*database)
+	require.NoError(t, execute(t, l.String(), "DROP TABLE cached_state"))
+	missed := db.query(t.Context(), nil, "SELECT name FROM cached_state")
+	require.Error(t, missed)
+	require.NoError(t, l.Keep(t.Context(), []CacheRow{{Name: "a"}}, nil))
+	assert.NoError(t, unlessAbsent(missed))
+}
+
 func (s suite) laterFormat(t *testing.T) {
 	l := filled(t, s.fresh(t))
 	newer := trades(monday, "z")

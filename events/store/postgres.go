@@ -39,12 +39,13 @@ FOR EACH STATEMENT EXECUTE FUNCTION indexledger_append_only();
 
 // PostgreSQL's error codes.
 const (
-	noSuchDatabase   = "3D000"
-	lockNotAvailable = "55P03"
-	noSuchTable      = "42P01"
-	noSuchColumn     = "42703"
-	dataCorrupted    = "XX001"
-	indexCorrupted   = "XX002"
+	noSuchDatabase        = "3D000"
+	lockNotAvailable      = "55P03"
+	noSuchTable           = "42P01"
+	noSuchColumn          = "42703"
+	insufficientPrivilege = "42501"
+	dataCorrupted         = "XX001"
+	indexCorrupted        = "XX002"
 )
 
 func hasCode(err error, codes ...string) bool {

@@ -19,4 +19,6 @@ func isForbidden(error) bool { return false }
 
 func isUnwritable(error) bool { return false }
 
+func lacksTable(error) bool { return false }
+
 func sqliteDamage(error) bool { return false }
