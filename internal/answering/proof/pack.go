@@ -28,7 +28,7 @@ func (s Signer) Pack(ctx context.Context, w io.Writer, log *store.Log, v command
 	}
 	answer.Page.Opening = append(answer.Page.Opening, report.Passage{Heading: "How to check this", Sentences: []string{
 		"This page is the exchange's own account. To check it, open verify.html in a browser, and give it this pack and the exchange's public key. " +
-			"Neither of those may have come with the pack. README.txt says more, and explain.xlsx derives the level with formulas.",
+			"Get that page and the key by another route than the pack. README.txt says more, and explain.xlsx derives the level with formulas.",
 	}})
 	var page, workbook, note bytes.Buffer
 	if err := report.Write(&page, report.HTML, answer.Page); err != nil {

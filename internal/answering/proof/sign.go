@@ -5,6 +5,7 @@ package proof
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -40,5 +41,11 @@ func (s Signer) Checkpoint(ctx context.Context, log *store.Log, c store.Checkpoi
 		asking.Go(func() { lines[i], errs[i] = w.Cosign(ctx, submission) })
 	}
 	asking.Wait()
-	return slices.Concat(signed, slices.Concat(lines...)), errors.Join(errs...)
+	refused := errors.Join(errs...)
+	if errors.Is(refused, witness.ErrSplit) {
+		if end, err := log.End(ctx); err == nil && end.Batches > c.Batches {
+			refused = fmt.Errorf("%w; but the ledger grew meanwhile, so a server's later checkpoint may merely have come first: try again", refused)
+		}
+	}
+	return slices.Concat(signed, slices.Concat(lines...)), refused
 }

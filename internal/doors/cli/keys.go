@@ -73,7 +73,7 @@ func readPublicKey(path string) (string, error) {
 
 func readKey(path string) (string, error) {
 	data, err := readSmall(path)
-	key := strings.TrimSpace(string(data))
+	key := strings.TrimSpace(strings.TrimPrefix(string(data), "\ufeff")) // Notepad may have saved it with a byte order mark
 	if err == nil && key == "" {
 		return "", fmt.Errorf("%s is empty, and not a key", path)
 	}

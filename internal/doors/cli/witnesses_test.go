@@ -37,7 +37,7 @@ func TestAWitnessCosignsOneHistory(t *testing.T) {
 	w := testenv.Witness(t, d.path("exchange.pub"))
 	cosign := []string{"checkpoint", "--key", d.path("exchange.key"), "--witness", w.URL, "--witness-key", w.Key}
 	verify := func(checkpoint string) []string {
-		return []string{"verify", "--key", d.path("exchange.pub"), "--checkpoint", d.write("kept.checkpoint", checkpoint), "--witness-key", d.write("witness.pub", w.Key)}
+		return []string{"verify", "--key", d.path("exchange.pub"), "--checkpoint", d.write("kept.checkpoint", checkpoint), "--witness-key", d.write("witness.pub", "\ufeff"+w.Key+"\r\n")}
 	}
 	first, fork := d.must(cosign...), d.copyAs("fork.db")
 	assert.Regexp(t, `^exchange\n\d+\n\S{44}\n\n— exchange \S+\n— witness.example \S+\n$`, first)

@@ -2,6 +2,7 @@ package console
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
@@ -20,7 +21,21 @@ func (rq *request) auditPage(question string) (*auditPage, error) {
 	if err == nil {
 		page.Report, err = rq.ask(question, page.Args)
 	}
+	if err == nil {
+		for i := range page.Report.Tables {
+			page.Report.Tables[i].each("recorded", showMinute)
+			page.Report.Tables[i].each("first_published", showMinute)
+		}
+	}
 	return page, rq.showProblem(err)
+}
+
+// showMinute shortens a time, which is the market's. Downloads have it in full.
+func showMinute(_ int, c *cell) {
+	if t, err := time.Parse(time.RFC3339, c.Text); err == nil {
+		c.Text = t.Format(time.DateOnly)
+		c.Under, c.Class = t.Format("15:04"), "key"
+	}
 }
 
 // Download returns the address of the page's answer as a file.
