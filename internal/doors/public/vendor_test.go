@@ -49,15 +49,20 @@ func replicate(t *testing.T, nextOpen []row, closes map[string]string) (level, p
 // trade invents a day's closes within 3% of the prices at the open. One security does not trade.
 func trade(t *testing.T, x *exchange, random *rand.Rand, nextOpen []row) map[string]string {
 	t.Helper()
-	closes, table := map[string]string{}, "date,symbol,close\n"
+	var table strings.Builder
+	closes := map[string]string{}
 	idle := random.IntN(len(nextOpen))
 	for i, m := range nextOpen {
-		if i != idle {
-			closes[m["symbol"]] = new(big.Rat).Mul(rat(t, m["price"]), big.NewRat(970+random.Int64N(61), 1000)).FloatString(2)
-			table += fmt.Sprintf("%s,%s,%s\n", m["date"], m["symbol"], closes[m["symbol"]])
+		price := rat(t, m["price"])
+		if price.Sign() == 0 { // a child that was just spun off
+			price.SetInt64(7)
+		} else if i == idle {
+			continue
 		}
+		closes[m["symbol"]] = price.Mul(price, big.NewRat(970+random.Int64N(61), 1000)).FloatString(2)
+		fmt.Fprintf(&table, "%s,%s,%s\n", m["date"], m["symbol"], closes[m["symbol"]])
 	}
-	x.Import(files{"prices.csv": table})
+	x.Import(files{"prices.csv": "date,symbol,close\n" + table.String()})
 	return closes
 }
 
@@ -123,6 +128,11 @@ func TestAFundReplicatesAShareIndex(t *testing.T) {
 					x.Must(commands.Adjust{Index: "X", Date: date(day), Factor: "1.01", Resolution: ledgertest.Resolution})
 					x.decide(events.Announce, day)
 				},
+				func(day string) {
+					x.Import(files{"securities.csv": "symbol,date\nKID," + day})
+					actions("AAA,spin_off,1:2,,KID")(day)
+				},
+				actions("DDD,merger,1:3,2,BBB"),
 			})
 		})
 	}
@@ -155,6 +165,20 @@ func TestAFundReplicatesABondIndex(t *testing.T) {
 			x.decide(events.Announce, day)
 		},
 	})
+}
+
+func TestAnIndexInAnotherCurrencyAlsoDividesByTheRate(t *testing.T) {
+	market := threeShares()
+	market["market.toml"] += "\ncurrency = \"USD\""
+	market["rates.csv"] = "date,currency,rate\n2024-06-03,USD,500\n2024-06-05,USD,400"
+	x := newExchange(t, market)
+	x.publish("2024-06-05")
+	// The members are worth 30,000 tenge on both days: 60 dollars, and then 75.
+	assert.Contains(t, x.file("X/levels.csv"), "2024-06-05,1250.00")
+	level, _ := replicate(t, rowsOf(t, x.file("X/next-open.csv")), nil)
+	assert.Equal(t, "1250.00", level.Quo(level, big.NewRat(400, 1)).FloatString(2))
+	assert.Contains(t, textOf(x.file("X/index.html")), "Currency USD Members 3 Value of the members 30,000 KZT")
+	assert.Contains(t, textOf(x.file("X/index.html")), "It is calculated in USD")
 }
 
 func TestAProFormaFollowsPricesAndComingSplits(t *testing.T) {
