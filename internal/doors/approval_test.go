@@ -168,9 +168,10 @@ func TestAnOperatorUndoesAloneOnlyTheirOwnImportOfUnpublishedData(t *testing.T) 
 func TestBulletinsAndNoticesComeAgainAsTheyWereIssued(t *testing.T) {
 	t.Parallel()
 	x := newExchange(t)
-	// What a receipt says of the write itself is no part of the document.
+	// What a receipt says of the write itself, and its warnings to the operator, are no part of the document.
+	receipt := regexp.MustCompile(`(?m)^(Recorded|Issued) .*$|^Check the data (.+\n)+`)
 	document := func(words ...string) string {
-		return strings.TrimSpace(regexp.MustCompile(`(?m)^(Recorded|Issued) .*$`).ReplaceAllString(x.terminal("", words...), ""))
+		return strings.TrimSpace(receipt.ReplaceAllString(x.terminal("", words...), ""))
 	}
 	x.Import(ledgertest.Files{"trades.csv": trades + "7,2024-03-06 12:00:00,A,16,5\n"})
 	bulletin := document("publish")
