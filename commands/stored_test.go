@@ -1,6 +1,7 @@
 package commands_test
 
 import (
+	"path/filepath"
 	"strconv"
 	"testing"
 	"time"
@@ -108,4 +109,27 @@ func TestAFutureActionOrBasketLeavesTheStoredMonthsAlone(t *testing.T) {
 	})
 	require.NoError(t, l.Close())
 	assert.Equal(t, before, cacheRow(t, ledgertest.At(t, l.Location), "closes/X/2024-02").Position)
+}
+
+// While a server runs, the store still has what was saved before its latest writes.
+func TestWhatWasStoredOnTheFirstDayVerifiesOnTheSecond(t *testing.T) {
+	t.Parallel()
+	for _, first := range []string{"2024-02-01", "2024-02-06", "2024-02-29"} {
+		l := ledgertest.At(t, filepath.Join(t.TempDir(), "ledger.db"))
+		l.Import(ledgertest.Files{
+			"market.toml":    "[market]\nname = 'Invented'\ncurrency = 'KZT'\ntimezone = 'UTC'\n[[index]]\nid = 'X'\nbase_value = 100\nbase_date = " + first,
+			"securities.csv": "symbol\nA\n",
+			"shares.csv":     "date,symbol,shares,free_float\n" + first + ",A,100,1\n",
+			"baskets.csv":    "date,index,symbol\n" + first + ",X,A\n",
+			"prices.csv":     "date,symbol,close\n" + first + ",A,10\n",
+		})
+		require.NoError(t, l.Close())
+		l = ledgertest.At(t, l.Location)
+		cacheRow(t, l, "closes/X/latest")
+		l.Import(ledgertest.Files{"prices.csv": "date,symbol,close\n2024-03-04,A,11\n"})
+
+		_, err := l.Verify(t.Context(), commands.Trust{}, nil)
+		require.NoError(t, err, first)
+		assert.Equal(t, "110", levelOn(t, l, "2024-03-04"))
+	}
 }

@@ -87,10 +87,14 @@ func (v *View) month(ctx context.Context, x *aggregate.Index, month events.Date,
 	return nil, marketdata.StaleRow(rowName{index: x.ID, part: beforeLastDay}.String()) // the index fails before it
 }
 
-// firstMonth returns the month in which a replay of an index starts.
-func (v *View) firstMonth(x *aggregate.Index) events.Date {
+// replayStart returns the day on which a replay of an index starts.
+func (v *View) replayStart(x *aggregate.Index) events.Date {
 	first, last := v.Span(x)
-	return marketdata.FirstOfMonth(min(first, last, cmp.Or(v.FirstDay(), first)))
+	return min(first, last, cmp.Or(v.FirstDay(), first))
+}
+
+func (v *View) firstMonth(x *aggregate.Index) events.Date {
+	return marketdata.FirstOfMonth(v.replayStart(x))
 }
 
 // segmentsBefore yields the known segments that end before a day and have a state, the latest first.

@@ -157,9 +157,11 @@ func (v *View) segmentThrough(ctx context.Context, x *aggregate.Index, month, th
 	if r.run, err = v.resume(ctx, x, r.next.Key, month); err != nil {
 		return nil, err
 	}
-	observer := &engine.Observer{Run: r.run, Through: through, AfterClose: r.afterClose}
-	if err := engine.Replay(ctx, v.Snapshot, observer); err != nil || observer.Failure != nil {
-		return nil, err
+	if through >= v.replayStart(x) { // on a ledger's first day, what is stored is a run that has seen no day
+		observer := &engine.Observer{Run: r.run, Through: through, AfterClose: r.afterClose}
+		if err := engine.Replay(ctx, v.Snapshot, observer); err != nil || observer.Failure != nil {
+			return nil, err
+		}
 	}
 	s, _ := r.seal(through)
 	return s, nil
