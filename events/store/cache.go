@@ -167,7 +167,7 @@ func (l *Log) Cached(ctx context.Context, name string) (row CacheRow, found bool
 	return row, found, l.named(err)
 }
 
-var errStaleRow = errors.New("is stale or was altered; the table is a cache, and deleting its rows loses nothing")
+var errStaleRow = errors.New("is stale or was altered")
 
 func (db *database) cached(ctx context.Context, name string) (_ CacheRow, found bool, _ error) {
 	row := CacheRow{Name: name}
@@ -182,7 +182,12 @@ func (db *database) cached(ctx context.Context, name string) (_ CacheRow, found 
 				return nil
 			}
 		}
-		return fmt.Errorf("the row %.80q of %s %w", name, stateTable, errStaleRow)
+		advice := "the table is a cache, and deleting its rows loses nothing"
+		if err == nil && root == nil { // it may be the only sign that events are gone
+			advice = fmt.Sprintf("it was made at position %d, which the log does not have, so the log may have been cut short: "+
+				"check it against a checkpoint before you delete the table's rows", row.Position)
+		}
+		return fmt.Errorf("the row %.80q of %s %w; %s", name, stateTable, errStaleRow, advice)
 	}, `SELECT position, version, checksum, data, `+rootAt("s.position")+` FROM cached_state s WHERE name = $1 ORDER BY generation DESC LIMIT 1`, name)
 	if err != nil || !found {
 		return CacheRow{}, false, unlessAbsent(err)

@@ -132,6 +132,8 @@ func TestCheckpointExposesTruncationAndRewriting(t *testing.T) {
 	assert.Contains(t, d.fails("verify", "--checkpoint", d.path("kept"), "--key", d.path("stranger.pub")), "not by stranger")
 
 	d.tamper("DELETE FROM batches WHERE first_position >= 39")
+	assert.Contains(t, d.fails("verify"), "the log may have been cut short", "the stored state knows more than the log")
+	d.execute("DELETE FROM cached_state")
 	assert.Contains(t, d.must("verify"), "Not proved", "by itself, a shorter log is a sound one")
 	assert.Regexp(t, `truncated.*\b44\b|\b44\b.*truncated`, d.fails(check...))
 
