@@ -90,7 +90,7 @@ func (r Rulebooks) Report(a Args) (report.Report, error) {
 	return report.Report{
 		Title: v.Title,
 		Facts: []report.Fact{
-			textFact("rulebook", v.ID), textFact("source", sourceOf(v)), dateFact("effective", v.Effective),
+			textFact("id", v.ID), textFact("source", sourceOf(v)), dateFact("effective", v.Effective),
 			textFact("reason", v.Reason), textFact("minutes", v.Minutes),
 		},
 		Tables: []report.Table{

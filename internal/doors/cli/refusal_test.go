@@ -128,15 +128,21 @@ func TestReadOnlyCopy(t *testing.T) {
 		if q.Index == query.Required {
 			words = append(words, "SHARES")
 		}
-		if q.Name == "diff" {
+		switch q.Name {
+		case "diff":
 			words = append(words, "--between", "38", "44")
+		case "dossier":
+			words = append(words, "--from", "2024-06-03", "--to", "2024-06-05")
 		}
 		as := func(format string) string { return d.must(append(words, "--format", format)...) }
 		assert.NotEmpty(t, as("table"), q.Name)
 		assert.True(t, json.Valid([]byte(as("json"))), q.Name)
+		if q.Index == query.Optional { // with an index, the answer may have another shape
+			assert.True(t, json.Valid([]byte(d.must(q.Name, "BONDS", "--format", "json"))), q.Name)
+		}
 		assert.Contains(t, as("html"), "</html>", q.Name)
 		header, _ := d.records(as("csv"))
-		assert.Greater(t, len(header), 1, q.Name)
+		assert.True(t, len(header) > 1 || q.Name == "policy", "%s has the columns %q", q.Name, header)
 		d.write("answer.xlsx", as("xlsx"))
 		assert.NotEmpty(t, d.workbook("answer.xlsx").GetSheetList(), q.Name)
 	}

@@ -42,6 +42,12 @@ var routes = map[string]route{
 	"GET /today": {who: anyRole}, "GET /bulletin": {who: anyRole}, "GET /notices": {who: anyRole}, "GET /policy": {who: anyRole},
 	"GET /securities": {who: anyRole}, "GET /actions": {who: anyRole}, "GET /counts": {who: anyRole}, "GET /calendar": {who: anyRole},
 	"GET /baskets": {who: anyRole}, "GET /indices/{id}/baskets": {who: anyRole},
+	"GET /indices/{id}/contributions": {who: anyRole}, "GET /indices/{id}/statistics": {who: anyRole},
+	"GET /indices/{id}/simulate": {anyRole, "?set=cap=0.6", ""}, "GET /layouts": {who: anyRole},
+	"GET /rulebook": {anyRole, "?rulebook=kase", ""}, "GET /rulebook.toml": {anyRole, "?rulebook=kase", ""},
+	"GET /indices/{id}/rulebook": {anyRole, "?rulebook=kase", ""},
+
+	"POST /proposals/rulebook":      {"chair", "", `{"file": "[rulebook]\nid = 'kase'\ntitle = 'Shorter'", "effective": "2025-04-10", ` + resolved + `}`},
 	"POST /acknowledge":             {"operator chair", "", `{"note": "Checked"}`},
 	"POST /policy":                  {"chair", "?dry_run=true", `{"two_person": true}`},
 	"POST /undo":                    {"operator", "?dry_run=true", `{"event": "OWN", "reason": "The wrong file"}`},
@@ -99,11 +105,12 @@ func TestEveryRouteAgainstEveryRole(t *testing.T) {
 	for _, pattern := range slices.Sorted(maps.Keys(routes)) {
 		for _, holder := range []string{"", "stranger", "revoked", "reader", "operator", "chair"} {
 			route, want, before := routes[pattern], http.StatusOK, r.position()
-			if !slices.Contains(strings.Fields(anyRole), holder) {
+			switch {
+			case !slices.Contains(strings.Fields(anyRole), holder):
 				want = http.StatusUnauthorized
-			} else if !strings.Contains(route.who, holder) {
+			case !strings.Contains(route.who, holder):
 				want = http.StatusForbidden
-			} else if pattern == "POST /proposals/upgrade" {
+			case pattern == "POST /proposals/upgrade":
 				want = http.StatusUnprocessableEntity // this ledger is at the latest edition
 			}
 			got := r.do(holder, route.line(pattern, proposal), strings.ReplaceAll(route.body, "OWN", fmt.Sprint(own)))
