@@ -31,5 +31,5 @@ func TestTheOperatorChoosesColumnsOnceForASource(t *testing.T) {
 	b.await("#outcome", "The import is in the log")
 
 	preview("2024-03-07")
-	b.await("#outcome", "read with the layout exchange: --map symbol=Paper --where Board=MAIN")
+	b.await("#outcome", "read with the layout exchange: “Columns” symbol=Paper “Keep only rows with” Board=MAIN")
 }

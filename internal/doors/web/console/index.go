@@ -59,14 +59,17 @@ func (rq *request) index() error {
 	if page.Settings, err = rq.ask("parameters", query.Args{Index: x.ID}); err != nil {
 		return err
 	}
-	if page.Restatements, err = rq.restatements(x.ID); err != nil {
-		return err
-	}
 	if s.Latest.Date != 0 {
 		if err := rq.showProblem(page.fill(x)); err != nil {
 			return err
 		}
 	}
+	// Of those that are settled, the page has the last three months of the period that it shows.
+	restatements, err := rq.restatementsSince(max(page.From, cmp.Or(page.To, rq.view.LastDay()).AddMonths(-3)), []string{x.ID})
+	if err != nil {
+		return err
+	}
+	page.Restatements = groupRestatements(restatements)
 	return rq.render("index", page)
 }
 

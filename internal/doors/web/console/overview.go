@@ -97,9 +97,9 @@ type restatementGroup struct {
 	Open     bool
 }
 
-// recentRestatements leaves out those that were settled for days more than a month ago, so that they do not
-// slow a page for good. The download has them all.
-func (rq *request) recentRestatements(indices []string) ([]projections.Restatement, error) {
+// restatementsSince leaves out those that were settled for earlier days, so that they do not slow a page for
+// good. The download has them all.
+func (rq *request) restatementsSince(day events.Date, indices []string) ([]projections.Restatement, error) {
 	unsettled, err := rq.view.FindRestatements(rq.ctx, projections.RestatementQuery{
 		Indices: indices, Stages: []projections.Progress{projections.Due, projections.Overdue, projections.Immaterial},
 	})
@@ -107,14 +107,19 @@ func (rq *request) recentRestatements(indices []string) ([]projections.Restateme
 		return nil, err
 	}
 	settled, err := rq.view.FindRestatements(rq.ctx, projections.RestatementQuery{
-		Indices: indices, Stages: []projections.Progress{projections.Done}, From: rq.view.LastDay().AddMonths(-1),
+		Indices: indices, Stages: []projections.Progress{projections.Done}, From: day,
 	})
 	return append(unsettled, settled...), err
 }
 
-// restatements returns the open ones first, and then the latest.
+// restatements returns the open ones, and those that were settled for the last month.
 func (rq *request) restatements(indices ...string) ([]restatementGroup, error) {
-	all, err := rq.recentRestatements(indices)
+	all, err := rq.restatementsSince(rq.view.LastDay().AddMonths(-1), indices)
+	return groupRestatements(all), err
+}
+
+// groupRestatements puts the open ones first, and then the latest.
+func groupRestatements(all []projections.Restatement) []restatementGroup {
 	type key struct {
 		index    string
 		cause    int64
@@ -144,5 +149,5 @@ func (rq *request) restatements(indices ...string) ([]restatementGroup, error) {
 		}
 		return cmp.Compare(b.From, a.From)
 	})
-	return groups, err
+	return groups
 }
