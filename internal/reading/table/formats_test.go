@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -159,18 +160,28 @@ func TestWhatLibreOfficeSaves(t *testing.T) {
 	style("E", "yyyy-mm-dd hh:mm:ss")
 	style("F", "0%")
 	require.NoError(t, book.SaveAs(filepath.Join(dir, "book.xlsx")))
-	for _, format := range []string{"xls", "ods", "xml:MS Excel 2003 XML"} {
-		convert := exec.CommandContext(t.Context(), office, "-env:UserInstallation=file://"+filepath.Join(dir, "profile"),
-			"--headless", "--convert-to", format, "--outdir", dir, filepath.Join(dir, "book.xlsx"))
-		output, err := convert.CombinedOutput()
+	convert := func(source, format string) []byte {
+		output, err := exec.CommandContext(t.Context(), office, "-env:UserInstallation=file://"+filepath.Join(dir, "profile"),
+			"--headless", "--convert-to", format, "--outdir", dir, filepath.Join(dir, source)).CombinedOutput()
 		require.NoError(t, err, "%s", output)
-		data, err := os.ReadFile(filepath.Join(dir, "book."+format[:3]))
+		extension, _, _ := strings.Cut(format, ":")
+		data, err := os.ReadFile(filepath.Join(dir, "book."+extension))
 		require.NoError(t, err, "%s", output)
-		got := cellsBelowHeader(t, data)
+		return data
+	}
+	// The filter for Excel's XML recurses once for each column, and gives up on a sheet's 16,384 empty ones.
+	narrow := regexp.MustCompile(` table:number-columns-repeated="\d{3,}"`).ReplaceAll(convert("book.xlsx", "fods"), nil)
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "book.fods"), narrow, 0o600))
+	for _, c := range [][2]string{{"book.xlsx", "xls"}, {"book.xlsx", "ods"}, {"book.fods", "xml:MS Excel 2003 XML"}} {
+		source, format := c[0], c[1]
+		got := cellsBelowHeader(t, convert(source, format))
 		require.Len(t, got, len(want), format)
 		for i := range want {
 			if format[:3] == "xml" { // it has no date without a time
 				want[i][3].Text = "2024-03-05 00:00:00"
+				at, err := time.Parse(time.DateTime, got[i][4].Text) // and the filter writes 10:00:00 as 09:59:59.99
+				require.NoError(t, err)
+				got[i][4].Text = at.Round(time.Second).Format(time.DateTime)
 			}
 			require.Equal(t, want[i], got[i], format)
 		}
