@@ -20,8 +20,8 @@ func status(day int, symbol string, s events.Status) *events.Security {
 	return &events.Security{Symbol: symbol, Date: jan(day), Status: s}
 }
 
-func merger(day int, target, acquirer string) *events.Action {
-	return &events.Action{Date: jan(day), Symbol: target, Kind: events.MergerAction, Ratio: events.Ratio{New: "1", Old: "1"}, NewSymbol: acquirer}
+func mergerOfB(day int, acquirer string) *events.Action {
+	return &events.Action{Date: jan(day), Symbol: "B", Kind: events.MergerAction, Ratio: events.Ratio{New: "1", Old: "1"}, NewSymbol: acquirer}
 }
 
 func TestASymbolMeansItsHolderOfTheDayInAnyOrderOfRecording(t *testing.T) {
@@ -68,11 +68,11 @@ func TestEachFaultOfEdition2HasItsPlaceAndCause(t *testing.T) {
 		{"symbol", "C is the symbol of B only from 2024-01-09", list{rename(9, "B", "C"), rename(8, "C", "D")}},
 		{"status", "is now another security's", list{rename(3, "B", "C"), status(4, "C", events.Delisted), rename(5, "A", "C"), status(9, "B", events.Listed)}},
 		{"", "another action event", list{dividend, dividend}},
-		{"", "another action event", list{merger(9, "B", "A"), merger(9, "B", "Ap")}},
-		{"new_symbol", `"Z" is not a known symbol`, list{merger(5, "B", "Z")}},
-		{"new_symbol", "GDR is not a home share", list{merger(9, "B", "GDR")}},
-		{"new_symbol", "Ap is delisted on 2024-01-09", list{status(3, "Ap", events.Delisted), merger(9, "B", "Ap")}},
-		{"new_symbol", "are the same security", list{rename(3, "B", "C"), merger(9, "B", "C")}},
+		{"", "another action event", list{mergerOfB(9, "A"), mergerOfB(9, "Ap")}},
+		{"new_symbol", `"Z" is not a known symbol`, list{mergerOfB(5, "Z")}},
+		{"new_symbol", "GDR is not a home share", list{mergerOfB(9, "GDR")}},
+		{"new_symbol", "Ap is delisted on 2024-01-09", list{status(3, "Ap", events.Delisted), mergerOfB(9, "Ap")}},
+		{"new_symbol", "are the same security", list{rename(3, "B", "C"), mergerOfB(9, "C")}},
 		{"ratio", "a bonus changes what a unit of GDR is", list{&events.Action{Date: jan(9), Symbol: "A", Kind: events.Bonus, Ratio: events.Ratio{New: "1", Old: "4"}}}},
 		{"type", "not a kind of action that this version knows", list{&events.Action{Date: jan(9), Symbol: "B", Kind: "rumour"}}},
 		{"multiplier", "CAP is a plain total", list{total}},

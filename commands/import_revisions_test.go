@@ -3,6 +3,7 @@ package commands_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,7 +35,7 @@ func TestRevisionsComeInAnyOrder(t *testing.T) {
 		"1250": {earlier, original, first, second},
 	} {
 		for range 12 {
-			l, arrivals := ledgertest.New(t, market()), append(rows[:len(rows):len(rows)], rows[random.IntN(len(rows))]) // one comes twice
+			l, arrivals := ledgertest.New(t, market()), append(slices.Clone(rows), rows[random.IntN(len(rows))]) // one comes twice
 			random.Shuffle(len(arrivals), func(i, j int) { arrivals[i], arrivals[j] = arrivals[j], arrivals[i] })
 			story := ""
 			for rest := arrivals; len(rest) > 0; {

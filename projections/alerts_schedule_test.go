@@ -32,11 +32,12 @@ func TestEachDeadlineOnTheDayBeforeOnTheDayAndOnceMet(t *testing.T) {
 			alertIs(t, l, c.before, c.kind, "coming "+c.due)
 			alertIs(t, l, c.due, c.kind, "due "+c.due)
 			alertIs(t, l, c.after, c.kind, "overdue "+c.due)
-			if byRebalance && c.kind == "schedule KASE Art. 4.1.4" {
+			switch {
+			case byRebalance && c.kind == "schedule KASE Art. 4.1.4":
 				alertRebalance(l, c.due, "2024-05-03") // the quarterly list has its own day
-			} else if byRebalance {
+			case byRebalance:
 				alertRebalance(l, c.due, c.after)
-			} else {
+			default:
 				alertDecide(l, events.NoChange, c.due)
 			}
 			alertIs(t, l, c.due, c.kind, "")

@@ -251,7 +251,7 @@ func TestAMemberThatStopsQualifying(t *testing.T) {
 
 func TestABondThatStopsQualifying(t *testing.T) {
 	f := bondBasket("2024-01-12")
-	symbol := strings.Split(strings.Split(f["bonds.csv"], "\n")[1], ",")[0]
+	symbol, _, _ := strings.Cut(strings.Split(f["bonds.csv"], "\n")[1], ",")
 	l := f.add("facts", "2024-01-02", symbol, "market_maker,yes").add("facts", "2024-01-10", symbol, "market_maker,no").ledger(t)
 	alertIs(t, l, "2024-01-09", "no-longer-qualifies", "")
 	assert.Contains(t, alertIs(t, l, "2024-01-10", "no-longer-qualifies KASE Art. 8.4", "due").Message, "market maker: no, needs yes")

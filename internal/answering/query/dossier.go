@@ -82,7 +82,8 @@ func runDossier(ctx context.Context, s Source, a Args) (report.Report, error) {
 	for _, p := range parts {
 		r.Tables = append(r.Tables, p.table)
 	}
-	r.Notes = append(g.notes,
+	r.Notes = g.notes
+	r.Notes = append(r.Notes,
 		"The principles are IOSCO's Principles for Financial Benchmarks (July 2013). Each part is evidence that a reviewer may weigh under them. "+
 			"This is no statement of compliance, and the ledger knows nothing of conflicts of interest, complaints or outsourcing.",
 		"Names, recorded times and dates of decision are what the ledger was told. A name at the command line is proved only by a token, and a time only by a witness.")

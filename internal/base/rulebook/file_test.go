@@ -126,7 +126,7 @@ func TestAMistakeGetsItsLineAndTheAllowedWords(t *testing.T) {
 		{deadline + "months = [\"Marhc\"]\ndue = \"third Friday\"\n", `8 months: "Marhc" is not one of January, .*did you mean March`},
 		{deadline + "months = [\"May\"]\ndue = \"the 15th\"\n", `9 due: "the 15th" is not a day such as "trading day 10"`},
 		{deadline + "months = []\ndue = \"third Friday\"\n", `8 months: is needed in \[\[deadline\]\]`},
-		{head + "[trigger.dividend]\narticle = \"1\"\nartical = \"2\"\n", `6 artical: is not a key of \[trigger.dividend\], which has article; did you mean article`},
+		{head + "[trigger.dividend]\narticle = \"1\"\narticlr = \"2\"\n", `6 articlr: is not a key of \[trigger.dividend\], which has article; did you mean article`},
 		{head + "[trigger.dividnd]\n", `4 : \[trigger.dividnd\] is not a section of a rulebook, which has \[rulebook\], .*did you mean trigger.dividend`},
 		{head + "[deadline]\n", `4 : \[deadline\] is written \[\[deadline\]\]`},
 		{head + "[trigger.weight]\narticle = \"1\"\nabove = \"20%\"\n", `4 trading_days: give either trading_days or before_capping`},

@@ -21,10 +21,10 @@ func scan(toml string) ([]*section, []Mistake) {
 			offset := int(keys.Node().Raw.Offset)
 			line, counted = line+strings.Count(toml[counted:offset], "\n"), offset
 		}
-		switch name := strings.Join(parts, "."); {
-		case node.Kind == unstable.KeyValue:
+		switch name := strings.Join(parts, "."); node.Kind {
+		case unstable.KeyValue:
 			f.addEntry(entry{key: name, line: line}, node.Value())
-		case node.Kind == unstable.ArrayTable:
+		case unstable.ArrayTable:
 			repeats[name]++
 			f.sections = append(f.sections, &section{name: name, number: repeats[name], line: line})
 		default:

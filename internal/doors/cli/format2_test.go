@@ -19,7 +19,7 @@ var format2Tip = tip{Position: 120, Root: "71Tr+zqTXJlej4vUASlwJP+lZzQDbeYBJ4yV9
 // The frozen figures, which the folder's README works out. The total return is 1056 / 1040 of the level.
 const (
 	format2Shares = "date,level,total_return\n2024-06-06,520.00,528.00\n2024-06-07,524.00,532.06\n2024-06-10,524.00,532.06\n"
-	format2Tilted = "date,level,value\n2024-06-07,100.00,156000\n2024-06-10,100.00,152000\n"
+	format2Tilted = "date,level,value\n2024-06-07,100.00,156000.00\n2024-06-10,100.00,152000.00\n"
 )
 
 func frozenFormat2(t *testing.T) desk {

@@ -20,11 +20,11 @@ func twoShares(t *testing.T) desk {
 	return d
 }
 
-func (d desk) figure(day, column string) string {
+func (d desk) levelOfX(day string) string {
 	d.t.Helper()
 	_, rows := d.records(d.must("series", "X", "--from", day, "--to", day, "--format", "csv"))
 	require.Len(d.t, rows, 1)
-	return rows[0][column]
+	return rows[0]["level"]
 }
 
 // Each file puts AAA at 110 on 5 March, once it is read as its refusal suggests.
@@ -56,7 +56,7 @@ func TestFollowingAHintWorks(t *testing.T) {
 			file := d.write(c.name, c.content)
 			require.Contains(t, d.fails("import", file), c.hint)
 			d.must(append([]string{"import", file}, d.wordsIn("", c.hint)...)...)
-			assert.Equal(t, "1050.00", d.figure("2024-03-05", "level"))
+			assert.Equal(t, "1050.00", d.levelOfX("2024-03-05"))
 		})
 	}
 }
@@ -74,11 +74,11 @@ func TestASavedLayoutReadsTomorrowsFile(t *testing.T) {
 	assert.Contains(t, d.fails("import", tomorrow, "--layout", "none"), "neither its name nor its columns")
 	assert.Contains(t, d.fails("import", tomorrow, "--layout", "exchang"), "did you mean exchange?")
 	assert.Contains(t, d.must("import", tomorrow), "read with the layout exchange")
-	assert.Equal(t, "1100.00", d.figure("2024-03-06", "level"))
+	assert.Equal(t, "1100.00", d.levelOfX("2024-03-06"))
 
 	// Saving it again replaces it, and the flags that are given come on top of those that were saved.
 	d.must("import", day("2024-03-07", "130"), "--where", "BOARDID=PSEQ", "--save-layout", "exchange")
-	assert.Equal(t, "525.00", d.figure("2024-03-07", "level"))
+	assert.Equal(t, "525.00", d.levelOfX("2024-03-07"))
 	_, saved := d.records(d.must("layouts", "--format", "csv"))
 	require.Len(t, saved, 1)
 	assert.Equal(t, "'--map symbol=Paper --map time=When --where BOARDID=PSEQ", saved[0]["options"])
@@ -94,7 +94,7 @@ func TestALayoutThatSetsAValueIsForFilesOfItsName(t *testing.T) {
 	d.must("import", d.write("alfa_20240305.csv", "Date,Close\n2024-03-05,110\n"), "--set", "symbol=AAA", "--save-layout", "alfa")
 	d.must("import", d.write("alfa_20240306.csv", "Date,Close\n2024-03-06,120\n"))
 	d.must("import", d.write("BBB.csv", "Date,Close\n2024-03-06,90\n"))
-	assert.Equal(t, "1050.00", d.figure("2024-03-06", "level"))
+	assert.Equal(t, "1050.00", d.levelOfX("2024-03-06"))
 	assert.Contains(t, d.fails("import", d.write("beta_20240307.csv", "Date,Close\n2024-03-07,90\n")), "--set symbol=SYMBOL")
 }
 
@@ -104,7 +104,7 @@ func TestALayoutKeepsItsEncoding(t *testing.T) {
 	const header = "\x84\xa0\xe2\xa0;\x92\xa8\xaa\xa5\xe0;\x96\xa5\xad\xa0\n" // Дата;Тикер;Цена in cp866
 	d.must("import", d.write("a.csv", header+"03/05/2024;AAA;110\n"), "--encoding", "cp866", "--date-order", "mdy", "--save-layout", "dos")
 	d.must("import", d.write("b.csv", header+"03/06/2024;AAA;120\n"))
-	assert.Equal(t, "1100.00", d.figure("2024-03-06", "level"))
+	assert.Equal(t, "1100.00", d.levelOfX("2024-03-06"))
 }
 
 func TestReconcileFiltersRows(t *testing.T) {

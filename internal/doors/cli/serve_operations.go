@@ -12,7 +12,7 @@ import (
 	"github.com/indexledger/indexledger/internal/doors/web"
 )
 
-const notifySecretVariable = "INDEXLEDGER_NOTIFY_SECRET" //nolint:gosec // its name, not its value
+const notifySecretVariable = "INDEXLEDGER_NOTIFY_SECRET"
 
 // operations are the flags of serve that spare an operator the terminal.
 type operations struct {

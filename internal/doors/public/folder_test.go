@@ -2,6 +2,7 @@ package public_test
 
 import (
 	"context"
+	"errors"
 	"io/fs"
 	"log/slog"
 	"os"
@@ -41,17 +42,19 @@ func TestAReaderNeverSeesHalfASite(t *testing.T) {
 		for i := 0; ctx.Err() == nil; i++ {
 			text, err := fs.ReadFile(os.DirFS(folder), []string{"X/actions.json", "X/pro-forma.json", "X/levels.json"}[i%3])
 			_, asOf, _ := strings.Cut(string(text), `"as_of": "`)
-			if !assert.NoError(t, err) || !assert.True(t, strings.HasSuffix(asOf, "}\n"), "it is whole") || !assert.GreaterOrEqual(t, asOf[:10], newest) {
+			if !assert.True(t, strings.HasSuffix(asOf, "}\n"), "it is there, and whole: %v", err) || !assert.GreaterOrEqual(t, asOf[:10], newest) {
 				return
 			}
 			newest = asOf[:10]
 		}
 	})
+	var saving error
 	for _, s := range snapshots[1:] {
-		assert.NoError(t, s.Save(t.Context(), folder))
+		saving = errors.Join(saving, s.Save(t.Context(), folder))
 	}
 	stop()
 	reading.Wait()
+	require.NoError(t, saving)
 	left, err := os.ReadDir(parent)
 	require.NoError(t, err)
 	assert.Len(t, left, 1, "no draft is left")

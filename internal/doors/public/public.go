@@ -135,7 +135,7 @@ func (s Source) verified(ctx context.Context) (*projections.View, []byte, error)
 	if err != nil {
 		return nil, nil, fmt.Errorf("verification failed, so no checkpoint is signed: %w", err)
 	}
-	signed, err := v.Checkpoint.Sign(s.Key)
+	signed, err := v.Sign(s.Key)
 	return v.View, signed, err
 }
 

@@ -66,7 +66,7 @@ func (a *api) stream(c *call) error {
 	// An EventSource gives up for good on any status but 200, so a position that was lost in a restore is no error.
 	if reset {
 		if after = 0; out.send(fmt.Appendf(nil, "event: reset\ndata: {\"position\":%d}\n\n", c.view.Position())) != nil {
-			return nil //nolint:nilerr // the client has gone
+			return nil // the client has gone
 		}
 	}
 	ctx, cancel := context.WithCancel(c.r.Context())

@@ -14,7 +14,7 @@ type WitnessServer struct{ URL, Key string }
 // Witness starts one that follows the logs whose public keys are in some files. The first use builds it.
 func Witness(tb testing.TB, keyFiles ...string) WitnessServer {
 	tb.Helper()
-	cmd := exec.CommandContext(tb.Context(), Program(tb, "go"), "run", ".")
+	cmd := exec.CommandContext(tb.Context(), Program(tb, "go"), "run", ".") //nolint:gosec // the toolchain that runs the tests
 	for _, path := range keyFiles {
 		key, err := os.ReadFile(path)
 		check(tb, err)
