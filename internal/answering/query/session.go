@@ -37,7 +37,7 @@ var tickFields = []report.Field[projections.Tick]{
 }
 
 func tickAt(ctx context.Context, view *projections.View, a Args) (report.Report, error) {
-	if _, err := view.Index(a.Index); err != nil {
+	if _, err := view.ReferenceIndex(a.Index); err != nil {
 		return report.Report{}, err
 	}
 	day, zone := a.Date, view.ReferenceData().Zone()

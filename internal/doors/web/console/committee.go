@@ -149,7 +149,7 @@ type reviewPage struct {
 }
 
 func (rq *request) review() error {
-	x, err := rq.view.Index(rq.r.PathValue("index"))
+	x, err := rq.view.ReferenceIndex(rq.r.PathValue("index"))
 	if err != nil {
 		return err
 	}

@@ -48,7 +48,7 @@ func (rq *request) day() error {
 		}
 	}
 
-	x, _ := rq.view.Index(e.Index)
+	x, _ := rq.view.ReferenceIndex(e.Index)
 	if previous := rq.view.TradingDay(e.Date, -1); previous >= x.BaseDate() {
 		page.Previous = previous
 	}
