@@ -27,7 +27,7 @@ type transaction struct {
 func (db *database) begin(ctx context.Context) (*transaction, error) {
 	tx, err := db.beginWith(ctx, db.limits.lock, db.lock)
 	if err == nil && db.remote() {
-		go tx.heartbeat(context.WithoutCancel(ctx))
+		go tx.heartbeat(context.WithoutCancel(ctx), db.limits.idle/4)
 	}
 	return tx, db.noteWrite(err)
 }
@@ -50,8 +50,8 @@ func (db *database) beginWith(ctx context.Context, wait time.Duration, begin fun
 
 // heartbeat shows the server that the lock's holder is alive while it prepares a long write. If the
 // process freezes or is cut off, the beats stop, and the server takes the lock back.
-func (tx *transaction) heartbeat(ctx context.Context) {
-	ticker := time.NewTicker(tx.db.limits.idle / 4)
+func (tx *transaction) heartbeat(ctx context.Context, interval time.Duration) {
+	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
 		select {
