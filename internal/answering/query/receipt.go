@@ -24,7 +24,7 @@ func Receipt(r commands.Receipt, readings ...intake.Reading) report.Report {
 }
 
 func receipt(r commands.Receipt, readings []intake.Reading) report.Report {
-	out := report.Report{Title: titleOf(r), Facts: []report.Fact{textFact("secret", r.Secret)}, Notes: r.Notes, Minor: []string{"first", "position"}}
+	out := report.Report{Title: Outcome(r), Facts: []report.Fact{textFact("secret", r.Secret)}, Notes: r.Notes, Minor: []string{"first", "position"}}
 	if !r.DryRun {
 		out.Facts = append(out.Facts, report.Fact{Name: "first", Value: whole(r.First), Kind: report.Integer}, integerFact("position", r.Last))
 	}
@@ -75,7 +75,8 @@ func Reminders(r commands.Receipt) []string {
 	return nil
 }
 
-func titleOf(r commands.Receipt) string {
+// Outcome says what a write recorded.
+func Outcome(r commands.Receipt) string {
 	events := fmt.Sprintf("events %d to %d", r.First, r.Last)
 	if r.First == r.Last {
 		events = fmt.Sprintf("event %d", r.First)

@@ -53,26 +53,34 @@ func (a *app) languageFlag(cmd *cobra.Command) {
 // A translation returns the report of a write in the language that was asked for, if it has one.
 type translation func(context.Context, *commands.Ledger, commands.Receipt, report.Report) (report.Report, error)
 
-// translator loads the language before the write, so that a mistake in a catalogue records nothing.
-func (a *app) translator() (translation, error) {
+// translator loads the language before the write, so that a mistake in a catalogue records nothing. A bulletin
+// or a notice that is in a language, or is a page, is for the public, so the operator's notes go to standard error.
+func (a *app) translator(o output) (translation, error) {
+	format, err := o.chosen()
+	if err != nil {
+		return nil, err
+	}
 	var l *locale.Locale
 	if a.language != "" {
-		var err error
 		if l, err = locale.Load(a.language, a.catalogues()); err != nil {
 			return nil, err
 		}
 	}
 	return func(ctx context.Context, ledger *commands.Ledger, r commands.Receipt, out report.Report) (report.Report, error) {
-		if l == nil || len(r.Bulletin)+len(r.Restated) == 0 || r.Proposal != nil && r.Proposal.Waiting {
+		if l == nil && format != report.HTML || len(r.Bulletin)+len(r.Restated) == 0 || r.Proposal != nil && r.Proposal.Waiting {
 			return out, nil
+		}
+		for _, note := range slices.Concat(r.Notes, query.Reminders(r)) {
+			fmt.Fprintln(a.stderr, note)
+		}
+		if r.Notes = nil; l == nil {
+			return query.Receipt(r), nil
 		}
 		view, err := ledger.View(ctx)
 		if err != nil {
 			return out, err
 		}
-		for _, note := range out.Notes { // they are for the operator
-			fmt.Fprintln(a.stderr, note)
-		}
+		fmt.Fprintln(a.stderr, query.Outcome(r)+".")
 		return query.Translated(view, l, r), nil
 	}, nil
 }

@@ -108,3 +108,16 @@ func TestTheBulletinAndTheNoticeInALanguage(t *testing.T) {
 	assert.Contains(t, published, "Индексийн мэдээллийн хуудас")
 	assert.Contains(t, published, "SHARES 2024.06.06 1,040.00 0.00 0.00")
 }
+
+func TestAPageForThePublicHasNoNoteForTheOperator(t *testing.T) {
+	t.Parallel()
+	d := restatedDesk(t)
+	d.addClose("06", "250")
+	code, _, message := d.run("publish", "-o", d.path("bulletin.html"))
+	require.Zero(t, code, message)
+	assert.Contains(t, message, "Check the data")
+	page := d.read(d.path("bulletin.html"))
+	assert.Contains(t, page, "2024-06-06")
+	assert.NotContains(t, page, "Check the data")
+	assert.NotContains(t, page, "explain")
+}

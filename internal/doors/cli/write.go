@@ -54,7 +54,7 @@ func (a *app) do(ctx context.Context, w write, c commands.Command) error {
 	if w.dryRun {
 		mode = store.ReadOnly // so that it also works on a read-only copy
 	}
-	translate, err := a.translator()
+	translate, err := a.translator(w.output)
 	if err != nil {
 		return err
 	}

@@ -116,6 +116,7 @@ func (rq *request) publish() error {
 	if rq.proposed(receipt) {
 		return rq.redirect(proposalPath(receipt.First))
 	}
+	receipt.Notes = nil // the operator read them in the draft, and this page is sent out
 	page := publishPage{request: rq, Done: true}
 	if page.Notice, err = rq.reportViewOf(query.Receipt(receipt)); err != nil {
 		return err
