@@ -108,11 +108,11 @@ func (a *app) runServer(ctx context.Context, s serving, config web.Config) (err 
 		defer config.Broker.Close()
 		config.Logger.Info("connected to the broker", "broker", config.Broker.String(), "subject", config.Broker.Topics.Trades)
 	}
-	background, err := s.operations.tasks(ctx, config)
+	background, err := s.operations.tasks(ctx, &config)
 	if err != nil {
 		return err
 	}
-	tasks, publicURL, err := a.publicTasks(ctx, s.public, s.checkpoints.keyPath, config)
+	tasks, publicURL, err := a.publicTasks(ctx, s.public, s.checkpoints.keyPath, &config)
 	if err != nil {
 		return err
 	}

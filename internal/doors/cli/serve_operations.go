@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/doors/health"
 	"github.com/indexledger/indexledger/internal/doors/inbox"
 	"github.com/indexledger/indexledger/internal/doors/notify"
 	"github.com/indexledger/indexledger/internal/doors/web"
@@ -46,8 +47,8 @@ func (o operations) prepare(ctx context.Context, location string, readOnly bool,
 	return log.Close()
 }
 
-// tasks returns the inbox and the notifier, as far as they were asked for.
-func (o operations) tasks(ctx context.Context, config web.Config) ([]task, error) {
+// tasks returns the inbox and the notifier, as far as they were asked for, and has the server watch them.
+func (o operations) tasks(ctx context.Context, config *web.Config) ([]task, error) {
 	var tasks []task
 	folder := inbox.Config{Dir: o.inbox, Ledger: config.Ledger, Logger: config.Logger}
 	if o.notify != "" {
@@ -56,6 +57,7 @@ func (o operations) tasks(ctx context.Context, config web.Config) ([]task, error
 			return nil, usageError{err}
 		}
 		tasks, folder.Refused = append(tasks, untilDone(notifier.Run)), notifier.Refused
+		config.Metrics = append(config.Metrics, notifier.Failing)
 	}
 	if o.inbox != "" {
 		if config.ReadOnly {
@@ -66,6 +68,7 @@ func (o operations) tasks(ctx context.Context, config web.Config) ([]task, error
 			return nil, err
 		}
 		tasks = append(tasks, untilDone(in.Run))
+		config.Checks = append(config.Checks, health.Check{Part: "the inbox", Err: in.Healthy})
 	}
 	return tasks, nil
 }

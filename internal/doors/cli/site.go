@@ -10,6 +10,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/doors/health"
 	"github.com/indexledger/indexledger/internal/doors/public"
 	"github.com/indexledger/indexledger/internal/doors/web"
 )
@@ -140,8 +141,9 @@ func (a *app) publicFlags(cmd *cobra.Command, p *publicServing) {
 	a.cataloguesFlag(cmd)
 }
 
-// publicTasks writes the folder and takes the public port, and returns what keeps them going.
-func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, config web.Config) (tasks []task, url string, err error) {
+// publicTasks writes the folder and takes the public port, and returns what keeps them going. The
+// server is given their checks.
+func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, config *web.Config) (tasks []task, url string, err error) {
 	switch _, _, badAddress := net.SplitHostPort(p.address); {
 	case p.address == "" && p.folder == "" && p.languages != nil:
 		return nil, "", usage("--language is that of the public site, so it needs --public or --site")
@@ -162,12 +164,14 @@ func (a *app) publicTasks(ctx context.Context, p publicServing, keyPath string, 
 	if err != nil {
 		return nil, "", err
 	}
+	config.Checks = append(config.Checks, health.Check{Part: "the public site", Err: follower.Healthy})
 	if p.folder != "" {
 		mirror, err := follower.Mirror(ctx, p.folder)
 		if err != nil {
 			return nil, "", err
 		}
 		tasks = append(tasks, mirror.Run)
+		config.Checks = append(config.Checks, health.Check{Part: "the site's folder", Err: mirror.Healthy})
 	}
 	if p.address != "" {
 		server, err := public.Listen(ctx, follower, p.address, config.TLS)

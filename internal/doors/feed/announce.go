@@ -48,7 +48,7 @@ func (f *Feed) announce(ctx context.Context, start int64) {
 			err := s.announce(ctx, b.Topics, u)
 			if err == nil {
 				start = u.View.Position()
-				b.announcing.pass()
+				b.announcing.Pass()
 			}
 			return err
 		})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/doors/health"
 )
 
 const (
@@ -42,7 +43,7 @@ type batcher struct {
 	metrics   metrics
 	committed func()
 	offers    chan *offer
-	recording condition
+	recording health.Condition
 }
 
 // record returns once the trades are durable, with a position by which the log has them.
@@ -100,7 +101,7 @@ func (b *batcher) settle(ctx context.Context, offers []*offer, refusedBefore boo
 	refusal, isRefusal := errors.AsType[*commands.Refusal](err)
 	if !isRefusal || len(offers) == 1 {
 		if err != nil && !isRefusal && ctx.Err() == nil {
-			b.recording.failFor(retryWindow, errors.New("trades are not being recorded"))
+			b.recording.FailFor(retryWindow, errors.New("trades are not being recorded"))
 			b.metrics.failures.Inc()
 			b.logger.Error("a batch of the feed was not recorded", "messages", len(offers), "error", err)
 		}
@@ -154,7 +155,7 @@ func (b *batcher) write(ctx context.Context, offers []*offer) (int64, error) {
 		return 0, err
 	}
 	b.committed()
-	b.recording.pass()
+	b.recording.Pass()
 	b.metrics.commits.Observe(time.Since(began).Seconds())
 	for _, count := range receipt.Counts {
 		if count.Type != events.TypeTrade {

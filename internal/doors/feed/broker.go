@@ -17,6 +17,8 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/indexledger/indexledger/internal/doors/health"
 )
 
 // Topics are a ledger's subjects on a broker.
@@ -36,7 +38,7 @@ type Broker struct {
 	location, name, prefix string
 	logger                 *slog.Logger
 
-	taking, announcing, poisoning condition
+	taking, announcing, poisoning health.Condition
 	latest                        atomic.Pointer[session]
 
 	mu        sync.Mutex
@@ -120,13 +122,13 @@ func (b *Broker) disconnected(_ *nats.Conn, err error) {
 
 // keepUp does some work in one session after another, until the context ends. The work's condition is
 // failed from the end of a session until the work itself finds that it is well.
-func (b *Broker) keepUp(ctx context.Context, what string, c *condition, work func(context.Context, *session) error) {
+func (b *Broker) keepUp(ctx context.Context, what string, c *health.Condition, work func(context.Context, *session) error) {
 	for {
 		err := b.inSession(ctx, work)
 		if ctx.Err() != nil {
 			return
 		}
-		if c.fail(fmt.Errorf("%s: %w", what, err)) {
+		if c.Fail(fmt.Errorf("%s: %w", what, err)) {
 			b.logger.Error(what+", and the server keeps trying", "broker", b.name, "error", err)
 		}
 		select {

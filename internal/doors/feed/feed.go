@@ -113,11 +113,15 @@ func (f *Feed) Run(ctx context.Context) error {
 	return errors.Join(group.Wait(), f.local.Close())
 }
 
+// retryWindow is how long a failure counts, of work that is done only when a message comes. A broker
+// delivers again well within it, so a lasting failure is renewed, and one that nobody retries is forgotten.
+const retryWindow = 10 * time.Second
+
 // Healthy returns why the feed cannot do all of its work just now, or nil. It never waits.
 func (f *Feed) Healthy() error {
-	err := f.batcher.recording.err()
+	err := f.batcher.recording.Err()
 	if b := f.broker; b != nil {
-		err = cmp.Or(b.taking.err(), b.announcing.err(), b.poisoning.err(), err)
+		err = cmp.Or(b.taking.Err(), b.announcing.Err(), b.poisoning.Err(), err)
 	}
 	return err
 }

@@ -40,7 +40,7 @@ func (s subscriber) Subscribe(ctx context.Context, _ string) (<-chan *message.Me
 				return err
 			}
 			defer incoming.Stop()
-			s.broker.taking.pass()
+			s.broker.taking.Pass()
 			for {
 				delivery, err := incoming.Next(jetstream.NextContext(ctx))
 				if err == nil {
@@ -123,11 +123,11 @@ func (p poisoner) Publish(topic string, messages ...*message.Message) error {
 			err = b.inSession(msg.Context(), publish)
 		}
 		if err != nil {
-			b.poisoning.failFor(retryWindow, fmt.Errorf("refused messages cannot be put on the poison topic: %w", err))
+			b.poisoning.FailFor(retryWindow, fmt.Errorf("refused messages cannot be put on the poison topic: %w", err))
 			b.logger.Error("a refused message could not be put on the poison topic, and will come again", "message", msg.UUID, "cause", cause, "error", err)
 			return err
 		}
-		b.poisoning.pass()
+		b.poisoning.Pass()
 		b.logger.Warn("a message went to the poison topic", "message", msg.UUID, "cause", cause)
 	}
 	return nil

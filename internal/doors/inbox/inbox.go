@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/internal/doors/health"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
 
@@ -30,6 +31,7 @@ const (
 	importedFolder = "imported"
 	refusedFolder  = "refused"
 	reasonSuffix   = ".reason.txt"
+	folderMode     = 0o750
 
 	defaultInterval = time.Second
 	// A file is whole once it has stood unchanged for so many scans. Text that stops within a line waits
@@ -49,7 +51,8 @@ type Config struct {
 // An Inbox watches one folder.
 type Inbox struct {
 	Config
-	seen map[string]sighting
+	seen     map[string]sighting
+	scanning health.Condition
 }
 
 // A sighting is a file as it last looked, and for how many scans it has looked so.
@@ -66,7 +69,7 @@ func (s sighting) matches(info fs.FileInfo) bool {
 // New makes the folder and its two subfolders, if they are missing.
 func New(c Config) (*Inbox, error) {
 	for _, sub := range []string{importedFolder, refusedFolder} {
-		if err := os.MkdirAll(filepath.Join(c.Dir, sub), 0o750); err != nil {
+		if err := os.MkdirAll(filepath.Join(c.Dir, sub), folderMode); err != nil {
 			return nil, fmt.Errorf("the inbox: %w", err)
 		}
 	}
@@ -77,13 +80,11 @@ func New(c Config) (*Inbox, error) {
 func (in *Inbox) Run(ctx context.Context) {
 	ticker := time.NewTicker(cmp.Or(in.Interval, defaultInterval))
 	defer ticker.Stop()
-	var failure string
 	for {
 		switch err := in.Scan(ctx); {
 		case err == nil || ctx.Err() != nil:
-			failure = ""
-		case err.Error() != failure: // a lasting failure is logged once
-			failure = err.Error()
+			in.scanning.Pass()
+		case in.scanning.Fail(err):
 			in.Logger.Error("the inbox failed, and will try again", "error", err)
 		}
 		select {
@@ -93,6 +94,9 @@ func (in *Inbox) Run(ctx context.Context) {
 		}
 	}
 }
+
+// Healthy returns why the last scan of [Inbox.Run] failed, or nil. A refused file is no failure.
+func (in *Inbox) Healthy() error { return in.scanning.Err() }
 
 // Scan looks at the folder once, and imports the files that have become whole. A file that fails for a
 // cause other than its content stays where it is.
@@ -195,11 +199,18 @@ func (in *Inbox) importFile(ctx context.Context, name string) error {
 		return err
 	}
 	in.Logger.Info("imported a file of the inbox", "file", name, "first", receipt.First, "position", receipt.Last, "notes", receipt.Notes)
-	return os.Rename(path, in.freeName(importedFolder, name))
+	target, err := in.freeName(importedFolder, name)
+	if err != nil {
+		return err
+	}
+	return os.Rename(path, target)
 }
 
 func (in *Inbox) setAside(name string, refusal error) error {
-	target := in.freeName(refusedFolder, name)
+	target, err := in.freeName(refusedFolder, name)
+	if err != nil {
+		return err
+	}
 	reason := fmt.Sprintf("%s was refused, and nothing of it was recorded:\n\n%v\n\nMend it, and put it in the inbox again.\n", name, refusal)
 	if err := os.WriteFile(target+reasonSuffix, []byte(reason), 0o640); err != nil { //nolint:gosec // the senders' group must be able to read it
 		return err
@@ -214,15 +225,19 @@ func (in *Inbox) setAside(name string, refusal error) error {
 	return nil
 }
 
-// freeName returns a path in a subfolder that replaces no earlier file of the same name.
-func (in *Inbox) freeName(sub, name string) string {
+// freeName returns a path in a subfolder that replaces no earlier file of the same name. It makes the
+// subfolder again if someone has cleared it away.
+func (in *Inbox) freeName(sub, name string) (string, error) {
+	if err := os.Mkdir(filepath.Join(in.Dir, sub), folderMode); err != nil && !errors.Is(err, fs.ErrExist) {
+		return "", err
+	}
 	stem, extension, dotted := strings.Cut(name, ".")
 	if dotted {
 		extension = "." + extension
 	}
 	for n := 2; ; n++ {
 		if _, err := os.Lstat(filepath.Join(in.Dir, sub, name)); err != nil {
-			return filepath.Join(in.Dir, sub, name)
+			return filepath.Join(in.Dir, sub, name), nil
 		}
 		name = fmt.Sprintf("%s-%d%s", stem, n, extension)
 	}

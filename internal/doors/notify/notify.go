@@ -22,6 +22,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"github.com/indexledger/indexledger/commands"
 )
 
@@ -69,6 +71,9 @@ type Config struct {
 
 // A Notifier sends messages one at a time, in their order.
 type Notifier struct {
+	// Failing is a metric and not a matter for /healthz: a receiver that is down must not take the server out of service.
+	Failing prometheus.Gauge
+
 	config  Config
 	key     []byte
 	client  *http.Client
@@ -99,7 +104,8 @@ func New(ctx context.Context, c Config) (*Notifier, error) {
 	c.Interval = cmp.Or(c.Interval, defaultInterval)
 	// A redirect would turn the POST into a GET, which would then pass for a delivery.
 	client := &http.Client{Timeout: attemptTimeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	return &Notifier{config: c, key: key, client: client, queue: make(chan Message, queueLength), watcher: watcher{position: view.Position()}}, nil
+	failing := prometheus.NewGauge(prometheus.GaugeOpts{Name: "indexledger_notification_failing", Help: "1 from a failed attempt to notify until one succeeds."})
+	return &Notifier{Failing: failing, config: c, key: key, client: client, queue: make(chan Message, queueLength), watcher: watcher{position: view.Position()}}, nil
 }
 
 // Run follows the log and delivers messages until the context ends.
@@ -150,7 +156,11 @@ func (n *Notifier) deliver(ctx context.Context, m Message) error {
 	}
 	for attempt, pause := 1, n.config.Interval; ; attempt, pause = attempt+1, 2*pause {
 		retry, err := n.post(ctx, m.ID, body)
-		if !retry || attempt == attempts {
+		if err == nil {
+			n.Failing.Set(0)
+			return nil
+		}
+		if n.Failing.Set(1); !retry || attempt == attempts {
 			return err
 		}
 		n.config.Logger.Warn("a notification failed, and will be tried again", "id", m.ID, "in", pause, "error", err)

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/indexledger/indexledger/internal/doors/health"
 )
 
 const (
@@ -25,6 +27,7 @@ type Follower struct {
 	building sync.Mutex
 	failed   state // for which the last build failed
 	failedAt time.Time
+	current  health.Condition
 }
 
 // Follow returns a follower that has the site as it is now.
@@ -54,30 +57,42 @@ func (f *Follower) update(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, buildTimeout)
 	defer cancel()
 	_, now, err := f.source.look(ctx)
-	if now == f.latest.Load().state || now == f.failed && time.Since(f.failedAt) < retryInterval {
-		return
+	if now != f.latest.Load().state {
+		if now == f.failed && time.Since(f.failedAt) < retryInterval {
+			return
+		}
+		if err == nil {
+			err = f.build(ctx)
+		}
 	}
 	if err == nil {
-		err = f.build(ctx)
-	}
-	if err != nil && !errors.Is(err, context.Canceled) {
+		f.current.Pass()
+	} else if !errors.Is(err, context.Canceled) {
 		f.failed, f.failedAt = now, time.Now()
+		f.current.Fail(err)
 		f.logger.Error("the public site could not be brought up to date", "error", err)
 	}
 }
+
+// Healthy returns why the site is behind its ledger, or nil.
+func (f *Follower) Healthy() error { return f.current.Err() }
 
 // A Mirror is a folder that follows a ledger.
 type Mirror struct {
 	follower *Follower
 	folder   string
 	saved    *Snapshot
+	saving   health.Condition
 }
 
 // Mirror writes the site into a folder.
 func (f *Follower) Mirror(ctx context.Context, folder string) (*Mirror, error) {
-	m := &Mirror{f, folder, f.latest.Load()}
+	m := &Mirror{follower: f, folder: folder, saved: f.latest.Load()}
 	return m, m.saved.Save(ctx, folder)
 }
+
+// Healthy returns why the folder could not be refreshed, or nil.
+func (m *Mirror) Healthy() error { return m.saving.Err() }
 
 // Run keeps the folder refreshed until the context ends. A failure is logged and tried again, since
 // the ledger's server must not stop for its site's sake.
@@ -95,9 +110,11 @@ func (m *Mirror) Run(ctx context.Context) error {
 		}
 		if err := snapshot.Save(ctx, m.folder); err == nil {
 			m.saved = snapshot
+			m.saving.Pass()
 			m.follower.logger.Info("the site was refreshed", "folder", m.folder)
 		} else if ctx.Err() == nil {
 			wait = retryInterval
+			m.saving.Fail(err)
 			m.follower.logger.Error("the site could not be refreshed", "error", err)
 		}
 	}

@@ -14,13 +14,17 @@ func (a *api) health(w http.ResponseWriter, r *http.Request) {
 	if err := a.checkLedger(r.Context()); err != nil {
 		responseOf(r).cause = err // it names files and hosts, and this route needs no token
 		fail(w, r, problem(http.StatusServiceUnavailable, "the ledger cannot be read or written; the server's log has the cause"))
-	} else if err := a.feed.Healthy(); err != nil {
-		responseOf(r).cause = err
-		fail(w, r, problem(http.StatusServiceUnavailable, "the feed is not working; the server's log has the cause"))
-	} else {
-		w.Header().Set("Content-Type", "application/json")
-		fmt.Fprintln(w, `{"status": "ok"}`)
+		return
 	}
+	for _, check := range a.config.Checks {
+		if err := check.Err(); err != nil {
+			responseOf(r).cause = err
+			fail(w, r, problem(http.StatusServiceUnavailable, "%s is not working; the server's log has the cause", check.Part))
+			return
+		}
+	}
+	w.Header().Set("Content-Type", "application/json")
+	fmt.Fprintln(w, `{"status": "ok"}`)
 }
 
 // checkLedger answers in time even if the check cannot be interrupted, as a stalled disk cannot. Requests

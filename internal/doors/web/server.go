@@ -22,6 +22,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/internal/doors/checkpointer"
 	"github.com/indexledger/indexledger/internal/doors/feed"
+	"github.com/indexledger/indexledger/internal/doors/health"
 	"github.com/indexledger/indexledger/internal/doors/web/console"
 )
 
@@ -51,6 +52,10 @@ type Config struct {
 	MaxUpload int64        // the most bytes in a request's body
 
 	Checkpointer *checkpointer.Checkpointer // nil if the server signs nothing
+
+	// These are of the work that runs beside the server.
+	Checks  []health.Check
+	Metrics []prometheus.Collector
 }
 
 // A Server has its port, and answers once it is served.
@@ -83,12 +88,14 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(c.Metrics...)
 	if c.Checkpointer != nil {
 		registry.MustRegister(c.Checkpointer.Failing)
 	}
 	if s.feed, err = feed.New(ctx, feed.Config{Ledger: c.Ledger, Logger: c.Logger, Metrics: registry, Broker: c.Broker}); err != nil {
 		return nil, err
 	}
+	s.config.Checks = append([]health.Check{{Part: "the feed", Err: s.feed.Healthy}}, c.Checks...)
 	if s.listener, err = net.ListenTCP("tcp", address); err != nil {
 		return nil, fmt.Errorf("%w; name another address with --listen", err)
 	}
