@@ -16,8 +16,8 @@ type Basket struct {
 // Pinned reports whether the basket states its factors.
 func (b *Basket) Pinned() bool { return b.Event.Members[0].Factor != "" }
 
-// Multiplies reports whether the basket gives any member a multiplier.
-func (b *Basket) Multiplies() bool {
+// multiplies reports whether the basket gives any member a multiplier.
+func (b *Basket) multiplies() bool {
 	return slices.ContainsFunc(b.Event.Members, func(m events.Member) bool { return m.Multiplier != "" })
 }
 
@@ -68,7 +68,7 @@ func (m *Market) checkBasket(x *Index, b *Basket) {
 	case size == 0 && len(x.Baskets) == 0 && !x.Versions[0].Rules.Listed:
 		m.fault(b.Position, "symbol", "%s has no members to keep before %s; its first basket must name them", x.ID, e.Date)
 	case size == 0:
-	case (rules.Formula == ValueTotal || rules.Formula == FaceTotal) && b.Multiplies():
+	case (rules.Formula == ValueTotal || rules.Formula == FaceTotal) && b.multiplies():
 		m.fault(b.Position, "multiplier", "%s is a plain total, and weighs nothing", x.ID)
 	case rules.Listed && !b.Pinned():
 		m.fault(b.Position, "index", "%s takes every listed security, so its basket is either * or has factors", x.ID)

@@ -1,8 +1,10 @@
 package commands_test
 
 import (
+	"database/sql"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -85,8 +87,13 @@ func TestVerifyNamesAStaleRowThatPassesForNew(t *testing.T) {
 }
 
 func TestAnyRowMayBeDeleted(t *testing.T) {
-	names, err := fedMarket(t, "20").Log().CacheNames(t.Context())
+	db, err := sql.Open("sqlite3", fedMarket(t, "20").Location)
 	require.NoError(t, err)
+	defer db.Close()
+	var list string
+	require.NoError(t, db.QueryRowContext(t.Context(), `SELECT group_concat(name, ' ') FROM cached_state s
+		WHERE checksum IS NOT NULL AND generation = (SELECT max(generation) FROM cached_state WHERE name = s.name)`).Scan(&list))
+	names := strings.Fields(list)
 	require.Len(t, names, 9) // closes and state for two months and the latest open; the outline; a day's trades; the unsettled days
 	for _, name := range names {
 		l := fedMarket(t, "20")

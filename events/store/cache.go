@@ -195,16 +195,7 @@ func (db *database) cached(ctx context.Context, name string) (_ CacheRow, found 
 	return row, true, nil
 }
 
-// CacheNames returns the names of the rows that are kept, in order. [Log.Cached] may still refuse one.
-func (l *Log) CacheNames(ctx context.Context) ([]string, error) {
-	db, ok := l.storage.(*database)
-	if !ok {
-		return nil, nil
-	}
-	names, err := db.cacheNames(ctx, math.MinInt64)
-	return names, l.named(err)
-}
-
+// cacheNames returns, in order, the names of the rows that were made at a position or later.
 func (db *database) cacheNames(ctx context.Context, from int64) (names []string, err error) {
 	err = db.query(ctx, func(rows *sql.Rows) error {
 		names = append(names, "")

@@ -182,3 +182,8 @@ func merkleRoot(leaves []string) [32]byte {
 	left, right := merkleRoot(leaves[:k]), merkleRoot(leaves[k:])
 	return sha256.Sum256([]byte("\x01" + string(left[:]) + string(right[:])))
 }
+
+func cachedNames(t *testing.T, l *Log) []string {
+	t.Helper()
+	return must(l.storage.(*database).cacheNames(t.Context(), 0))
+}

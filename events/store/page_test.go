@@ -175,7 +175,7 @@ func (s suite) cacheRows(t *testing.T) {
 	a, b := CacheRow{"a", 3, "v1", []byte("first")}, CacheRow{"b", 8, "v1", []byte("second")}
 	require.NoError(t, l.Keep(ctx, []CacheRow{b, {Name: "a"}, {Name: "c"}}, nil))
 	require.NoError(t, l.Keep(ctx, []CacheRow{a}, []string{"c", "unknown"}))
-	assert.Equal(t, []string{"a", "b"}, must(reader.CacheNames(ctx)))
+	assert.Equal(t, []string{"a", "b"}, cachedNames(t, reader))
 	assert.Equal(t, []*CacheRow{&a, &b, nil}, []*CacheRow{cached("a"), cached("b"), cached("c")})
 	require.ErrorContains(t, l.Keep(ctx, []CacheRow{{Name: "a", Position: 9}}, nil), "no position 9")
 	require.ErrorContains(t, reader.Keep(ctx, []CacheRow{a}, nil), "for reading only")
@@ -197,7 +197,7 @@ func (s suite) cacheRows(t *testing.T) {
 
 	require.NoError(t, execute(t, location, "DROP TABLE cached_state"))
 	assert.Nil(t, cached("a"))
-	assert.Empty(t, must(reader.CacheNames(ctx)))
+	assert.Empty(t, cachedNames(t, reader))
 	require.NoError(t, other.Keep(ctx, []CacheRow{a}, nil))
 	assert.Equal(t, &a, cached("a"))
 }

@@ -128,7 +128,7 @@ func insertOnlyRole(t *testing.T, location string) {
 	row, _, err := l.Cached(t.Context(), "a")
 	require.NoError(t, err)
 	assert.Equal(t, second, row)
-	assert.Equal(t, []string{"a"}, must(l.CacheNames(t.Context())))
+	assert.Equal(t, []string{"a"}, cachedNames(t, l))
 	verified(t, l)
 
 	// It cannot make the tables again, and does without them.
