@@ -6,7 +6,7 @@ BUILD   := CGO_ENABLED=1 go build -trimpath -ldflags "-X $(MODULE)/commands.vers
 LINT_VERSION := v2.15.0
 LINT         := $(shell go env GOCACHE)-tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo test race lint bench fuzz simulate dist
+.PHONY: build demo test race lint bench fuzz simulate verify-page dist
 
 build:
 	$(BUILD) -o bin/indexledger ./cmd/indexledger
@@ -44,6 +44,10 @@ SEED ?= 1
 RUNS ?= 10000
 simulate:
 	go test ./events/store/internal/simulator -count 1 -timeout 0 -seed $(SEED) -runs $(RUNS)
+
+verify-page:
+	mkdir -p dist
+	go run ./internal/doors/verifypage/build '$(VERSION)' >dist/verify.html
 
 dist:
 	BUILD='$(BUILD)' VERSION='$(VERSION)' .ci/dist
