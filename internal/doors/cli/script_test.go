@@ -1,10 +1,12 @@
 package cli_test
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -92,11 +94,39 @@ func TestEveryCommandIsInTheManual(t *testing.T) {
 	for _, match := range listed {
 		name := match[1]
 		assert.True(t, regexp.MustCompile("`"+name+"[ `]").MatchString(page), "%s is missing", name)
+		page := page
 		if name == "serve" {
-			continue // running.md has its flags
+			page = d.read(testenv.Root("docs", "running.md"))
 		}
 		for _, flag := range regexp.MustCompile(`(?m)^ {6}(--[a-z-]+)`).FindAllStringSubmatch(d.must(name, "--help"), -1) {
 			assert.True(t, strings.Contains(page, flag[1]), "%s %s is missing", name, flag[1]) //nolint:testifylint // Contains would print the whole page
+		}
+	}
+}
+
+var (
+	link    = regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]+))?\)`)
+	heading = regexp.MustCompile(`(?m)^#+ (.+)$`)
+	unsaid  = regexp.MustCompile(`[^a-z0-9 -]`)
+)
+
+func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	pages, _ := filepath.Glob(testenv.Root("docs", "*.md"))
+	rulebooks, _ := filepath.Glob(testenv.Root("docs", "rulebooks", "*.md"))
+	require.NotEmpty(t, rulebooks)
+	for _, page := range slices.Concat(pages, rulebooks, []string{testenv.Root("README.md")}) {
+		for _, match := range link.FindAllStringSubmatch(d.read(page), -1) {
+			target := filepath.Join(filepath.Dir(page), cmp.Or(match[1], filepath.Base(page)))
+			if _, err := os.Stat(target); !assert.NoError(t, err, page) || match[2] == "" {
+				continue
+			}
+			var anchors []string
+			for _, h := range heading.FindAllStringSubmatch(d.read(target), -1) {
+				anchors = append(anchors, strings.ReplaceAll(unsaid.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-"))
+			}
+			assert.Contains(t, anchors, match[2], "%s links to %s", page, target)
 		}
 	}
 }

@@ -179,3 +179,18 @@ func TestOpenAPINamesColumnsAndHeaders(t *testing.T) {
 	assert.Contains(t, columns, "yield")
 	assert.Contains(t, document.Paths["/api/v1/import"]["post"].Responses["200"].Headers, "Idempotent-Replayed")
 }
+
+func TestEveryRouteIsInTheManual(t *testing.T) {
+	var document struct{ Paths map[string]json.RawMessage }
+	require.NoError(t, json.Unmarshal([]byte(newRig(t).do("", "GET /openapi.json", "").text), &document))
+	page, err := os.ReadFile(testenv.Root("docs", "api.md"))
+	require.NoError(t, err)
+	var missing []string
+	for path := range document.Paths {
+		if !strings.Contains(string(page), strings.TrimPrefix(path, "/api/v1")+"`") {
+			missing = append(missing, path)
+		}
+	}
+	assert.NotEmpty(t, document.Paths)
+	assert.Empty(t, missing)
+}
