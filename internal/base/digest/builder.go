@@ -39,7 +39,14 @@ type Builder struct {
 	started        bool
 	lowID, highID  string
 	symbols, firms numbering
-	running        [][]running // by symbol's number, then one for each method seen
+	running        []*symbolTallies // by symbol's number
+	clock          clock
+}
+
+// symbolTallies has one for each method seen. Nearly every trade is continuous, so that needs no search.
+type symbolTallies struct {
+	continuous running
+	others     []*running
 }
 
 type running struct {
@@ -52,7 +59,7 @@ type running struct {
 
 // Add counts a valid trade, which is at that offset in its batch.
 func (b *Builder) Add(offset int64, t *events.Trade) {
-	r := b.find(b.symbols.number(t.Symbol), t.Method)
+	r := b.symbol(b.symbols.number(t.Symbol)).of(t.Method)
 	b.count(r, &Last{t.Time.UnixNano(), t.ID, t.Price, offset}, t.Quantity, fixedOf(t.Price), fixedOf(t.Quantity))
 	r.note(b.firms.number(t.Buyer))
 	r.note(b.firms.number(t.Seller))
@@ -71,7 +78,7 @@ func (b *Builder) count(r *running, trade *Last, written events.Number, price, q
 		r.last = *trade
 	}
 	r.count++
-	if !r.quantity.add(quantity) {
+	if !r.quantity.addAlike(quantity) && !r.quantity.add(quantity) {
 		r.quantity.addLarge(written.Decimal())
 	}
 	if !r.value.add(price.times(quantity)) {
@@ -79,17 +86,25 @@ func (b *Builder) count(r *running, trade *Last, written events.Number, price, q
 	}
 }
 
-func (b *Builder) find(n int, method events.Method) *running {
-	if n == len(b.running) {
-		b.running = append(b.running, nil)
+// symbol returns the tallies of a symbol that has just been numbered.
+func (b *Builder) symbol(number int) *symbolTallies {
+	if number == len(b.running) {
+		b.running = append(b.running, &symbolTallies{continuous: running{method: events.Continuous}})
 	}
-	for i := range b.running[n] {
-		if b.running[n][i].method == method {
-			return &b.running[n][i]
+	return b.running[number]
+}
+
+func (s *symbolTallies) of(method events.Method) *running {
+	if method == events.Continuous {
+		return &s.continuous
+	}
+	for _, r := range s.others {
+		if r.method == method {
+			return r
 		}
 	}
-	b.running[n] = append(b.running[n], running{method: method})
-	return &b.running[n][len(b.running[n])-1]
+	s.others = append(s.others, &running{method: method})
+	return s.others[len(s.others)-1]
 }
 
 func (r *running) note(firm int) {
@@ -112,16 +127,21 @@ func (b *Builder) Digest() *Digest {
 		numbers[i] = b.firms.numbers[name]
 	}
 	d.firms = strings.Join(sorted, "\t")
-	for n, symbol := range b.symbols.names {
-		for _, r := range b.running[n] {
-			firms := setOf(d.firms, len(sorted), func(i int) bool { return r.has(numbers[i]) })
-			r.last.ID, r.last.Price = strings.Clone(r.last.ID), events.Number(strings.Clone(string(r.last.Price)))
+	d.Tallies = make([]Tally, 0, len(b.running))
+	for _, symbol := range slices.Sorted(slices.Values(b.symbols.names)) {
+		tallies := b.running[b.symbols.numbers[symbol]]
+		all := append([]*running{&tallies.continuous}, tallies.others...)
+		slices.SortFunc(all, func(x, y *running) int { return cmp.Compare(x.method, y.method) })
+		for _, r := range all {
+			if r.count == 0 {
+				continue
+			}
+			last := Last{r.last.Time, strings.Clone(r.last.ID), events.Number(strings.Clone(string(r.last.Price))), r.last.Offset}
 			d.Tallies = append(d.Tallies, Tally{
-				Symbol: symbol, Method: events.Method(strings.Clone(string(r.method))), Count: r.count, Last: r.last,
-				Quantity: r.quantity.amount(), Value: r.value.amount(), firms: firms,
+				Symbol: symbol, Method: events.Method(strings.Clone(string(r.method))), Count: r.count, Last: last,
+				Quantity: r.quantity.amount(), Value: r.value.amount(), firms: setOf(d.firms, len(sorted), func(i int) bool { return r.has(numbers[i]) }),
 			})
 		}
 	}
-	slices.SortFunc(d.Tallies, func(x, y Tally) int { return cmp.Or(cmp.Compare(x.Symbol, y.Symbol), cmp.Compare(x.Method, y.Method)) })
 	return d
 }

@@ -1,10 +1,6 @@
 package digest
 
-import (
-	"strings"
-
-	"github.com/indexledger/indexledger/events"
-)
+import "github.com/indexledger/indexledger/events"
 
 // Summing trades is most of what verifying a log costs. This file does it for the ordinary line, in one pass
 // over its bytes: a continuous trade with plain ASCII names and short numbers. It takes nothing that
@@ -19,7 +15,7 @@ func (b *Builder) addLine(offset, midnight int64, text string) int {
 	if text[idEnd] != '\t' {
 		return 0
 	}
-	timeEnd, seconds, nanos := scanTime(text, idEnd+1)
+	timeEnd, seconds, nanos := b.clock.scan(text, idEnd+1)
 	if text[timeEnd] != '\t' || seconds <= midnight-day || seconds >= midnight+2*day || seconds <= 0 {
 		return 0
 	}
@@ -32,10 +28,10 @@ func (b *Builder) addLine(offset, midnight int64, text string) int {
 		return 0
 	}
 	quantityEnd, quantity := scanNumber(text, priceEnd+1)
-	if !quantity.fits || !strings.HasPrefix(text[quantityEnd:], method) {
+	end := quantityEnd + len(method)
+	if !quantity.fits || end >= len(text) || text[quantityEnd:end] != method {
 		return 0
 	}
-	end := quantityEnd + len(method)
 	var firms [2]string
 	packed := [2]uint64{1, 1}
 	for i := 0; i < len(firms) && text[end] == '\t'; i++ {
@@ -46,7 +42,7 @@ func (b *Builder) addLine(offset, midnight int64, text string) int {
 	if text[end] != '\n' || text[end-1] == '\t' || end > maxLine {
 		return 0
 	}
-	r := b.find(b.symbols.numberPacked(text[timeEnd+1:symbolEnd], symbol), events.Continuous)
+	r := &b.symbol(b.symbols.numberPacked(text[timeEnd+1:symbolEnd], symbol)).continuous
 	trade := Last{seconds*1e9 + nanos, text[:idEnd], events.Number(text[symbolEnd+1 : priceEnd]), offset}
 	b.count(r, &trade, events.Number(text[priceEnd+1:quantityEnd]), price, quantity)
 	r.note(b.firms.numberPacked(firms[0], packed[0]))
@@ -70,10 +66,26 @@ func scanDigits(text string, at int, n uint64) (end int, _ uint64) {
 	return at, n
 }
 
-// scanTime passes Unix seconds with any fraction. The seconds are zero unless they are in canonical form.
-func scanTime(text string, at int) (end int, seconds, nanos int64) {
-	const maxDigits, maxPlaces = 10, 9
-	point, whole := scanDigits(text, at, 0)
+// A clock reads the times of trades. It remembers the first digits of the last, which seldom change.
+type clock struct {
+	digits string
+	value  uint64
+}
+
+// scan passes Unix seconds with any fraction. The seconds are zero unless they are in canonical form.
+func (c *clock) scan(text string, at int) (end int, seconds, nanos int64) {
+	const remembered, maxDigits, maxPlaces = 8, 10, 9
+	if at+remembered >= len(text) {
+		return at, 0, 0
+	}
+	if first := text[at : at+remembered]; len(c.digits) != remembered || first != c.digits[:remembered] {
+		end, value := scanDigits(first+"\t", 0, 0)
+		if end != remembered {
+			return at, 0, 0
+		}
+		c.digits, c.value = first, value
+	}
+	point, whole := scanDigits(text, at+remembered, c.value)
 	if point-at > maxDigits || text[at] == '0' {
 		return point, 0, 0
 	}

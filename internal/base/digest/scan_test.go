@@ -2,11 +2,15 @@ package digest_test
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	"github.com/indexledger/indexledger/events"
@@ -44,6 +48,7 @@ func TestScanningEqualsDecoding(t *testing.T) {
 				line = slices.Insert(line, at, bytes.Repeat([]byte{c}, 1+random.IntN(2)*random.IntN(20))...)
 			}
 		}
+		requireSameAsDecoded(t, scanLine+"\n"+string(line)+"\n") // with the time before it remembered
 		if requireSameAsDecoded(t, string(line)+"\n") {
 			valid.WriteString(string(line) + "\n")
 		}
@@ -55,4 +60,27 @@ func TestScanningEqualsDecoding(t *testing.T) {
 func FuzzScanningEqualsDecoding(f *testing.F) {
 	f.Add(scanLine + "\n" + scanLine + "\n")
 	f.Fuzz(func(t *testing.T, body string) { requireSameAsDecoded(t, body) })
+}
+
+func BenchmarkOf(b *testing.B) {
+	const trades = 20_000
+	random := rand.New(rand.NewPCG(1, 2))
+	var body []byte
+	for n := range trades {
+		symbol := random.IntN(1 + random.IntN(100))
+		trade := &events.Trade{
+			Date: scanDay, ID: strconv.Itoa(1_000_000 + n), Time: scanDay.Time().Add(9*time.Hour + time.Duration(n*1237)*time.Millisecond), Symbol: fmt.Sprintf("S%03d", symbol),
+			Price: events.NumberOf(decimal.New(int64(1000+symbol*400+random.IntN(100)), -2)), Quantity: events.Number(strconv.Itoa(1 + random.IntN(1+random.IntN(2000)))),
+			Method: events.Continuous, Buyer: fmt.Sprintf("M%02d", random.IntN(30)), Seller: fmt.Sprintf("M%02d", random.IntN(30)),
+		}
+		line, err := events.Encode(body, trade)
+		require.NoError(b, err)
+		body = append(line, '\n')
+	}
+	text := string(body)
+	for b.Loop() {
+		_, err := digest.Of(scanDay, text, nil)
+		require.NoError(b, err)
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*trades), "ns/trade")
 }

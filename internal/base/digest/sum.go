@@ -2,6 +2,8 @@ package digest
 
 import (
 	"math/bits"
+	"strconv"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -50,6 +52,16 @@ type sum struct {
 	large  decimal.Decimal
 }
 
+// addAlike is add for a term with the sum's own places, and small enough to be inlined.
+func (s *sum) addAlike(term fixed) bool {
+	units := s.units + term.units
+	if !term.fits || term.places != s.places || units < s.units {
+		return false
+	}
+	s.units = units
+	return true
+}
+
 // add reports false, and changes nothing, if the term or the total does not fit.
 func (s *sum) add(term fixed) bool {
 	total := fixed{s.units, s.places, true}
@@ -69,9 +81,9 @@ func (s *sum) add(term fixed) bool {
 func (s *sum) addLarge(term decimal.Decimal) { s.large = s.large.Add(term) }
 
 func (s *sum) amount() Amount {
-	total := decimal.NewFromUint64(s.units).Shift(-s.places)
-	if !s.large.IsZero() {
-		total = total.Add(s.large)
+	digits := strconv.FormatUint(s.units, 10)
+	if point := len(digits) - int(s.places); point > 0 && s.large.IsZero() {
+		return Amount(digits[:point] + strings.TrimSuffix("."+strings.TrimRight(digits[point:], "0"), "."))
 	}
-	return amountOf(total)
+	return amountOf(decimal.NewFromUint64(s.units).Shift(-s.places).Add(s.large))
 }
