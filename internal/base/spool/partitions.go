@@ -8,6 +8,7 @@ import (
 const (
 	partitionsMemory = 24 << 20  // how much all partitions together hold before they are written out
 	writeBytes       = 256 << 10 // how much is gathered for one write
+	directBytes      = 16 << 10  // the least that is worth a write of its own
 )
 
 // Partitions sorts any amount of data by key, in bounded memory. An import must see each market day whole, to
@@ -29,7 +30,6 @@ type partition struct {
 
 // Add appends a copy of some bytes to a partition.
 func (s *Partitions[K]) Add(key K, data []byte) error {
-	chunk := string(data)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	p := s.byKey[key]
@@ -40,9 +40,16 @@ func (s *Partitions[K]) Add(key K, data []byte) error {
 		p = &partition{}
 		s.byKey[key] = p
 	}
+	p.size += int64(len(data))
+	// Once the data is known not to fit, a large part is not gathered first. That saves two copies of it.
+	if len(data) >= directBytes && len(p.chunks) == 0 && s.disk.OnDisk() > 0 {
+		e, err := s.disk.Put(data)
+		p.extents = append(p.extents, e)
+		return err
+	}
 	const overhead = 32 // of a chunk, which matters when each is one row
-	p.chunks, p.size = append(p.chunks, chunk), p.size+int64(len(chunk))
-	if s.held += len(chunk) + overhead; s.held < partitionsMemory {
+	p.chunks = append(p.chunks, string(data))
+	if s.held += len(data) + overhead; s.held < partitionsMemory {
 		return nil
 	}
 	return s.spill()
