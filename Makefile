@@ -6,7 +6,7 @@ BUILD   := CGO_ENABLED=1 go build -trimpath -ldflags "-X $(MODULE)/commands.vers
 LINT_VERSION := v2.15.0
 LINT         := $(shell go env GOCACHE)-tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo test race lint bench fuzz simulate verify-page dist
+.PHONY: build demo test race lint bench pgo fuzz simulate verify-page dist
 
 build:
 	$(BUILD) -o bin/indexledger ./cmd/indexledger
@@ -33,6 +33,11 @@ $(LINT):
 
 bench:
 	go test -p 1 -run '^$$' -bench . -benchmem -timeout 1h ./...
+
+# The compiler inlines by this profile, which takes a tenth off an import. One that is out of date only helps less.
+pgo:
+	go test -trimpath ./internal/testsupport/benchmark -run '^$$' -bench 'Import/in_order' -benchtime 15x -cpuprofile cmd/indexledger/default.pgo
+	rm benchmark.test
 
 FUZZTIME ?= 2m
 fuzz:
