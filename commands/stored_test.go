@@ -64,8 +64,8 @@ func TestVerifyNamesAForgedRow(t *testing.T) {
 
 func TestVerifyNamesAStaleRowThatPassesForNew(t *testing.T) {
 	for name, write := range map[string]commands.Command{
-		"closes/X/2024-01": statedClose("2024-01-10", "15"),
-		"unsettled/X":      commands.Publish{},
+		"closes/X/2024-01":    statedClose("2024-01-10", "15"),
+		"unsettled/X/2024-03": commands.Publish{},
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := fedMarket(t, "20")
@@ -84,6 +84,22 @@ func TestVerifyNamesAStaleRowThatPassesForNew(t *testing.T) {
 			require.ErrorContains(t, err, strconv.Quote(name))
 		})
 	}
+}
+
+// An earlier month's list still serves a question about that time, or any if the later ones are deleted.
+func TestVerifyNamesAnEarlierMonthsListOfUnsettledDays(t *testing.T) {
+	const name = "unsettled/X/2024-03"
+	l := fedMarket(t, "20")
+	old := cacheRow(t, l, name)
+	l.Must(commands.Publish{})
+	l.Must(statedClose("2024-04-01", "13"))
+	require.NoError(t, l.Close())
+	l = ledgertest.At(t, l.Location)
+
+	old.Position = cacheRow(t, l, "unsettled/X/2024-04").Position
+	require.NoError(t, l.Log().Keep(t.Context(), []store.CacheRow{old}, nil))
+	_, err := l.Verify(t.Context(), commands.Trust{}, nil)
+	require.ErrorContains(t, err, strconv.Quote(name))
 }
 
 func TestAnyRowMayBeDeleted(t *testing.T) {

@@ -33,7 +33,7 @@ type hash = [sha256.Size]byte
 type rowName struct {
 	index string
 	part  part
-	month events.Date // of a wholeMonth
+	month events.Date // of a wholeMonth, or the log's last when the unsettledDays were listed
 
 	upgraded bool // see [View.Upgraded]
 }
@@ -54,7 +54,7 @@ func monthRow(index string, month events.Date) rowName {
 // String returns the name of the stored row.
 func (n rowName) String() string {
 	if n.part == unsettledDays {
-		return "unsettled/" + n.index
+		return "unsettled/" + n.index + "/" + n.month.Time().Format("2006-01")
 	}
 	return "closes/" + n.path()
 }

@@ -2,6 +2,7 @@ package history
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/indexledger/indexledger/aggregate"
@@ -39,21 +40,48 @@ func (v *View) unsettledReach(position int64, known *storedUnsettled) events.Dat
 	return min(v.Reach(position), v.FirstPublishedAfter(position), known.Through+1, v.LastDay()+1)
 }
 
+func unsettledRow(index string, lastDay events.Date) rowName {
+	return rowName{index: index, part: unsettledDays, month: marketdata.FirstOfMonth(lastDay)}
+}
+
+// unsettledRows yields the names that an index's list may be stored under, the latest first. Each month has
+// its own, so that verifying what came after a checkpoint finds one from before it to start from.
+func (v *View) unsettledRows(x *aggregate.Index, lastDay events.Date) iter.Seq[rowName] {
+	return func(yield func(rowName) bool) {
+		first, _ := v.Span(x)
+		for name := unsettledRow(x.ID, lastDay); yield(name) && name.month > first; {
+			name.month = name.month.AddMonths(-1)
+		}
+	}
+}
+
+// knownUnsettled returns the latest list that the projector has, and the first day for which it may not hold.
+func (v *View) knownUnsettled(ctx context.Context, x *aggregate.Index) (known *storedUnsettled, from events.Date, _ error) {
+	if v.projector == nil {
+		return &storedUnsettled{}, 0, nil
+	}
+	// Verification does not see a row of a month after the log's last.
+	for name := range v.unsettledRows(x, min(v.LastDay(), v.projector.latest.Load().LastDay())) {
+		r, latest, err := v.projector.result(ctx, name)
+		if err != nil {
+			return nil, 0, err
+		}
+		if r.unsettled != nil {
+			return r.unsettled, min(latest.unsettledReach(min(r.position, v.base), r.unsettled), v.unsettledReach(v.base, r.unsettled)), nil
+		}
+	}
+	return &storedUnsettled{}, 0, nil
+}
+
 // Unsettled returns those days of an index.
 func (v *View) Unsettled(ctx context.Context, x *aggregate.Index) (Unsettled, error) {
-	name := rowName{index: x.ID, part: unsettledDays}
+	name := unsettledRow(x.ID, v.LastDay())
 	if r, _ := v.results.get(name); r.unsettled != nil && r.position == v.Position() {
 		return r.unsettled.Days.before(marketdata.EndOfTime), nil
 	}
-	known, from := &storedUnsettled{}, events.Date(0)
-	if v.projector != nil {
-		r, latest, err := v.projector.result(ctx, name)
-		if err != nil {
-			return Unsettled{}, err
-		}
-		if r.unsettled != nil {
-			known, from = r.unsettled, min(latest.unsettledReach(min(r.position, v.base), r.unsettled), v.unsettledReach(v.base, r.unsettled))
-		}
+	known, from, err := v.knownUnsettled(ctx, x)
+	if err != nil {
+		return Unsettled{}, err
 	}
 	days, err := v.addUnsettled(ctx, x, known.Days.before(from), from)
 	if err != nil {

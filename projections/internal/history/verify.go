@@ -47,7 +47,7 @@ func (c *Verifier) View(ctx context.Context) (*View, error) {
 		}
 	}
 	for _, x := range v.Market().Indices() {
-		if err := v.checkUnsettled(ctx, x); err != nil {
+		if err := v.checkUnsettled(ctx, x, c.since); err != nil {
 			return nil, err
 		}
 	}
@@ -98,17 +98,25 @@ func (v *View) storedSegments(ctx context.Context, x *aggregate.Index, since int
 	}
 }
 
-func (v *View) checkUnsettled(ctx context.Context, x *aggregate.Index) error {
-	name := rowName{index: x.ID, part: unsettledDays}
-	stored, err := v.storedResult(ctx, name)
-	if stored.unsettled == nil {
-		return err
+// checkUnsettled checks an index's stored lists, back to the first that was stored by a position.
+func (v *View) checkUnsettled(ctx context.Context, x *aggregate.Index, since int64) error {
+	for name := range v.unsettledRows(x, v.LastDay()) {
+		stored, err := v.storedResult(ctx, name)
+		if err != nil || stored.unsettled != nil && stored.position <= since {
+			return err
+		}
+		if stored.unsettled == nil {
+			continue
+		}
+		now, err := v.Unsettled(ctx, x)
+		if err != nil {
+			return err
+		}
+		if limit := v.unsettledReach(stored.position, stored.unsettled); !now.before(limit).equal(stored.unsettled.Days.before(limit)) {
+			return marketdata.StaleRow(name.String())
+		}
 	}
-	now, err := v.Unsettled(ctx, x)
-	if limit := v.unsettledReach(stored.position, stored.unsettled); err == nil && !now.before(limit).equal(stored.unsettled.Days.before(limit)) {
-		return marketdata.StaleRow(name.String())
-	}
-	return err
+	return nil
 }
 
 // storedResult returns what the store has under a name, unless that is from later in the log.
