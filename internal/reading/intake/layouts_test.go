@@ -149,6 +149,7 @@ func TestLayoutsThatAreRefused(t *testing.T) {
 		{"AAAB.csv", "Date,Close\n2024-03-05,110", "", "--set symbol=SYMBOL"},
 		{"AAA.csv", "Date,Open,Adj Close\n2024-03-05,1,110", "", `"Adj Close" is adjusted`},
 		{"w", "Date,AAA,CCC\n2024-03-05,110,1", "", `"CCC" names none`},
+		{"w", "Date,JPY_quant,JPY\n2024-03-05,100,60.1\n2024-03-06,,60.2", "", "row 3, JPY_quant: is empty"},
 		{"w", "Date,RUB/USD\n2024-03-05,0.011", "", "neither its name nor its columns"},
 		{"p", "date,symbol,close\n2024-03-05,AAA,#REF!", "", "spreadsheet's error"},
 		{"p", "date,symbol,close\n2024-03-05,AAA,1", "set symbol=BBB", "no table both takes symbol and lacks it"},

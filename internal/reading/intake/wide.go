@@ -145,6 +145,8 @@ func (r *record) wideRow() events.Event {
 		case r.kind.daily:
 			r.prices = append(r.prices, events.Price{Date: day, Symbol: s.subject, Close: plain(&s.binding)})
 			r.emit(&r.prices[len(r.prices)-1])
+		case s.units.at >= 0 && !r.hasFigure(&s.units): // taken as 1, it could make the rate a hundred times too high
+			r.fail(s.units.name, "is empty, and says for how many "+s.subject+" the rate is")
 		default:
 			r.emit(&events.Rate{Date: day, Currency: s.subject, Rate: plain(&s.binding), Units: plain(&s.units)})
 		}
