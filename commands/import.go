@@ -21,7 +21,7 @@ type Import struct {
 	// Correction is the reason, if rows are to replace the recorded ones that they differ from.
 	Correction string
 	// FactsOnly refuses rows that are the committee's decisions about a running index. It is for a door
-	// at which those need a second member's approval. Under the two-person policy they are proposed instead.
+	// at which those need a second member's approval. Under the two-person policy they are proposed instead, if the request has a token.
 	FactsOnly bool
 }
 
@@ -121,7 +121,7 @@ func (c Import) admit(p *plan, o offer, rivals []events.Record) *Fault {
 	case predatesPublication(market, f.event) && (c.Correction == "" || c.FactsOnly):
 		return new(f.fault("date", "the ledger has published that day itself, and this row would pass for an earlier edition; "+
 			"if there truly was one, import it at the command line with --correct --reason"))
-	case c.FactsOnly && !market.TwoPerson() && decides(market, f.event, contested):
+	case c.FactsOnly && !p.mayPropose() && decides(market, f.event, contested):
 		return new(f.fault("", "this is a decision of the committee, which needs a second member here; propose it, or import it at the command line"))
 	case contested && c.Correction == "":
 		difference := cmp.Or(differenceOf(f.event, rival.Event), &events.FieldError{Cause: "it is spelt differently"})

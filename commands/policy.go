@@ -71,6 +71,11 @@ func (p *plan) requireToken(to string) error {
 	return nil
 }
 
+// mayPropose reports whether the policy would make a proposal of what the request cannot record alone.
+func (p *plan) mayPropose() bool {
+	return p.view.ReferenceData().TwoPerson() && (p.request.role != "" || p.request.DryRun)
+}
+
 // prepareWithPolicy prepares a command and, if it needs a second person, prepares a proposal in its place.
 // Every door writes through here, so none can skip the policy.
 func (p *plan) prepareWithPolicy(ctx context.Context, c Command) error {

@@ -127,7 +127,7 @@ func (x *exchange) library(holder string, c commands.Command) (commands.Receipt,
 func (x *exchange) rows(name, text string) *commands.Intake {
 	rows := new(commands.Intake)
 	x.t.Cleanup(func() { rows.Close() })
-	_, err := intake.Read(x.t.Context(), []intake.Input{intake.FromBytes(name, []byte(text))}, intake.Options{Zone: x.Now().ReferenceData().Zone()}, rows)
+	_, err := intake.Read(x.t.Context(), []intake.Input{intake.FromBytes(name, []byte(text))}, intake.Options{Ledger: x.Now().ReferenceData()}, rows)
 	require.NoError(x.t, err)
 	return rows
 }

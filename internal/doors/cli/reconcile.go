@@ -41,7 +41,7 @@ func (a *app) reconcileCommand() *cobra.Command {
 				if _, err := s.View.Index(args[0]); err != nil {
 					return report.Report{}, err
 				}
-				options.Zone = s.View.ReferenceData().Zone()
+				options.Ledger, options.Layout = s.View.ReferenceData(), intake.NoLayout
 				theirs, reading, err := a.figures(ctx, args[1], measure, args[0], options)
 				if err == nil {
 					result, err = s.View.Reconcile(ctx, args[0], projections.Measure(measure), theirs, tolerance.Decimal())

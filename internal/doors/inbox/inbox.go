@@ -159,7 +159,7 @@ func isTemporary(name string) bool {
 
 // looksComplete reports whether text ends with a line end. A container has its own end, which reading checks.
 func looksComplete(path string, size int64) bool {
-	if slices.Contains([]string{".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".zip"}, strings.ToLower(filepath.Ext(path))) {
+	if slices.Contains([]string{".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".zip", ".json"}, strings.ToLower(filepath.Ext(path))) {
 		return size > 0
 	}
 	file, err := os.Open(path)
@@ -189,7 +189,7 @@ func (in *Inbox) importFile(ctx context.Context, name string) error {
 	var rows commands.Intake
 	defer rows.Close()
 	input := intake.Input{Name: name, Size: in.seen[name].size, Open: func() (io.ReadCloser, error) { return os.Open(path) }}
-	if _, err := intake.Read(ctx, []intake.Input{input}, intake.Options{Zone: view.ReferenceData().Zone()}, &rows); err != nil {
+	if _, err := intake.Read(ctx, []intake.Input{input}, intake.Options{Ledger: view.ReferenceData()}, &rows); err != nil {
 		return cmp.Or(ctx.Err(), unchanged(), err)
 	}
 	request := commands.Request{Actor: Actor, Confirm: func(commands.Receipt) error { return unchanged() }}

@@ -10,6 +10,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/importer"
 	"github.com/indexledger/indexledger/internal/doors/feed/feedtest"
 	"github.com/indexledger/indexledger/internal/doors/inbox"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
@@ -115,4 +118,34 @@ func TestARefusedFileIsSetAsideWithItsReason(t *testing.T) {
 	}
 	assert.ElementsMatch(t, f.refused, listed)
 	assert.NoFileExists(t, filepath.Join(f.Dir, "prices-bad.csv"))
+}
+
+func TestAFileIsReadWithTheLedgersLayoutsAndLots(t *testing.T) {
+	const heading = "trade_id,time,Paper,price,lots\n"
+	f := newFixture(t)
+	f.ledger.Import(ledgertest.Files{"securities.csv": "symbol,lot\nS0,10\n"})
+	first := filepath.Join(t.TempDir(), "trades.csv")
+	require.NoError(t, os.WriteFile(first, []byte(heading+"1,2024-03-04 12:00:00,S0,110,1\n"), 0o600))
+	_, err := importer.Files(t.Context(), f.ledger.Ledger, commands.Request{Actor: "operator"}, importer.Options{Map: map[string]string{"symbol": "Paper"}, SaveLayout: "exchange"}, first)
+	require.NoError(t, err)
+
+	f.put("trades.csv", heading+"2,2024-03-05 12:00:00,S0,111,3\n")
+	f.put("prices.json", `[{"date": "2024-03-05", "symbol": "S1", "close": 99}]`) // whole, with no line end
+	f.scan(3)
+	assert.Empty(t, f.refused)
+	recorded := f.recorded()
+	require.Len(t, recorded, 2)
+	assert.Contains(t, recorded[1], "30 S0 at 111")
+}
+
+func TestADecisionIsRefusedAsOneUnderThePolicyToo(t *testing.T) {
+	f := newFixture(t)
+	for _, member := range []string{"chair", "deputy"} {
+		f.ledger.Must(commands.Grant{Holder: member, Role: events.Committee})
+	}
+	f.ledger.Must(commands.SetPolicy{TwoPerson: true})
+	f.put("baskets.csv", "date,index,symbol\n2024-03-05,PAIR,S0\n")
+	f.scan(3)
+	require.Len(t, f.refused, 1)
+	assert.Contains(t, f.refused[0], "decision of the committee")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	zones "github.com/indexledger/indexledger/internal/base/zone"
@@ -87,5 +88,7 @@ func file(name, content string) intake.Input { return intake.FromBytes(name, []b
 
 func inAlmaty(tb testing.TB) intake.Options {
 	tb.Helper()
-	return intake.Options{Zone: zone(tb, "Asia/Almaty")}
+	market, faults := aggregate.New(nil).With([]events.Record{{Position: 1, Event: &events.Market{Name: "Invented", Currency: "KZT", Timezone: "Asia/Almaty"}}})
+	require.Empty(tb, faults)
+	return intake.Options{Ledger: market}
 }

@@ -83,7 +83,7 @@ func (s *session) loadLayouts() (err error) {
 
 // under returns a layout's options, with these on top.
 func (o Options) under(layout *events.Layout) (Options, error) {
-	merged := Options{Layout: layout.Name, SaveLayout: o.SaveLayout, Ledger: o.Ledger, Zone: o.Zone, Progress: o.Progress}
+	merged := Options{Layout: layout.Name, SaveLayout: o.SaveLayout, Ledger: o.Ledger, Progress: o.Progress}
 	for _, s := range slices.Concat(slices.DeleteFunc(slices.Clone(layout.Settings), o.replaces), o.Settings()) {
 		if s.Option == columnSetting {
 			continue

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
@@ -38,8 +37,6 @@ type Options struct {
 
 	// Ledger is the reference data that the ledger has, and may be nil. The inputs' own is added to it.
 	Ledger *aggregate.Market
-	// Zone is for reading times without a Ledger. A market among the inputs comes before either.
-	Zone *time.Location
 	// Progress, if set, is told how many more bytes of the inputs were read. It is called concurrently.
 	Progress func(bytes int64)
 }

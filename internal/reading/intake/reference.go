@@ -42,7 +42,7 @@ func isReference(event events.Event) bool {
 }
 
 func newReference(o Options, rows []referenceRow) *reference {
-	ref := &reference{zone: cmp.Or(o.Zone, o.Ledger.Zone()), ledger: o.Ledger}
+	ref := &reference{zone: o.Ledger.Zone(), ledger: o.Ledger}
 	rows = slices.SortedFunc(slices.Values(rows), func(a, b referenceRow) int { return cmp.Or(cmp.Compare(a.source, b.source), a.number-b.number) })
 	offered := make([]events.Event, len(rows))
 	for i, row := range rows {

@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
@@ -96,7 +95,11 @@ func (w *world) importing(r *request) {
 	r.send = func(ctx context.Context, ledger *commands.Ledger) error {
 		var rows commands.Intake
 		defer rows.Close()
-		if _, err := intake.Read(ctx, []intake.Input{intake.FromBytes("trades.csv", []byte(file))}, intake.Options{Zone: time.UTC}, &rows); err != nil {
+		view, err := ledger.View(ctx)
+		if err != nil {
+			return err
+		}
+		if _, err := intake.Read(ctx, []intake.Input{intake.FromBytes("trades.csv", []byte(file))}, intake.Options{Ledger: view.ReferenceData()}, &rows); err != nil {
 			return err
 		}
 		return r.sending(commands.Import{Rows: &rows})(ctx, ledger)

@@ -149,7 +149,7 @@ func (p *marketPage) importRow() (commands.Receipt, error) {
 	input := intake.FromBytes("form "+p.Previewed[:6], file.Bytes())
 	var rows commands.Intake
 	defer rows.Close()
-	options := intake.Options{As: p.kind, Decimal: "point", Encoding: "utf-8", Zone: p.view.ReferenceData().Zone()}
+	options := intake.Options{As: p.kind, Decimal: "point", Encoding: "utf-8", Layout: intake.NoLayout, Ledger: p.view.ReferenceData()}
 	if _, err := intake.Read(p.ctx, []intake.Input{input}, options, &rows); err != nil {
 		return commands.Receipt{}, err
 	}
