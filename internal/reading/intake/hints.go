@@ -42,6 +42,16 @@ func isAdjusted(heading string) bool {
 	return strings.Contains(name, "adj") || strings.Contains(name, "скорр")
 }
 
+// splitsColumn returns a heading such as Stock Splits, or nothing.
+func splitsColumn(header *table.Row) string {
+	for _, heading := range header.Filled() {
+		if name := squash(heading); strings.Contains(name, "split") || strings.Contains(name, "сплит") || strings.Contains(name, "дроблени") {
+			return heading
+		}
+	}
+	return ""
+}
+
 // remedy says how to give a table the first of the columns that it lacks.
 func (m *match) remedy(header *table.Row, o Options) string {
 	lacking := m.missing[0]
@@ -73,6 +83,10 @@ func (m *match) remedy(header *table.Row, o Options) string {
 		return fmt.Sprintf("if %.40q is that column, say %s", like[0], flag("map", lacking.String()+"="+like[0]))
 	case lacking == fSymbol:
 		return "if all its rows are of one security, put the symbol in the file's name or say --set symbol=SYMBOL; otherwise " + mapping
+	case lacking == fType && splitsColumn(header) != "":
+		return "if all its rows are splits, say --set type=split " + flag("map", "ratio="+splitsColumn(header))
+	case lacking == fStatus && m.kind.name == "calendar":
+		return "if all its rows are holidays, say --set status=closed; otherwise " + mapping
 	case lacking == fType:
 		return "if all its rows are dividends, say --set type=dividend; otherwise " + mapping
 	case slices.Contains([]field{fDate, fCurrency, fIndex, fKind, fStatus, fFact}, lacking):
@@ -93,6 +107,10 @@ func unknownKind(all []*match, header *table.Row, o Options) string {
 	// Of those that lack one column or two, prices are what such a file most often is.
 	var nearest *match
 	for _, m := range all {
+		if m.kind.name == "actions" && len(m.missing) == 1 && splitsColumn(header) != "" {
+			nearest = m
+			break
+		}
 		adjusted := m.kind.name == "prices" && slices.ContainsFunc(header.Filled(), isAdjusted)
 		if (len(m.missing) == 1 && m.known > 1 || adjusted) && (nearest == nil || m.kind.name == "prices" && (adjusted || m.known >= nearest.known)) {
 			nearest = m

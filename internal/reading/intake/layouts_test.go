@@ -94,6 +94,7 @@ func TestOtherPeoplesLayouts(t *testing.T) {
 		{"BBB.csv", "Date,Close\n2024-03-05,110", "set symbol=AAA", aaaAt110, ""},
 		{"BBB.csv", "Date,Symbol,Close\n2024-03-05,AAA,110", "", aaaAt110, ""},
 		{"bars", "Date,Time,Ticker,Price,High,Low,Volume\n2024-03-05,00:00:00,AAA,110,111,100,7", "", aaaAt110, ""},
+		{"actions", "Date,Ticker,Stock Splits\n2024-03-11,AAA,4:1", "set type=split|map ratio=Stock Splits", "action date=2024-03-11 symbol=AAA type=split ratio=4:1", ""},
 		// A column a symbol.
 		{"w", "Котировки\nДата;AAA;BBB\n05.03.2024;1,234;#Н/Д\n06.03.2024;-;2,5", "", "price date=2024-03-05 symbol=AAA close=1.234\nprice date=2024-03-06 symbol=BBB close=2.5", "2 cells without"},
 		{"w", "Date,USD/RUB,JPY_quant,JPY\n2024-03-05,90.5,100,60.1", "", "rate date=2024-03-05 currency=USD rate=90.5\nrate date=2024-03-05 currency=JPY rate=60.1 units=100", ""},
@@ -141,6 +142,8 @@ func TestLayoutsThatAreRefused(t *testing.T) {
 		{"actions", "date,exdate,symbol,type,amount\n2024-03-01,2024-03-05,AAA,dividend,5\n2024-03-01,,BBB,dividend,5", "", "row 3, exdate: is empty"},
 		{"actions", "date,symbol,type,amount,status\n2024-03-05,AAA,dividend,5,cancelled", "", `status: says "cancelled" in row 2`},
 		{"dividends", "secid,exdate,value\nAAA,2024-03-11,5", "", "--set type=dividend"},
+		{"yahoo.csv", "Date,Ticker,Stock Splits\n2024-03-11,AAA,4:1", "", `With --as actions it would still need type: if all its rows are splits, say --set type=split --map "ratio=Stock Splits"`},
+		{"calendar", "date,name\n2024-03-21,Nauryz", "", "--set status=closed"},
 		{"bonds", "symbol,face,maturity,COUPONVALUE\nOFZ,1000,2027-03-15,55", "", "--map coupon=COUPONVALUE"},
 		{"bonds", "symbol,face,maturity,coupon,freq\nOFZ,1000,2027-03-15,5,4", "", "--map frequency=freq"},
 		{"bonds", "Тикер;Номинал;Погашение;Размер купона\nOFZ;1000;15.03.2027;55", "", `--map "coupon=Размер купона"`},
