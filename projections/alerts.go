@@ -41,8 +41,8 @@ func alertOf(a alerts.Alert) Alert {
 	return Alert{Urgency(a.Urgency), a.Indices, string(a.Kind), a.Due, a.Message, a.Article, a.Days}
 }
 
-// DataAlerts returns those of [View.Alerts] on a day that cast doubt on the data from an earlier day on. It
-// is much quicker than they are on an old ledger.
+// DataAlerts returns the alerts that cast doubt on the data from one day to another, or on the last 250
+// trading days of those. For a few days it is much quicker than [View.Alerts] is on an old ledger.
 func (v *View) DataAlerts(ctx context.Context, from, day events.Date, indices ...string) ([]Alert, error) {
 	result, err := alerts.OfData(ctx, v.inner, from, day, indices...)
 	return each(result, alertOf), publicError(err)

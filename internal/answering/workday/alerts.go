@@ -29,8 +29,12 @@ func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Ale
 	if err != nil {
 		return nil, err
 	}
+	pending, earlier, err := unpublished(ctx, view, view.TradingDay(day, -listedDays))
+	if err != nil {
+		return nil, err
+	}
+	found = append(found, earlier...)
 	alerts := make([]Alert, len(found))
-	pending, err := unpublished(ctx, view)
 	for i, a := range found {
 		days := a.Days
 		if len(days) == 0 {
@@ -43,22 +47,34 @@ func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Ale
 			}
 		}
 	}
-	return alerts, err
+	return alerts, nil
 }
 
-// unpublished returns the days on which some index has a figure that is not the published one.
-func unpublished(ctx context.Context, view *projections.View) (map[events.Date]bool, error) {
-	days := map[events.Date]bool{}
+// listedDays is for how many trading days [projections.View.Alerts] lists a doubt about a day's data.
+const listedDays = 20
+
+// unpublished returns the days on which some index has a figure that is not the published one. It also
+// returns the doubts about those through a day that were never published, as when history is first loaded.
+func unpublished(ctx context.Context, view *projections.View, through events.Date) (map[events.Date]bool, []projections.Alert, error) {
+	days, first := map[events.Date]bool{}, through
+	var behind []string
 	for _, x := range view.ReferenceData().Indices() {
 		unsettled, err := view.Unsettled(ctx, x.ID)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for _, day := range slices.Concat(unsettled.Unpublished, unsettled.Changed) {
 			days[day] = true
 		}
+		if len(unsettled.Unpublished) > 0 && unsettled.Unpublished[0] <= through {
+			first, behind = min(first, unsettled.Unpublished[0]), append(behind, x.ID)
+		}
 	}
-	return days, nil
+	if behind == nil {
+		return days, nil, nil
+	}
+	doubts, err := view.DataAlerts(ctx, first, through, behind...)
+	return days, doubts, err
 }
 
 // Acknowledge returns the command that acknowledges those of a day's open alerts that a function picks.

@@ -40,6 +40,10 @@ func Arrivals(ctx context.Context, view *projections.View, day events.Date) ([]A
 	if err != nil {
 		return nil, err
 	}
+	traded, err := hasTrades(ctx, view, day)
+	if err != nil {
+		return nil, err
+	}
 	var arrivals []Arrival
 	for _, kind := range []struct {
 		what   string
@@ -48,7 +52,7 @@ func Arrivals(ctx context.Context, view *projections.View, day events.Date) ([]A
 		isKind := func(c projections.Close) bool { return (c.Source == string(aggregate.Stated)) == kind.stated }
 		found := bySource(view, kind.what, slices.DeleteFunc(slices.Clone(closes), func(c projections.Close) bool { return !isKind(c) }))
 		// Stated closes take the place of trades, which may then have arrived without giving any close.
-		if len(found) == 0 && slices.ContainsFunc(previous, isKind) && (kind.stated || len(closes) == 0) {
+		if len(found) == 0 && slices.ContainsFunc(previous, isKind) && (kind.stated || len(closes) == 0 || !traded) {
 			found = []Arrival{{What: kind.what, Detail: "The previous trading day had some."}}
 		}
 		arrivals = append(arrivals, found...)
@@ -57,6 +61,13 @@ func Arrivals(ctx context.Context, view *projections.View, day events.Date) ([]A
 		arrivals = []Arrival{{What: "Trades or closes", Arrived: view.HasData(day), Detail: "No security has a closing price."}}
 	}
 	return append(arrivals, rates(view, day)...), nil
+}
+
+func hasTrades(ctx context.Context, view *projections.View, day events.Date) (bool, error) {
+	for _, err := range view.Batches(ctx, projections.Filter{Type: events.TypeTrade, From: day, To: day}) {
+		return err == nil, err
+	}
+	return false, nil
 }
 
 // closesOn returns those that have a price.

@@ -38,8 +38,9 @@ var urgencies = []Urgency{AlertOverdue, AlertDue, AlertCheck, AlertComing}
 
 // In trading days:
 const (
-	recentDays = 20 // how long a warning about data stays listed
-	comingDays = 10 // how far ahead a deadline shows
+	recentDays      = 20  // how long a warning about data stays listed
+	mostCheckedDays = 250 // of those that are published together
+	comingDays      = 10  // how far ahead a deadline shows
 )
 
 // On returns the alerts of a day for some indices, or for all, the most urgent first. The zero day
@@ -54,7 +55,7 @@ func On(ctx context.Context, v *history.View, day events.Date, indices ...string
 	}
 	var monitors []*monitor
 	var observers []*engine.Observer
-	checks := newDataChecks(v, day)
+	checks := newDataChecks(v, v.TradingDay(day, 1-recentDays), day)
 	for _, x := range found {
 		m := newMonitor(v, x, day, checks)
 		if err := m.resume(ctx); err != nil {

@@ -67,8 +67,8 @@ var warningTexts = map[Kind]string{
 	StaleRate:      "the latest rate is more than a week old",
 }
 
-func newDataChecks(v *history.View, day events.Date) *dataChecks {
-	d := &dataChecks{view: v, from: v.TradingDay(day, 1-recentDays), today: day, found: map[Kind]map[warningKey]string{}, jumps: map[jumpTarget]jump{}}
+func newDataChecks(v *history.View, from, day events.Date) *dataChecks {
+	d := &dataChecks{view: v, from: from, today: day, found: map[Kind]map[warningKey]string{}, jumps: map[jumpTarget]jump{}}
 	d.recent = map[string]recentPrices{}
 	for date := d.from; v.FirstDay() != 0 && date <= min(day, v.LastDay()); date++ {
 		if date > v.FirstDay() && v.Trading(date) && !v.HasData(date) {

@@ -130,15 +130,14 @@ func (d *dataChecks) checkUnadjusted(key warningKey, r *engine.Run, then, h *eng
 	}
 }
 
-// OfData returns only the warnings about the data of some recent days, for some indices or for all. It replays
-// little more than those days, whatever a rulebook asks to be watched.
+// OfData returns only the warnings about the data of some days, or of the last year of them, for some indices
+// or for all. It replays little more than those days, whatever a rulebook asks to be watched.
 func OfData(ctx context.Context, v *history.View, from, through events.Date, indices ...string) ([]Alert, error) {
 	found, err := v.Indices(indices)
 	if err != nil {
 		return nil, err
 	}
-	checks := newDataChecks(v, through)
-	checks.from = max(checks.from, from)
+	checks := newDataChecks(v, max(from, v.TradingDay(through, 1-mostCheckedDays)), through)
 	var observers []*engine.Observer
 	for _, x := range found {
 		m := newMonitor(v, x, through, checks)

@@ -13,7 +13,7 @@ type Watch struct{ monitor *monitor }
 
 // NewWatch returns a watch up to a day with data, and the observer that must be replayed for it.
 func NewWatch(v *history.View, x *aggregate.Index, day events.Date) (Watch, *engine.Observer) {
-	m := newMonitor(v, x, day, newDataChecks(v, day))
+	m := newMonitor(v, x, day, newDataChecks(v, v.TradingDay(day, 1-recentDays), day))
 	m.Run = engine.NewRun(v.Snapshot, x, false)
 	return Watch{m}, m.Observer
 }
