@@ -66,7 +66,7 @@ func (i Intervention) Touches(p Period) bool {
 // register, so that a new one cannot be left out by oversight.
 var notInterventions = []events.Type{
 	events.TypeMarket, events.TypeSecurity, events.TypeShares, events.TypeRegister, events.TypeAction, events.TypeBond,
-	events.TypeFact, events.TypeRate, events.TypeCalendar, events.TypeLot, events.TypeName, events.TypeLayout,
+	events.TypeFact, events.TypeRate, events.TypeCalendar, events.TypeLot, events.TypeName, events.TypeLayout, events.TypeRevision,
 	events.TypeProposal, events.TypePreview, events.TypeVerdict, events.TypeToken, events.TypeRevocation,
 	events.TypePublication, // most are routine; see publishedByHand
 }
@@ -82,6 +82,11 @@ func (r *Record) Register(ctx context.Context, wanted func(Intervention) bool) (
 	var all []Intervention
 	live := r.firstPublication()
 	for _, entry := range entries {
+		if automatic, err := r.followsRevision(ctx, entry); err != nil {
+			return nil, err
+		} else if automatic {
+			continue
+		}
 		i := r.interventionOf(entry)
 		history := entry.Position < live && slices.Contains([]events.Type{events.TypeIndex, events.TypeBasket, events.TypeRulebook}, entry.Type)
 		switch {
@@ -102,6 +107,20 @@ func (r *Record) Register(ctx context.Context, wanted func(Intervention) bool) (
 		return cmp.Or(cmp.Compare(a.Day(), b.Day()), cmp.Compare(a.Position, b.Position))
 	})
 	return all, r.findMoves(ctx, all)
+}
+
+// followsRevision reports whether an import voided a trade because its source cancelled or corrected it. That
+// is market data, and nobody's decision. The reason is no guide, since anyone could type the same.
+func (r *Record) followsRevision(ctx context.Context, entry projections.Entry) (bool, error) {
+	e, ok := entry.Event.(*events.Correction)
+	if !ok || e.Of != events.TypeTrade || entry.Source == "" || len(r.market.Revisions(e.Date)) == 0 {
+		return false, nil
+	}
+	voided, err := r.view.Entry(ctx, e.Voids)
+	trade, ok := voided.Event.(*events.Trade)
+	return ok && slices.ContainsFunc(r.market.Revisions(e.Date), func(revision *events.Revision) bool {
+		return revision.Symbol == trade.Symbol && revision.TradeID == trade.ID
+	}), err
 }
 
 // firstPublication returns the position from which the ledger speaks to the public.
