@@ -67,7 +67,7 @@ func receipt(r commands.Receipt, readings []intake.Reading) report.Report {
 // Reminders returns what is still to do after a write.
 func Reminders(r commands.Receipt) []string {
 	if r.Proposal != nil && r.Proposal.Waiting && !r.DryRun {
-		return []string{fmt.Sprintf("To approve it: `approve %d --dry-run`, and then without --dry-run.", r.Proposal.Number)}
+		return []string{fmt.Sprintf("Another member of the committee reads it with `approve %d --dry-run`, and approves it with `approve %[1]d --token THEIRS`.", r.Proposal.Number)}
 	}
 	if r.MovesPublished {
 		return []string{"Days that move were already published. `restatements` shows what is then to be restated, with `publish --reason`."}

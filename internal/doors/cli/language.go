@@ -74,7 +74,9 @@ func (a *app) translator(o output) (translation, error) {
 			fmt.Fprintln(a.stderr, note)
 		}
 		if r.Notes = nil; l == nil {
-			return query.Receipt(r), nil
+			page := query.Receipt(r)
+			page.Facts = slices.DeleteFunc(page.Facts, func(f report.Fact) bool { return slices.Contains(page.Minor, f.Name) }) // positions in the log
+			return page, nil
 		}
 		view, err := ledger.View(ctx)
 		if err != nil {

@@ -99,6 +99,8 @@ func (a *app) deliverReceipt(o output, act func() (commands.Receipt, report.Repo
 	switch recorded := receipt.First != 0 && !receipt.DryRun; {
 	case recorded && err != nil:
 		return unreported{receipt.First, receipt.Last, err}
+	case recorded && o.path != "" && receipt.Proposal != nil && receipt.Proposal.Waiting:
+		fmt.Fprintf(a.stderr, "Proposal %d waits for a second person; the report is in %s.\n", receipt.Proposal.Number, o.path)
 	case recorded && o.path != "":
 		fmt.Fprintf(a.stderr, "Recorded through position %d; the report is in %s.\n", receipt.Last, o.path)
 	case err == nil && o.path != "":
