@@ -83,8 +83,10 @@ func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
 			return err
 		}
 		if correction, ok := e.Event.(*events.Correction); ok {
-			replaced = append(replaced, correction.Voids)
-		} else if e.VoidedBy == 0 && (e.Type.BearsOnFigures() || e.Type == events.TypePublication) {
+			if correction.Voids < first { // or it is a trade that came with its own cancellation
+				replaced = append(replaced, correction.Voids)
+			}
+		} else if e.VoidedBy == 0 && (e.Type.BearsOnFigures() || slices.Contains(importable, e.Type)) {
 			p.void(e, c.Resolution)
 			standing++
 		}

@@ -96,11 +96,16 @@ func (d *partitionImport) applyRevisions(revised map[tradeKey]*revisedTrade, kno
 				d.voids = append(d.voids, voiding(other.place, t.ruling, *t.news))
 			}
 		}
-		if t.news != nil && counting != "" && !stands {
+		offered := slices.IndexFunc(t.offered, func(e entry) bool { return e.line == counting })
+		switch {
+		case t.news != nil && counting != "" && !stands:
 			corrected = append(corrected, d.correctedEntry(counting, t))
 			d.count.Recorded++
-		} else if t.news != nil && len(recorded)+len(t.offered) == 0 {
+		case t.news != nil && len(recorded)+len(t.offered) == 0:
 			d.unmatched = append(d.unmatched, t.ruling)
+		case offered >= 0 && !stands && d.command.Correction != "": // a later revision had voided it, and is undone
+			corrected, t.offered = append(corrected, t.offered[offered]), slices.Delete(t.offered, offered, offered+1)
+			d.count.Recorded, d.count.Corrected = d.count.Recorded+1, d.count.Corrected+1
 		}
 		d.keepSuperseded(t, counting, recorded)
 	}

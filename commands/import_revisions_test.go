@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -82,4 +83,38 @@ func TestALotNeverContradictsAnEarlierImport(t *testing.T) {
 	l := ledgertest.FirstEdition(t, market())
 	receipt := l.Import(ledgertest.Files{"securities.csv": "symbol,isin,currency,lot\nA,KZ0000000001,,10\nB,,USD,\n"})
 	assert.Equal(t, []events.Event{&events.Lot{Symbol: "A", Size: "10"}}, receipt.Events)
+}
+
+// The level is 500 plus five times A's last price.
+func TestUndoingRevisionsBringsBackWhatCountedBefore(t *testing.T) {
+	t.Parallel()
+	const (
+		earlier   = "6,2024-01-11 11:00:00,A,130,1,new,\n"
+		original  = "7,2024-01-11 12:00:00,A,190,1,new,\n"
+		first     = "7,2024-01-11 12:00:00,A,140,1,corrected,\n"
+		second    = "7,2024-01-11 12:00:00,A,150,1,corrected,2\n"
+		cancelled = "7,2024-01-11 15:00:00,A,,,cancelled,\n"
+	)
+	for _, c := range []struct{ before, undone, want string }{
+		{original, cancelled, "1450"},
+		{original, first, "1450"},
+		{original + first, second, "1200"},
+		{original + first, cancelled, "1200"},
+		{"", original + first, "1150"},
+	} {
+		l := ledgertest.New(t, market(), ledgertest.Files{"trades.csv": revisedHeader + earlier + c.before})
+		wrong := l.Import(ledgertest.Files{"trades.csv": revisedHeader + c.undone})
+		l.Must(commands.CorrectWrite{Event: strconv.FormatInt(wrong.First, 10), Resolution: ledgertest.Resolution})
+		assert.Equal(t, "1000 1050 1100 "+c.want, levels(t, l, projections.LatestEdition), "%+v", c)
+		verify(t, l)
+	}
+}
+
+func TestUndoingAWriteVoidsItsLots(t *testing.T) {
+	t.Parallel()
+	l := ledgertest.New(t, market())
+	wrong := l.Import(ledgertest.Files{"securities.csv": "symbol,lot\nA,100\n"})
+	l.Must(commands.CorrectWrite{Event: strconv.FormatInt(wrong.First, 10), Resolution: ledgertest.Resolution})
+	_, err := l.TryImport(ledgertest.Files{"trades.csv": "trade_id,time,symbol,price,lots\n9,2024-01-11 12:00:00,A,120,1\n"}, "")
+	require.ErrorContains(t, err, "the lot of A is not known")
 }
