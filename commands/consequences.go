@@ -21,7 +21,7 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 	if err != nil {
 		return err
 	}
-	faults = append(faults, unknown...)
+	faults = slices.Concat(faults, unknown, p.redirectedBaskets(after.ReferenceData()))
 	if len(faults) > 0 {
 		return refusalOf(faults)
 	}

@@ -2,6 +2,7 @@ package commands_test
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -196,4 +197,16 @@ func TestAnEditedFileDoesNotCountAnActionTwice(t *testing.T) {
 	shorter := l.Import(ledgertest.Files{"actions.csv": header + dividend})
 	assert.Contains(t, shorter.Notes[0], "actions.csv no longer has the split of A")
 	assert.Empty(t, l.Import(ledgertest.Files{"actions.csv": header + "2024-03-11,B,dividend,,1\n"}).Notes, "the next file of the same name")
+}
+
+func TestASwapCannotChangeWhomTheCommitteeChose(t *testing.T) {
+	l := ledgertest.New(t, market())
+	basket := l.Must(commands.Rebalance{Index: "X", Date: ledgertest.Date("2024-01-15"), Members: []string{"A"}, Resolution: ledgertest.Resolution}).First
+	swap := func(day string) ledgertest.Files {
+		return ledgertest.Files{"actions.csv": "date,symbol,type,new_symbol\n" + day + ",A,rename,B\n" + day + ",B,rename,A\n"}
+	}
+	_, err := l.TryImport(swap("2024-01-12"), "")
+	require.ErrorContains(t, err, "A in the basket of X from 2024-01-15 would then mean another company")
+	require.ErrorContains(t, err, "correct "+strconv.FormatInt(basket, 10))
+	l.Import(swap("2024-01-16"))
 }
