@@ -69,13 +69,19 @@ func (p *plan) checkPublishedRows(ctx context.Context) error {
 	return refusalOf(faults)
 }
 
-// whyPublicationNeedsTwo lets one person publish a day for the first time, unless that would undo an exclusion.
+// whyPublicationNeedsTwo lets one person publish a day for the first time, unless that would undo an exclusion, or
+// put a day before a published one and so alter that day's change.
 func (p *plan) whyPublicationNeedsTwo(ctx context.Context) (string, error) {
 	market := p.view.ReferenceData()
 	for _, f := range p.facts {
 		e := f.event.(*events.Publication)
-		if earlier, err := p.view.Publications(ctx, e.Index, e.Date, e.Date); len(earlier) > 0 || err != nil {
-			return "it restates a published figure", err
+		switch since, err := p.view.Publications(ctx, e.Index, e.Date, 0); {
+		case err != nil:
+			return "", err
+		case slices.ContainsFunc(since, func(other publication) bool { return other.Event.Date == e.Date }):
+			return "it restates a published figure", nil
+		case len(since) > 0:
+			return fmt.Sprintf("it puts %s among the days of %s that are already published", e.Date, e.Index), nil
 		}
 		for _, ruling := range market.Exclusions(e.Date, e.Index) {
 			by, err := p.priceBroughtBack(ctx, e.Index, ruling)

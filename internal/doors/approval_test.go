@@ -189,3 +189,16 @@ func TestBulletinsAndNoticesComeAgainAsTheyWereIssued(t *testing.T) {
 	assert.Contains(t, list, "X,2024-03-05,level,1050.00,1100.00,A late close\n")
 	assert.Contains(t, list, "X,2024-03-05,level,1100.00,1050.00,An exclusion\n")
 }
+
+// The Saturday moves no published level, since A trades again on the Monday. But it would be what Monday's change is from.
+func TestOnePersonCannotPutADayAmongThePublishedOnes(t *testing.T) {
+	t.Parallel()
+	x := guarded(t)
+	x.Import(ledgertest.Files{"prices.csv": "date,symbol,close\n2024-03-11,A,13\n"})
+	require.Nil(t, x.must("operator", commands.Publish{}).Proposal)
+	x.Import(ledgertest.Files{"prices.csv": "date,symbol,close\n2024-03-09,A,50\n"})
+	proposal := x.must("operator", commands.Publish{}).Proposal
+	require.NotNil(t, proposal)
+	assert.Contains(t, proposal.Why, "puts 2024-03-09 among the days of X")
+	assert.Len(t, x.must("deputy", commands.Approve{Proposal: proposal.Number}).Bulletin, 1)
+}
