@@ -112,6 +112,16 @@ func TestASpinOffThatMovesTheLevelIsAnAlert(t *testing.T) {
 	assert.Contains(t, alertIs(t, ledgertest.New(t, dropped), "2024-03-05", "spin-off", "check").Message, "changed at the same open")
 }
 
+func TestTheWeightingCannotChangeUnderAnUnpricedSpinOff(t *testing.T) {
+	l := ledgertest.New(t, twoShares("", "05,A,spin_off,1:2,,KID", "05,A,80 05,KID,40 06,B,100", nil))
+	amend := func(day string) commands.Amend {
+		return commands.Amend{ID: "X", Effective: ledgertest.Date(day), Parameters: []events.Parameter{{Name: "weighting", Value: "equal"}}, Resolution: ledgertest.Resolution}
+	}
+	_, err := l.Try(amend("2024-03-05"))
+	require.ErrorContains(t, err, "the weighting cannot change while KID is spun off")
+	l.Must(amend("2024-03-06"))
+}
+
 func TestAMergerWithoutTheTargetsCountIsRefused(t *testing.T) {
 	_, err := ledgertest.New(t, twoShares("", "", "05,B,100", nil)).TryImport(ledgertest.Files{"actions.csv": actionsHeader + inMarch("05,KID,merger,1:4,,B")}, "")
 	assert.ErrorContains(t, err, "KID has no share count yet")

@@ -139,9 +139,13 @@ func (r *Run) open(ctx context.Context, day events.Date) error {
 	if err := r.applyChanges(); err != nil {
 		return err
 	}
+	weighting := r.rules.Weighting
 	r.applyRules()
 	if !r.started {
 		return nil
+	}
+	if err := r.checkWeightingWithChildren(weighting); err != nil {
+		return err
 	}
 	return r.formula.open(ctx, r)
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -47,6 +48,17 @@ func (r *Run) applySpinOff(parent *Holding, c *aggregate.Change, e *events.Actio
 		child.hold(num.Scale(parent.Quantity, offered, held), parent.Factor)
 		r.members = union(r.members, []int{c.Other.Number()})
 	}
+}
+
+// checkWeightingWithChildren fails if the weighting changes while there is a temporary member. Its quantity
+// would stay in the old units, and beside quantities of 1 it would be nearly the whole index.
+func (r *Run) checkWeightingWithChildren(before aggregate.Weighting) error {
+	for _, number := range r.members {
+		if h := &r.holdings[number]; before != r.rules.Weighting && h.Temporary() && r.Stays(h) {
+			return fmt.Errorf("the weighting cannot change while %s is spun off and has no price yet; change it from a later day", h.Security.Symbol(r.day))
+		}
+	}
+	return nil
 }
 
 // releaseChildren ends the temporary membership of those that the last close priced. This open then
