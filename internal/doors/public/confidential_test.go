@@ -109,7 +109,7 @@ func TestNothingConfidentialIsInAnyFileOrResponse(t *testing.T) {
 	for path, text := range after {
 		assertUnmarked(t, path, path+withoutPolicy(text))
 	}
-	assert.Equal(t, []string{"X will not open on 2024-06-06 as next-open.csv says: a decision is not announced, or a correction is not published."},
+	assert.Equal(t, []string{"X will not open on 2024-06-06 as next-open.csv says: a decision is not announced, or data for a published day was added or corrected since it was published."},
 		x.snapshot().Disclosure.Warnings)
 }
 

@@ -129,7 +129,7 @@ func TestAFundReplicatesAShareIndex(t *testing.T) {
 					x.decide(events.Announce, day)
 				},
 				func(day string) {
-					x.Import(files{"securities.csv": "symbol,date\nKID," + day})
+					x.Import(files{"securities.csv": "symbol\nKID"})
 					actions("AAA,spin_off,1:2,,KID")(day)
 				},
 				actions("DDD,merger,1:3,2,BBB"),

@@ -94,7 +94,7 @@ func (g *gatherer) checkNextOpen(ctx context.Context, current *aggregate.Index, 
 			return a.Symbol == b.Symbol && a.Quantity.Equal(b.Quantity) && a.Factor.Equal(b.Factor) && num.Same(a.Price, b.Price)
 		})
 	if !same {
-		g.warnings = append(g.warnings, fmt.Sprintf("%s will not open on %s as next-open.csv says: a decision is not announced, or a correction is not published.",
+		g.warnings = append(g.warnings, fmt.Sprintf("%s will not open on %s as next-open.csv says: a decision is not announced, or data for a published day was added or corrected since it was published.",
 			current.ID, events.DateOf(public.Date)))
 	}
 	return nil

@@ -35,7 +35,7 @@ func (g *gatherer) viewAt(ctx context.Context, c cutoff) (*history.View, error) 
 	}
 	var changes []events.Event
 	for _, r := range g.now.Records(1, g.now.Position()) {
-		if r.Event.Day() <= c.day || !bearsOnOpens(r.Event.Type()) {
+		if !bearsOnOpens(r.Event.Type()) || r.Event.Day() <= c.day && (r.Position <= c.basis || !isOfNewSecurity(r.Event, then.Market())) {
 			continue
 		}
 		known := r.Position <= c.basis && then.Market().VoidedBy(r.Position) == 0
@@ -56,6 +56,18 @@ func (g *gatherer) viewAt(ctx context.Context, c cutoff) (*history.View, error) 
 		return published == nil || len(published.standing) == 0 || g.cutoffOf(x) != c
 	})...) // one pass over the days for them all
 	return view, err
+}
+
+// isOfNewSecurity reports whether an event is about a security that a market does not have, such as the undated
+// row of a company that is to be spun off. With no prices, it can change none of that market's days.
+func isOfNewSecurity(e events.Event, market *aggregate.Market) bool {
+	for _, field := range events.Describe(e) {
+		if field.Name == "symbol" && e.Type() != events.TypeBasket {
+			_, err := market.Security(field.Value)
+			return err != nil
+		}
+	}
+	return false
 }
 
 // bearsOnOpens reports whether events of a type say how a later day opens.
