@@ -21,6 +21,9 @@ func (x *Index) Supposing(amendment *events.Index) (*Index, error) {
 			}
 		}
 	}
+	if fixed := settingsOf(stated.Parameters).only(isBase).parameters(); len(fixed) > 0 {
+		return nil, &events.FieldError{Field: fixed[0].Name, Cause: "belongs to the base, so it can only be tried from the base date; leave out --from"}
+	}
 	resolved, err := Resolve(&stated)
 	if err != nil {
 		return nil, err

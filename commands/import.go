@@ -123,6 +123,8 @@ func (c Import) admit(p *plan, o offer, rivals []events.Record) *Fault {
 			"if there truly was one, import it at the command line with --correct --reason"))
 	case c.FactsOnly && !p.mayPropose() && decides(market, f.event, contested):
 		return new(f.fault("", "this is a decision of the committee, which needs a second member here; propose it, or import it at the command line"))
+	case c.FactsOnly && market.TwoPerson() && !p.mayPropose() && !isMarketData(f.event.Type()):
+		return new(f.fault("", "under the two-person policy this needs a second person; import it in the console, where it becomes a proposal"))
 	case contested && c.Correction == "":
 		difference := cmp.Or(differenceOf(f.event, rival.Event), &events.FieldError{Cause: "it is spelt differently"})
 		return new(f.fault(difference.Field, c.conflict(p, difference, rival.Position)))

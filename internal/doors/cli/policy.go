@@ -51,6 +51,7 @@ func (a *app) approveCommand() *cobra.Command {
 		example: "indexledger approve 8399 --dry-run\nindexledger approve 8399 --token $DEPUTY",
 	}, func(cmd *cobra.Command) {
 		cmd.Flags().StringVar(&c.Seen, "seen", "", "approve only what the dry run with this `fingerprint` showed")
+		a.languageFlag(cmd)
 	}, func(args []string) (_ commands.Command, err error) {
 		c.Proposal, err = proposalNumber(args[0])
 		return c, err

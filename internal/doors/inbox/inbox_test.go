@@ -145,7 +145,9 @@ func TestADecisionIsRefusedAsOneUnderThePolicyToo(t *testing.T) {
 	}
 	f.ledger.Must(commands.SetPolicy{TwoPerson: true})
 	f.put("baskets.csv", "date,index,symbol\n2024-03-05,PAIR,S0\n")
+	f.put("translations.csv", "index,language,name\nPAIR,ru,Пара\n")
 	f.scan(3)
-	require.Len(t, f.refused, 1)
+	require.Len(t, f.refused, 2)
 	assert.Contains(t, f.refused[0], "decision of the committee")
+	assert.Contains(t, f.refused[1], "import it in the console")
 }
