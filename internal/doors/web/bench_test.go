@@ -66,6 +66,9 @@ func onEachStore(b *testing.B, run func(b *testing.B, broker *feedtest.Broker, t
 	b.Helper()
 	for _, name := range []string{"sqlite", "postgres"} {
 		for _, age := range ages {
+			if name == "postgres" && age.days > ages[0].days {
+				continue // it takes too long for a routine run
+			}
 			b.Run(name+"/"+age.name, func(b *testing.B) {
 				ledger := ledgertest.New(b)
 				if name == "postgres" {
