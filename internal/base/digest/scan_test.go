@@ -73,9 +73,9 @@ func BenchmarkOf(b *testing.B) {
 			Price: events.NumberOf(decimal.New(int64(1000+symbol*400+random.IntN(100)), -2)), Quantity: events.Number(strconv.Itoa(1 + random.IntN(1+random.IntN(2000)))),
 			Method: events.Continuous, Buyer: fmt.Sprintf("M%02d", random.IntN(30)), Seller: fmt.Sprintf("M%02d", random.IntN(30)),
 		}
-		line, err := events.Encode(body, trade)
+		line, err := events.Encode(nil, trade)
 		require.NoError(b, err)
-		body = append(line, '\n')
+		body = append(append(body, line...), '\n')
 	}
 	text := string(body)
 	for b.Loop() {

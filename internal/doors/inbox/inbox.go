@@ -236,8 +236,11 @@ func (in *Inbox) freeName(sub, name string) (string, error) {
 		extension = "." + extension
 	}
 	for n := 2; ; n++ {
-		if _, err := os.Lstat(filepath.Join(in.Dir, sub, name)); err != nil {
-			return filepath.Join(in.Dir, sub, name), nil
+		path := filepath.Join(in.Dir, sub, name)
+		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
+			return path, nil
+		} else if err != nil {
+			return "", err
 		}
 		name = fmt.Sprintf("%s-%d%s", stem, n, extension)
 	}
