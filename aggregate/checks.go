@@ -61,6 +61,8 @@ func (m *Market) afterAction(c Change, count decimal.Decimal, e *events.Action) 
 func (m *Market) checkAction(c Change, e *events.Action) {
 	s := c.Security
 	switch {
+	case len(s.listings) == 0 || c.Other != nil && len(c.Other.listings) == 0:
+		m.fault(c.Position, "symbol", "this action names a security that has no valid securities row")
 	case !s.Home():
 		m.fault(c.Position, "symbol", "%s is a foreign listing; record the action on its share, %s", e.Symbol, s.underlying.Symbol(e.Date))
 	case s.Listing(e.Date).Kind.IsBond() && e.Kind != events.Rename && e.Kind != events.Remove:
