@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -22,7 +23,12 @@ var seeds = flag.Uint64("seeds", 3, "how many invented markets to compare with a
 
 func TestEveryAnswerIsTheSameWithStoredStateAsWithout(t *testing.T) {
 	accepted := map[string]bool{}
-	for seed := range *seeds {
+	// In 26 a row of the published table is voided, and in 29 an action names a security that has no valid row.
+	rare := []uint64{26, 29}
+	for seed := range max(*seeds, slices.Max(rare)+1) {
+		if seed >= *seeds && !slices.Contains(rare, seed) {
+			continue
+		}
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			m := &market{random: rand.New(rand.NewPCG(seed, 13))}
 			open := ledgertest.New

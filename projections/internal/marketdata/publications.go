@@ -75,12 +75,17 @@ func (v *Snapshot) publicationsIn(ctx context.Context, s *span) (publicationsByI
 	return byIndex, nil
 }
 
-// FirstPublishedAfter returns the earliest day of the publications that were recorded after a position, or [EndOfTime].
+// FirstPublishedAfter returns the earliest day of the publications that were recorded or voided after a position, or [EndOfTime].
 func (v *Snapshot) FirstPublishedAfter(position int64) events.Date {
 	first := EndOfTime
 	for s := range v.outline.after(position) {
 		if s.Type == events.TypePublication {
 			first = min(first, s.Date)
+		}
+	}
+	for _, r := range v.Records(position+1, v.Position()) {
+		if e, ok := r.Event.(*events.Correction); ok && e.Of == events.TypePublication { // voiding one changes what is published too
+			first = min(first, e.Date)
 		}
 	}
 	return first
