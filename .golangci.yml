@@ -61,6 +61,8 @@ linters:
           list-mode: lax
           allow:
             - github.com/indexledger/indexledger/events
+            - github.com/indexledger/indexledger/internal/base/cache
+            - github.com/indexledger/indexledger/internal/base/private
             - github.com/indexledger/indexledger/internal/base/spool
           deny:
             - { pkg: github.com/indexledger/indexledger, desc: the store knows only events }
@@ -71,6 +73,7 @@ linters:
             - github.com/indexledger/indexledger/events$
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
+            - github.com/indexledger/indexledger/internal/base/private
             - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
             - github.com/indexledger/indexledger/internal/base/zone
@@ -85,11 +88,13 @@ linters:
             - github.com/indexledger/indexledger/events
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections/internal
+            - github.com/indexledger/indexledger/internal/base/cache
             - github.com/indexledger/indexledger/internal/base/digest
             - github.com/indexledger/indexledger/internal/base/disclosed
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
             - github.com/indexledger/indexledger/internal/base/performance
+            - github.com/indexledger/indexledger/internal/base/private
             - github.com/indexledger/indexledger/internal/base/rulebook
             - github.com/indexledger/indexledger/internal/base/suggest
           deny:
@@ -141,6 +146,7 @@ linters:
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections$
             - github.com/indexledger/indexledger/internal/base/spool
+            - github.com/indexledger/indexledger/internal/base/private
             - github.com/indexledger/indexledger/internal/base/digest
             - github.com/indexledger/indexledger/internal/base/edition
             - github.com/indexledger/indexledger/internal/base/num
@@ -166,6 +172,7 @@ linters:
     rules:
       - { linters: [forbidigo], text: no clock, path-except: "^(events/[^/]*$|aggregate/|projections/)" }
       - { linters: [unparam], text: \.plan - } # its signature is the Command interface's
+      - { linters: [unused], text: withPrivate } # it cannot see private.Of use the embedded field
       - { linters: [gosec], path: _test\.go }
       - { linters: [revive], path: ^events/methods\.go, text: should have comment }
 

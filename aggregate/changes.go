@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 )
 
@@ -83,7 +84,7 @@ func (m *Market) foldChanges() {
 
 // compareTerms orders several actions of one kind, security and date, whichever was recorded first.
 func (m *Market) compareTerms(a, b events.Event) int {
-	if !m.Repeatable(a) {
+	if !private.Of(m).Repeatable(a) {
 		return 0
 	}
 	return cmp.Compare(textOf(a), textOf(b))

@@ -43,13 +43,16 @@ var laterParameters = map[events.Parameter]int{
 // NeedsUpgrade returns what in an event the ledger's edition cannot calculate with, and nil if there is
 // nothing. [Market.With] refuses such events, so that a ledger at edition 1 has only figures that the
 // first release would give too.
-func (m *Market) NeedsUpgrade(event events.Event) *events.FieldError {
+func (m privateMarket) NeedsUpgrade(event events.Event) *events.FieldError {
 	if m.edition == events.LatestEdition() {
 		return nil
 	}
 	// So far each format's new fields have come with the edition of the same number.
-	needed, field := events.NewestField(event)
-	what := "this"
+	needed, what := 1, "this"
+	format, field := events.FormatOf(event)
+	if field != "" {
+		needed = format
+	}
 	if edition := laterTypes[event.Type()]; edition > needed {
 		needed, field, what = edition, "", fmt.Sprintf("a %s", event.Type())
 	}

@@ -14,6 +14,7 @@ import (
 // An Index is an index with everything that was decided about it. Each list is in date order, and
 // the caller must not change it.
 type Index struct {
+	withPrivateIndex
 	ID           string
 	Versions     []Version // the definition, then each amendment
 	Baskets      []Basket

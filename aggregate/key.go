@@ -6,9 +6,10 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/edition"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
-// A key is what a fact is about. The ledger holds one fact for each key, unless it is [Market.Repeatable].
+// A key is what a fact is about. The ledger holds one fact for each key, unless it is [privateMarket.Repeatable].
 type key struct {
 	of      events.Type
 	date    events.Date
@@ -58,8 +59,8 @@ func (m *Market) keyOf(event events.Event) (key, bool) {
 
 // Repeatable reports whether several events with e's key may stand, if their terms differ: a final and an
 // interim dividend can share an ex-date. A security is renamed, merged or removed only once in a day.
-func (m *Market) Repeatable(e events.Event) bool {
-	return e.Type() == events.TypeAction && !MovesSymbols(e) && !edition.OneActionOfAKind.In(m.edition)
+func (m privateMarket) Repeatable(e events.Event) bool {
+	return e.Type() == events.TypeAction && !m.MovesSymbols(e) && !edition.OneActionOfAKind.In(m.edition)
 }
 
 // byKey returns the standing facts of each key, in the order of the log.
@@ -76,7 +77,7 @@ func (m *Market) byKey() map[key][]events.Record {
 func (m *Market) checkKeys() {
 	for k, records := range m.facts() {
 		for i, r := range records[1:] {
-			if !m.Repeatable(r.Event) || slices.ContainsFunc(records[:i+1], func(earlier events.Record) bool { return sameTerms(earlier.Event, r.Event) }) {
+			if !private.Of(m).Repeatable(r.Event) || slices.ContainsFunc(records[:i+1], func(earlier events.Record) bool { return sameTerms(earlier.Event, r.Event) }) {
 				m.fault(r.Position, "", "there is another %s event for the same %s", k.of, k.about())
 			}
 		}
@@ -119,15 +120,15 @@ func textOf(e events.Event) string {
 // Rival returns the standing event that speaks of the same thing as e: the same security and date,
 // say. Recording e means voiding it.
 func (m *Market) Rival(e events.Event) (events.Record, bool) {
-	if rivals := m.Rivals(e); len(rivals) > 0 {
+	if rivals := private.Of(m).Rivals(e); len(rivals) > 0 {
 		return rivals[len(rivals)-1], true
 	}
 	return events.Record{}, false
 }
 
-// Rivals is like [Market.Rival] for an event that is [Market.Repeatable]: it returns all that stand, in the
+// Rivals is like [Market.Rival] for an event that is [privateMarket.Repeatable]: it returns all that stand, in the
 // order of the log. The caller must not change the result.
-func (m *Market) Rivals(e events.Event) []events.Record {
+func (m privateMarket) Rivals(e events.Event) []events.Record {
 	if k, keyed := m.keyOf(e); keyed {
 		return m.facts()[k]
 	}

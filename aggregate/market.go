@@ -9,12 +9,14 @@ import (
 	"time"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/internal/base/zone"
 )
 
 // A Market is all that the ledger knows, apart from daily data. It is safe for concurrent use.
 type Market struct {
+	withPrivateMarket
 	records []events.Record                // in the order of the log, voided ones too
 	voided  map[int64]int64                // the position of each voided event, and of its correction
 	facts   func() map[key][]events.Record // found when first needed
@@ -105,7 +107,7 @@ func (m *Market) With(more []events.Record) (*Market, []Fault) {
 	next := New(slices.Concat(m.records, more))
 	faults := slices.DeleteFunc(slices.Clone(next.allFaults()), func(f Fault) bool { return slices.Contains(m.allFaults(), f) })
 	for _, r := range more {
-		if lack := next.NeedsUpgrade(r.Event); lack != nil {
+		if lack := private.Of(next).NeedsUpgrade(r.Event); lack != nil {
 			faults = append(faults, Fault{Position: r.Position, Field: lack.Field, Cause: lack.Cause})
 		}
 	}

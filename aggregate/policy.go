@@ -6,7 +6,7 @@ import "github.com/indexledger/indexledger/events"
 func (m *Market) TwoPerson() bool { return m.twoPerson }
 
 // Acknowledgements returns the alerts about a market day that someone acknowledged, in the order of the log.
-func (m *Market) Acknowledgements(day events.Date) []Entry[*events.Acknowledgement] {
+func (m privateMarket) Acknowledgements(day events.Date) []Entry[*events.Acknowledgement] {
 	return m.acknowledgements[day]
 }
 

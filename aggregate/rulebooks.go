@@ -6,11 +6,11 @@ import (
 )
 
 // Rulebooks returns the built-in rulebooks of the ledger's edition, and those that it has imported.
-func (m *Market) Rulebooks() *rulebook.Library { return m.rulebooks }
+func (m privateMarket) Rulebooks() *rulebook.Library { return m.rulebooks }
 
 // Rulebook returns the rulebook that the index follows on the day, as it stands on that day. An index
 // that follows none gets an empty one.
-func (x *Index) Rulebook(day events.Date) rulebook.Version {
+func (x privateIndex) Rulebook(day events.Date) rulebook.Version {
 	return x.rulebooks.On(x.Rules(day).Rulebook, day)
 }
 

@@ -9,6 +9,7 @@ import (
 
 // A Security is a share, a bond or a foreign listing, through all its changes of symbol.
 type Security struct {
+	withPrivateSecurity
 	number     int
 	symbols    timeline[string]
 	listings   timeline[*events.Security]
@@ -24,7 +25,7 @@ func (s *Security) Number() int { return s.number }
 
 // ID returns a text that names the security in every later view of the log, whatever becomes of its
 // symbol and its number. Only a write that reaches back to the security's beginning can change it.
-func (s *Security) ID() string {
+func (s privateSecurity) ID() string {
 	if s.symbols[0].from == 0 {
 		return s.symbols[0].value
 	}
@@ -56,7 +57,7 @@ func (s *Security) Abroad() []*Security { return s.abroad }
 
 // Related returns the companies that the share spins off, and those that merge into it, on any date. An
 // index that holds the share needs their prices and counts.
-func (s *Security) Related() []*Security { return s.related }
+func (s privateSecurity) Related() []*Security { return s.related }
 
 // Facts returns what was stated of a fact through the day, oldest first.
 func (s *Security) Facts(name events.FactName, day events.Date) []Entry[*events.Fact] {

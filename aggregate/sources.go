@@ -16,16 +16,16 @@ type sources struct {
 
 // Revisions returns the day's cancellations and corrections of trades, in the order of the log. The caller
 // must not change them.
-func (m *Market) Revisions(day events.Date) []*events.Revision { return m.sources.revisions[day] }
+func (m privateMarket) Revisions(day events.Date) []*events.Revision { return m.sources.revisions[day] }
 
 // Lot returns how many units make a lot of the security on the day, or nothing if that is not known.
-func (m *Market) Lot(s *Security, day events.Date) events.Number {
+func (m privateMarket) Lot(s *Security, day events.Date) events.Number {
 	size, _ := m.sources.lots[s].on(day)
 	return size
 }
 
 // Layouts returns the saved ways of reading files, in the order of their names.
-func (m *Market) Layouts() []Entry[*events.Layout] { return m.sources.layouts }
+func (m privateMarket) Layouts() []Entry[*events.Layout] { return m.sources.layouts }
 
 func (m *Market) foldSources() {
 	m.sources = sources{revisions: map[events.Date][]*events.Revision{}, lots: map[*Security]timeline[events.Number]{}}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/edition"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // This file tells securities apart from their symbols. A symbol names a security for a span of dates:
@@ -15,7 +16,7 @@ import (
 func (m *Market) foldSymbols() {
 	var records []events.Record
 	for _, r := range m.records {
-		if MovesSymbols(r.Event) && m.voided[r.Position] == 0 {
+		if private.Of(m).MovesSymbols(r.Event) && m.voided[r.Position] == 0 {
 			records = append(records, r)
 		}
 	}
@@ -34,7 +35,7 @@ func (m *Market) foldSymbols() {
 }
 
 // MovesSymbols reports whether an event can change which security a symbol means on its date or a later one.
-func MovesSymbols(event events.Event) bool {
+func (privateMarket) MovesSymbols(event events.Event) bool {
 	switch e := event.(type) {
 	case *events.Security:
 		return true

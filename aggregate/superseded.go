@@ -9,7 +9,7 @@ import (
 // Superseded returns the baskets whose place a later one of the same date has taken, in the order of the
 // log. They count in no figure, but they show when the committee first decided: KASE fixes its list in
 // mid-month, and the factors for the same date two weeks later.
-func (x *Index) Superseded() []Entry[*events.Basket] { return x.superseded }
+func (x privateIndex) Superseded() []Entry[*events.Basket] { return x.superseded }
 
 func (m *Market) foldSuperseded() {
 	for _, r := range m.records {

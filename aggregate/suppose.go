@@ -9,7 +9,7 @@ import (
 // Supposing returns a copy of the index as it would be had an amendment's parameters held from its
 // effective date on, whatever later amendments said of them. Without that date they hold from the base,
 // and may be parameters of the base too. The error is a [*events.FieldError].
-func (x *Index) Supposing(amendment *events.Index) (*Index, error) {
+func (x privateIndex) Supposing(amendment *events.Index) (*Index, error) {
 	from, stated, base := amendment.Effective, *amendment, &events.Index{}
 	if from == 0 { // as an amendment it then brings no defaults
 		stated.Effective, stated.Parameters = 1, nil
@@ -29,7 +29,7 @@ func (x *Index) Supposing(amendment *events.Index) (*Index, error) {
 		return nil, err
 	}
 
-	supposed := *x
+	supposed := *x.Index
 	supposed.Versions = slices.Clone(x.Versions)
 	first := slices.IndexFunc(x.Versions, func(v Version) bool { return v.Event.Effective >= from })
 	if first < 0 {

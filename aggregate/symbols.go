@@ -16,7 +16,7 @@ func (m *Market) Securities() []*Security { return m.securities }
 
 // SecuritiesOn returns the securities in the order of their symbols on a day, without those whose symbol
 // then means another.
-func (m *Market) SecuritiesOn(day events.Date) []*Security {
+func (m privateMarket) SecuritiesOn(day events.Date) []*Security {
 	held := slices.DeleteFunc(slices.Clone(m.securities), func(s *Security) bool { return m.holder(s.Symbol(day), day) != s })
 	slices.SortFunc(held, func(a, b *Security) int { return cmp.Compare(a.Symbol(day), b.Symbol(day)) })
 	return held

@@ -10,6 +10,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 func upgraded(more ...events.Event) list {
@@ -45,13 +46,13 @@ func TestASymbolMeansItsHolderOfTheDayInAnyOrderOfRecording(t *testing.T) {
 		} {
 			s, err := m.SecurityOn(c.symbol, jan(c.day))
 			require.NoError(t, err)
-			assert.Equal(t, c.id, s.ID(), c)
+			assert.Equal(t, c.id, private.Of(s).ID(), c)
 		}
 		newcomer, _ := m.SecurityOn("A", jan(9))
 		assert.Equal(t, "A KZ0000000002", newcomer.Listing(jan(9)).Issuer, "it is not the first A's issuer")
 		assert.Empty(t, newcomer.Abroad())
 		assert.Len(t, m.Securities(), 7)
-		assert.Len(t, m.SecuritiesOn(jan(31)), 5)
+		assert.Len(t, private.Of(m).SecuritiesOn(jan(31)), 5)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -89,7 +90,7 @@ func (p *plan) changedSinceProposed(ctx context.Context, proposal aggregate.Prop
 		proposedOn := events.DateOf(p.view.Provenance(proposal.Position).Recorded)
 		return p.fingerprint(now, proposedOn) != proposal.Fingerprint, nil
 	}
-	write, err := p.view.WriteAt(ctx, proposal.Position)
+	write, err := private.Of(p.view).WriteAt(ctx, proposal.Position)
 	if err != nil {
 		return false, err
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -40,7 +41,7 @@ func (c Correct) plan(ctx context.Context, p *plan) error {
 
 func (p *plan) void(entry projections.Entry, r events.Resolution) {
 	e := &events.Correction{Voids: entry.Position, Date: entry.Event.Day(), Of: entry.Type, Reason: r.Reason, Minutes: r.Minutes, Decided: r.Decided}
-	if p.view.ReferenceData().NeedsUpgrade(e) != nil { // the first release's corrections have only a reason
+	if private.Of(p.view.ReferenceData()).NeedsUpgrade(e) != nil { // the first release's corrections have only a reason
 		if e.Minutes != "" {
 			e.Reason += "; minutes " + e.Minutes
 		}
@@ -67,7 +68,7 @@ func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
 	if err != nil {
 		return refuse("%v", err)
 	}
-	write, err := p.view.WriteAt(ctx, position)
+	write, err := private.Of(p.view).WriteAt(ctx, position)
 	if err != nil {
 		return err
 	}

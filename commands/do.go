@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -94,7 +95,7 @@ func (l *Ledger) Do(ctx context.Context, r Request, c Command) (Receipt, error) 
 		if errors.Is(err, store.ErrMoved) {
 			continue
 		}
-		if opened := l.opened.Load(); err == nil && !r.DryRun && opened != nil && opened.log.Writable() {
+		if opened := l.opened.Load(); err == nil && !r.DryRun && opened != nil && private.Of(opened.log).Writable() {
 			l.saver.schedule(opened.projector)
 		}
 		return receipt, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // An Import records the rows of an intake, all or none.
@@ -66,7 +67,7 @@ func (c Import) plan(ctx context.Context, p *plan) error {
 	}
 	for _, key := range keys {
 		rows := byKey[key]
-		if recorded := p.recordedRivals(symbols, rows[0].event); symbols.Repeatable(rows[0].event) {
+		if recorded := p.recordedRivals(symbols, rows[0].event); private.Of(symbols).Repeatable(rows[0].event) {
 			faults = append(faults, c.admitActions(p, rows, recorded)...)
 		} else {
 			faults = append(faults, c.admitOne(p, rows, recorded)...)
@@ -86,7 +87,7 @@ func (c Import) admitOne(p *plan, rows []offer, recorded []events.Record) (fault
 		p.count(row.event.Type()).Skipped++
 		if difference := differenceOf(row.event, rows[i].event); difference != nil {
 			cause := fmt.Sprintf("%s; %s has the same key", difference.Cause, rows[i].cite())
-			if row.event.Type() == events.TypeAction && !aggregate.MovesSymbols(row.event) {
+			if row.event.Type() == events.TypeAction && !private.Of(p.view.ReferenceData()).MovesSymbols(row.event) {
 				cause += "; if both are due, upgrade the ledger first"
 			} else if row.event.Type() == events.TypeRevision {
 				cause += "; " + laterVersion

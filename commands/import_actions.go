@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -101,7 +102,7 @@ func termsOf[T any](items []T, event func(T) events.Event) string {
 // recordedRivals returns the standing events that speak of the same thing as an imported one. Symbols is the
 // market with the import's own securities and renames, which may change what a symbol means.
 func (p *plan) recordedRivals(symbols *aggregate.Market, e events.Event) []events.Record {
-	return slices.DeleteFunc(slices.Clone(symbols.Rivals(e)), func(r events.Record) bool { return r.Position > p.view.Position() })
+	return slices.DeleteFunc(slices.Clone(private.Of(symbols).Rivals(e)), func(r events.Record) bool { return r.Position > p.view.Position() })
 }
 
 // replace voids a recorded event that a row takes the place of. The correction goes before the other facts.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // assemble turns the intake's rows, apart from daily data, into whole events in their canonical form,
@@ -70,7 +71,7 @@ func (c Import) symbolsWith(p *plan, rows []fact) *aggregate.Market {
 	for _, f := range rows {
 		if market, ok := f.event.(*events.Market); ok && p.view.Position() == 0 {
 			naming = append(naming, p.withEdition(market)) // the rules for symbols depend on it
-		} else if aggregate.MovesSymbols(f.event) && events.Validate(f.event) == nil {
+		} else if private.Of(p.view.ReferenceData()).MovesSymbols(f.event) && events.Validate(f.event) == nil {
 			naming = append(naming, f.event)
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // A partitionImport imports one partition: the offered trades, orders or stated prices of one market day.
@@ -95,7 +96,7 @@ func (d *partitionImport) checkEdition(entries []entry) {
 		return
 	}
 	for i := range entries {
-		if lack := d.market.NeedsUpgrade(d.decode(&entries[i])); lack != nil {
+		if lack := private.Of(d.market).NeedsUpgrade(d.decode(&entries[i])); lack != nil {
 			d.fail(d.placeOf(&entries[i]).faultOf(lack))
 			return
 		}

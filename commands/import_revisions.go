@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // An exchange may cancel or correct a trade, and its word of that may come before the trade or after it.
@@ -47,7 +48,7 @@ func (p *plan) newRevisions() map[events.Date][]fact {
 // setRevisedApart takes the rows of revised trades out of the entries. It returns the rest, and each
 // revised trade for which the import brings something.
 func (d *partitionImport) setRevisedApart(entries []entry) ([]entry, map[tradeKey]*revisedTrade) {
-	revisions := d.market.Revisions(d.key.date)
+	revisions := private.Of(d.market).Revisions(d.key.date)
 	if d.key.of != events.TypeTrade || len(revisions) == 0 {
 		return entries, nil
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -96,7 +97,7 @@ type recordedDay struct {
 func (r *recordedDay) catchUp(ctx context.Context, log *store.Log, view *projections.View) error {
 	var own []store.Header
 	more := 0
-	for h, err := range view.Batches(ctx, projections.Filter{Type: r.key.of, From: r.key.date, To: r.key.date, After: r.through}) {
+	for h, err := range private.Of(view).Batches(ctx, projections.Filter{Type: r.key.of, From: r.key.date, To: r.key.date, After: r.through}) {
 		if err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -24,11 +25,19 @@ type Ledger struct {
 
 type openLog struct {
 	log       *store.Log
-	projector *projections.Projector
+	projector projector
 }
 
-func newOpenLog(log *store.Log) *openLog {
-	return &openLog{log, projections.NewProjector(log, Version())}
+// A projector keeps the views of a log up with it, and stores their state beside it.
+type projector interface {
+	Latest(ctx context.Context) (*projections.View, error)
+	Adopt(ctx context.Context, draft *projections.View) error
+	Save(ctx context.Context) error
+	Verify(ctx context.Context, since store.Checkpoint, progress func(events int64)) (*projections.View, store.Checkpoint, projections.Audit, error)
+}
+
+func (l *Ledger) newOpenLog(log *store.Log) *openLog {
+	return &openLog{log, private.Of(l.empty).NewProjector(log, Version())}
 }
 
 // Open opens the ledger at a location: a SQLite file, a postgres:// URL or, to read, a pack.
@@ -38,7 +47,7 @@ func Open(ctx context.Context, location string, mode store.Mode) (*Ledger, error
 	l := &Ledger{location: location, empty: projections.Empty(0), turn: make(chan struct{}, 1)}
 	switch {
 	case err == nil:
-		l.opened.Store(newOpenLog(log))
+		l.opened.Store(l.newOpenLog(log))
 	case mode != store.Create || !errors.Is(err, fs.ErrNotExist):
 		return nil, err
 	}
@@ -72,7 +81,7 @@ func (l *Ledger) create(ctx context.Context) (*openLog, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !l.opened.CompareAndSwap(nil, newOpenLog(log)) {
+	if !l.opened.CompareAndSwap(nil, l.newOpenLog(log)) {
 		log.Close() // another write was first
 	}
 	return l.opened.Load(), nil

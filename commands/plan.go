@@ -14,6 +14,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -124,7 +125,7 @@ func (p *plan) prepare(ctx context.Context, c Command) error {
 	if err != nil {
 		return err
 	}
-	p.noteRulebookChanges(market.Rulebooks())
+	p.noteRulebookChanges(private.Of(market).Rulebooks())
 	if err := p.checkPublishedRows(ctx); err != nil {
 		return err
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -72,13 +73,13 @@ func (p *plan) describe(ctx context.Context, proposal *Proposal) error {
 }
 
 func (p *plan) parameterChanges(e *events.Index) (changes []ParameterChange, reweighs bool) {
-	amended, err := p.after.ReferenceIndex(e.ID)
+	amended, err := private.Of(p.after).ReferenceIndex(e.ID)
 	if err != nil {
 		return nil, false
 	}
 	rules := amended.Rules(max(e.Effective, amended.BaseDate()))
 	before, after := map[string]string{}, joinLists(rules.Parameters())
-	if x, err := p.view.ReferenceIndex(e.ID); err == nil {
+	if x, err := private.Of(p.view).ReferenceIndex(e.ID); err == nil {
 		earlier := x.Rules(max(e.Effective, x.BaseDate()))
 		before, reweighs = joinLists(earlier.Parameters()), e.Effective != 0 && rules.Reweighs(earlier)
 	}
@@ -158,8 +159,8 @@ func (p *plan) proposedWeights(ctx context.Context, basket *events.Basket) ([]Me
 	if !total.IsPositive() {
 		return changes, nil
 	}
-	const places = 4                             // a hundredth of a percent: finer digits would only show the fresh weights' rounding
-	x, _ := p.after.ReferenceIndex(basket.Index) // Weigh found it
+	const places = 4                                         // a hundredth of a percent: finer digits would only show the fresh weights' rounding
+	x, _ := private.Of(p.after).ReferenceIndex(basket.Index) // Weigh found it
 	limit := x.Rules(basket.Date).Cap
 	for i, w := range fresh {
 		weight := num.Div(scaled[i], total).Round(places)

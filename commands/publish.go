@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -98,7 +99,7 @@ func (c Publish) outstanding(ctx context.Context, view *projections.View, index 
 	}
 	// A day beyond the series' end was published from data that has since been voided, and is withdrawn.
 	stale = slices.DeleteFunc(stale, func(r projections.Restatement) bool { return r.Date > c.Through && c.Through < view.LastDay() })
-	unsettled, err := view.Unsettled(ctx, index)
+	unsettled, err := private.Of(view).Unsettled(ctx, index)
 	if err != nil {
 		return projections.Series{}, nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // noteDoubtfulData repeats the alerts about the data of the days that are published for the first time.
@@ -19,7 +20,7 @@ func (p *plan) noteDoubtfulData(ctx context.Context) error {
 	if last == 0 {
 		return nil
 	}
-	alerts, err := p.view.DataAlerts(ctx, first, last, indices...)
+	alerts, err := private.Of(p.view).DataAlerts(ctx, first, last, indices...)
 	for _, alert := range alerts {
 		p.note("Check the data (%s): %s.", alert.Kind, alert.Message)
 	}

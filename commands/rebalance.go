@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -72,7 +73,7 @@ func (c Rebalance) pricing(p *plan, x *aggregate.Index, decided events.Date) rul
 	if c.Date <= x.BaseDate() {
 		return rulebook.Pricing{Reference: c.Reference}
 	}
-	return x.Rulebook(c.Date).Pricing(rulebook.NewBasket{
+	return private.Of(x).Rulebook(c.Date).Pricing(rulebook.NewBasket{
 		Effective: c.Date, Decided: decided, Reference: c.Reference,
 		Usual: min(p.view.TradingDay(c.Date, -1), p.view.LastDay()), MustPin: x.Rules(c.Date).Listed,
 	}, p.view, p.view.ReferenceData().Edition())

@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -15,7 +16,7 @@ import (
 func (p *plan) rebase(ctx context.Context, latest *projections.View) error {
 	base, headers := p.view.Position(), p.draft.Headers(p.view.Position(), store.Stamp{})
 	lastDay := p.lastDayOfData(headers)
-	for h, err := range latest.Batches(ctx, projections.Filter{After: base}) {
+	for h, err := range private.Of(latest).Batches(ctx, projections.Filter{After: base}) {
 		if err != nil {
 			return err
 		}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"sync"
 	"time"
-
-	"github.com/indexledger/indexledger/projections"
 )
 
 // A saver stores a ledger's state some time after it was written to, and when it is closed. No write waits
@@ -24,7 +22,7 @@ const (
 )
 
 // schedule notes that the stored state is behind.
-func (s *saver) schedule(projector *projections.Projector) {
+func (s *saver) schedule(projector projector) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.unsaved = true; s.stop != nil || s.closed {
@@ -56,7 +54,7 @@ func (s *saver) wait(ctx context.Context) bool {
 	return true
 }
 
-func (s *saver) save(ctx context.Context, projector *projections.Projector) {
+func (s *saver) save(ctx context.Context, projector projector) {
 	limited, cancel := context.WithTimeout(ctx, saveLimit)
 	defer cancel()
 	if projector.Save(limited) != nil && ctx.Err() != nil { // any other failure waits for the next write
@@ -67,7 +65,7 @@ func (s *saver) save(ctx context.Context, projector *projections.Projector) {
 }
 
 // close ends the work in the background, and saves what is left.
-func (s *saver) close(projector *projections.Projector) {
+func (s *saver) close(projector projector) {
 	s.mu.Lock()
 	again := s.closed
 	if s.closed = true; s.stop != nil {

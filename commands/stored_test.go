@@ -13,7 +13,8 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
-	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/cache"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -32,9 +33,9 @@ func fedMarket(t *testing.T, lastPrice events.Number) *ledgertest.Ledger {
 	return ledgertest.At(t, l.Location)
 }
 
-func cacheRow(t *testing.T, l *ledgertest.Ledger, name string) store.CacheRow {
+func cacheRow(t *testing.T, l *ledgertest.Ledger, name string) cache.Row {
 	t.Helper()
-	row, found, err := l.Log().Cached(t.Context(), name)
+	row, found, err := private.Of(l.Log()).Cached(t.Context(), name)
 	require.NoError(t, err)
 	require.True(t, found, name)
 	return row
@@ -55,7 +56,7 @@ func TestVerifyNamesAForgedRow(t *testing.T) {
 			l := fedMarket(t, "20")
 			_, err := l.Verify(t.Context(), commands.Trust{}, nil)
 			require.NoError(t, err)
-			require.NoError(t, l.Log().Keep(t.Context(), []store.CacheRow{cacheRow(t, other, name)}, nil))
+			require.NoError(t, private.Of(l.Log()).Keep(t.Context(), []cache.Row{cacheRow(t, other, name)}, nil))
 			_, err = l.Verify(t.Context(), commands.Trust{}, nil)
 			require.ErrorContains(t, err, strconv.Quote(name)+" of cached_state is not what the log gives")
 		})
@@ -74,12 +75,12 @@ func TestVerifyNamesAStaleRowThatPassesForNew(t *testing.T) {
 			require.NoError(t, l.Close())
 			l = ledgertest.At(t, l.Location)
 
-			require.NoError(t, l.Log().Keep(t.Context(), []store.CacheRow{old}, nil))
+			require.NoError(t, private.Of(l.Log()).Keep(t.Context(), []cache.Row{old}, nil))
 			_, err := l.Verify(t.Context(), commands.Trust{}, nil)
 			require.NoError(t, err, "a row that says how old it is does no harm")
 
 			old.Position = l.Now().Position()
-			require.NoError(t, l.Log().Keep(t.Context(), []store.CacheRow{old}, nil))
+			require.NoError(t, private.Of(l.Log()).Keep(t.Context(), []cache.Row{old}, nil))
 			_, err = l.Verify(t.Context(), commands.Trust{}, nil)
 			require.ErrorContains(t, err, strconv.Quote(name))
 		})
@@ -97,7 +98,7 @@ func TestVerifyNamesAnEarlierMonthsListOfUnsettledDays(t *testing.T) {
 	l = ledgertest.At(t, l.Location)
 
 	old.Position = cacheRow(t, l, "unsettled/X/2024-04").Position
-	require.NoError(t, l.Log().Keep(t.Context(), []store.CacheRow{old}, nil))
+	require.NoError(t, private.Of(l.Log()).Keep(t.Context(), []cache.Row{old}, nil))
 	_, err := l.Verify(t.Context(), commands.Trust{}, nil)
 	require.ErrorContains(t, err, strconv.Quote(name))
 }
@@ -113,7 +114,7 @@ func TestAnyRowMayBeDeleted(t *testing.T) {
 	require.Len(t, names, 9) // closes and state for two months and the latest open; the outline; a day's trades; the unsettled days
 	for _, name := range names {
 		l := fedMarket(t, "20")
-		require.NoError(t, l.Log().Keep(t.Context(), nil, []string{name}))
+		require.NoError(t, private.Of(l.Log()).Keep(t.Context(), nil, []string{name}))
 		for day, level := range map[string]string{"2024-01-31": "1000", "2024-02-09": "1100", "2024-03-08": "2000", "2024-03-11": "1200"} {
 			assert.Equal(t, level, levelOn(t, l, day), "%s without %s", day, name)
 			explained, err := l.Now().Explain(t.Context(), "X", ledgertest.Date(day))

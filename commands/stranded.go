@@ -11,6 +11,7 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -41,7 +42,7 @@ func (p *plan) strandedData(ctx context.Context, view *projections.View, after i
 	if days := slices.Sorted(maps.Keys(holidays)); !anyDay {
 		filter.From, filter.To = days[0], days[len(days)-1]
 	}
-	for h, err := range view.Batches(ctx, filter) {
+	for h, err := range private.Of(view).Batches(ctx, filter) {
 		if err != nil || len(faults) > maxFaults {
 			return faults, err
 		}
@@ -103,7 +104,7 @@ func (p *plan) redirectedBaskets(after *aggregate.Market) (faults []Fault) {
 			}
 			for i, chosen := range b.Members {
 				symbol := b.Event.Members[i].Symbol
-				if now, err := after.SecurityOn(symbol, b.Event.Date); err == nil && now.ID() != chosen.ID() {
+				if now, err := after.SecurityOn(symbol, b.Event.Date); err == nil && private.Of(now).ID() != private.Of(chosen).ID() {
 					faults = append(faults, p.facts[rename].fault("", fmt.Sprintf("%s in the basket of %s from %s would then mean another company than the committee chose; "+
 						"void the basket with `correct %d`, record this, and decide the basket again by the new symbols", symbol, x.ID, b.Event.Date, b.Position)))
 					break

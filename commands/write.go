@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -137,7 +138,7 @@ func repeated(ctx context.Context, view *projections.View, r Request) (receipt R
 	if r.Key == "" {
 		return Receipt{}, false, nil
 	}
-	earlier, fingerprint, err := view.WriteWithKey(ctx, r.Actor, r.Key)
+	earlier, fingerprint, err := private.Of(view).WriteWithKey(ctx, r.Actor, r.Key)
 	switch {
 	case earlier.First == 0:
 		return Receipt{}, false, err

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/shopspring/decimal"
 )
 
 // An ActionKind is a kind of corporate action.
@@ -46,18 +44,6 @@ type Action struct {
 // SpinsOffShares reports whether the action is a spin-off that is given as the child's shares, and not as an amount.
 func (e *Action) SpinsOffShares() bool {
 	return e.Kind == SpinOff && (e.NewSymbol != "" || e.Ratio != Ratio{} && e.Amount == "")
-}
-
-// Splits reports whether the action only divides the same company into another number of shares, as a split
-// and a bonus issue do, and returns how many shares it makes of how many.
-func (e *Action) Splits() (after, before decimal.Decimal, ok bool) {
-	if e.Kind != Split && e.Kind != Bonus {
-		return after, before, false
-	}
-	if after, before = e.Ratio.New.Decimal(), e.Ratio.Old.Decimal(); e.Kind == Bonus {
-		after = after.Add(before)
-	}
-	return after, before, true
 }
 
 // A Ratio is New shares for Old ones: new:old in a split or a merger, offered:held in a rights issue,

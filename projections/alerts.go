@@ -43,7 +43,7 @@ func alertOf(a alerts.Alert) Alert {
 
 // DataAlerts returns the alerts that cast doubt on the data from one day to another, or on the last 250
 // trading days of those. For a few days it is much quicker than [View.Alerts] is on an old ledger.
-func (v *View) DataAlerts(ctx context.Context, from, day events.Date, indices ...string) ([]Alert, error) {
+func (v privateView) DataAlerts(ctx context.Context, from, day events.Date, indices ...string) ([]Alert, error) {
 	result, err := alerts.OfData(ctx, v.inner, from, day, indices...)
 	return each(result, alertOf), publicError(err)
 }

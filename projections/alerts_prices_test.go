@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 )
 
@@ -52,7 +53,7 @@ func TestAlertsOfVendorsPrices(t *testing.T) {
 			kinds = append(kinds, a.Kind)
 		}
 		assert.Equal(t, c.want, strings.Join(kinds, " "), "%+v", c)
-		ofData, err := view.DataAlerts(t.Context(), view.LastDay(), view.LastDay())
+		ofData, err := private.Of(view).DataAlerts(t.Context(), view.LastDay(), view.LastDay())
 		require.NoError(t, err)
 		assert.ElementsMatch(t, alerts, ofData, "%+v", c)
 	}

@@ -58,7 +58,7 @@ func (v *View) Entries(ctx context.Context, f Filter) (iter.Seq2[Entry, error], 
 }
 
 // Batches returns the headers of the batches that may hold an event that passes a filter.
-func (v *View) Batches(ctx context.Context, f Filter) iter.Seq2[store.Header, error] {
+func (v privateView) Batches(ctx context.Context, f Filter) iter.Seq2[store.Header, error] {
 	return func(yield func(store.Header, error) bool) {
 		for h, err := range v.inner.Batches(ctx, marketdata.Filter(f)) {
 			if err != nil {
@@ -70,23 +70,23 @@ func (v *View) Batches(ctx context.Context, f Filter) iter.Seq2[store.Header, er
 	}
 }
 
-// A Write is the events that the ledger recorded at once.
-type Write struct{ First, Last int64 }
+// A write is the events that the ledger recorded at once.
+type write struct{ First, Last int64 }
 
 // WriteAt returns the write that holds a position.
-func (v *View) WriteAt(ctx context.Context, position int64) (Write, error) {
+func (v privateView) WriteAt(ctx context.Context, position int64) (write, error) {
 	first, last, err := v.inner.WriteAt(ctx, position)
-	return Write{first, last}, err
+	return write{first, last}, err
 }
 
 // WriteWithKey returns the last write that an actor made with an idempotency key, and that request's
-// fingerprint. It returns the zero Write if there is none.
-func (v *View) WriteWithKey(ctx context.Context, actor, key string) (_ Write, fingerprint string, _ error) {
+// fingerprint. It returns the zero write if there is none.
+func (v privateView) WriteWithKey(ctx context.Context, actor, key string) (_ write, fingerprint string, _ error) {
 	h, fingerprint, err := v.inner.LastRequest(ctx, actor, key)
 	if h == nil {
-		return Write{}, "", err
+		return write{}, "", err
 	}
-	return Write{h.Write, h.Last()}, fingerprint, nil
+	return write{h.Write, h.Last()}, fingerprint, nil
 }
 
 // A Cause is an event that moved a figure, in words.

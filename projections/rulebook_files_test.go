@@ -11,6 +11,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -18,7 +19,7 @@ import (
 // printed returns a rulebook's latest text as the rulebook command prints it, with some passages replaced.
 func printed(t *testing.T, l *ledgertest.Ledger, id string, oldAndNew ...string) string {
 	t.Helper()
-	file := l.Now().ReferenceData().Rulebooks().On(id, ledgertest.Date("2199-12-31")).TOML()
+	file := private.Of(l.Now().ReferenceData()).Rulebooks().On(id, ledgertest.Date("2199-12-31")).TOML()
 	for i := 0; i < len(oldAndNew); i += 2 {
 		require.Contains(t, file, oldAndNew[i])
 		file = strings.Replace(file, oldAndNew[i], oldAndNew[i+1], 1)
@@ -132,7 +133,7 @@ func TestWhatALedgerRefusesOfARulebook(t *testing.T) {
 		require.Error(t, err, want)
 		assert.Regexp(t, want, err.Error())
 	}
-	recorded := l.Now().ReferenceData().Rulebooks().On("top-3", 0).Position
+	recorded := private.Of(l.Now().ReferenceData()).Rulebooks().On("top-3", 0).Position
 	_, err := l.Try(commands.Correct{Events: []string{fmt.Sprint(recorded)}, Reason: "A mistake"})
 	require.ErrorContains(t, err, `"top-3" is not one of`, "an index follows it")
 

@@ -7,6 +7,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/history"
 )
 
@@ -18,11 +19,22 @@ type Log interface {
 }
 
 // A View is the ledger as it was known at one position of its log. It is safe for concurrent use.
-type View struct{ inner *history.View }
+type View struct {
+	withPrivateView
+	inner *history.View
+}
+
+// A privateView has the methods of a View that only this module calls.
+type privateView struct{ *View }
+
+type withPrivateView = private.Methods[privateView]
+
+// For serves [private.Of].
+func (privateView) For(v *View) privateView { return privateView{v} }
 
 // Empty returns the view of a log without events, from which [View.Extend] builds any other.
 // If horizon is not zero, daily data after that date is left out, as it is from a pack.
-func Empty(horizon events.Date) *View { return &View{history.Empty(horizon)} }
+func Empty(horizon events.Date) *View { return &View{inner: history.Empty(horizon)} }
 
 // Extend returns the view after more batches, which must follow this one's. From then on, log must
 // give both this view's batches and the new ones. What the new batches cannot have changed is not
@@ -44,7 +56,7 @@ func viewOf(inner *history.View, err error) (*View, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &View{inner}, nil
+	return &View{inner: inner}, nil
 }
 
 // Position returns the position of the last event that the view knows.
@@ -69,7 +81,7 @@ func (v *View) ReferenceData() *aggregate.Market { return v.inner.Market() }
 
 // Index returns the index of [View.Market] with that id, or an [ErrNotFound] that suggests the nearest.
 func (v *View) Index(id string) (*aggregate.Index, error) {
-	if _, err := v.ReferenceIndex(id); err != nil {
+	if _, err := private.Of(v).ReferenceIndex(id); err != nil {
 		return nil, err
 	}
 	market, err := v.CompleteMarket(context.Background())
@@ -80,7 +92,7 @@ func (v *View) Index(id string) (*aggregate.Index, error) {
 }
 
 // ReferenceIndex is [View.Index] for [View.ReferenceData]. Its publications are only the imported ones.
-func (v *View) ReferenceIndex(id string) (*aggregate.Index, error) { return v.inner.Index(id) }
+func (v privateView) ReferenceIndex(id string) (*aggregate.Index, error) { return v.inner.Index(id) }
 
 // Trading reports whether the market trades on a day. The calendar has the last word. Where it is silent,
 // weekdays trade, and so does a weekend day with a home trade or stated price.

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/indexledger/indexledger/internal/base/cache"
 )
 
 // A cacheTable is a table outside the tree. Anyone may empty or drop it, and no answer changes.
@@ -122,19 +124,10 @@ func (l *Log) saveEdges(ctx context.Context, db *database) {
 	})
 }
 
-// A CacheRow is something that was worked out from the log, and is kept beside it to save doing so again.
-// The store does not look inside, and can show only that a row is as it was kept, for this log.
-type CacheRow struct {
-	Name     string
-	Position int64  // up to which the log was known
-	Version  string // of whatever made it
-	Data     []byte // at most 256 MiB
-}
-
 const maxCacheBytes = 256 << 20
 
-// checksum binds a row, with its data compressed, to the history that it was made from.
-func (r CacheRow) checksum(root []byte) []byte {
+// checksumOf binds a row, with its data compressed, to the history that it was made from.
+func checksumOf(r cache.Row, root []byte) []byte {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%q %d %q %x\n", r.Name, r.Position, r.Version, root)
 	hash.Write(r.Data)
@@ -148,36 +141,36 @@ func rootAt(position string) string {
 }
 
 // Writable reports whether the log was opened for writing.
-func (l *Log) Writable() bool {
+func (l privateLog) Writable() bool {
 	db, ok := l.storage.(*database)
 	return ok && !db.readOnly
 }
 
 // Cached returns the row with a name. One that is damaged, or is of another history, is not found;
 // [Log.Verify] names it. A pack has none.
-func (l *Log) Cached(ctx context.Context, name string) (row CacheRow, found bool, err error) {
+func (l privateLog) Cached(ctx context.Context, name string) (row cache.Row, found bool, err error) {
 	db, ok := l.storage.(*database)
 	if !ok {
-		return CacheRow{}, false, nil
+		return cache.Row{}, false, nil
 	}
 	row, found, err = db.cached(ctx, name)
 	if errors.Is(err, errStaleRow) {
-		return CacheRow{}, false, nil
+		return cache.Row{}, false, nil
 	}
 	return row, found, l.named(err)
 }
 
 var errStaleRow = errors.New("is stale or was altered")
 
-func (db *database) cached(ctx context.Context, name string) (_ CacheRow, found bool, _ error) {
-	row := CacheRow{Name: name}
+func (db *database) cached(ctx context.Context, name string) (_ cache.Row, found bool, _ error) {
+	row := cache.Row{Name: name}
 	err := db.query(ctx, func(rows *sql.Rows) error {
 		var checksum, root []byte
 		err := rows.Scan(&row.Position, &row.Version, &checksum, &row.Data, &root)
 		if found = err != nil || checksum != nil; !found {
 			return nil
 		}
-		if err == nil && bytes.Equal(checksum, row.checksum(root)) {
+		if err == nil && bytes.Equal(checksum, checksumOf(row, root)) {
 			if row.Data, err = cacheDecoder().DecodeAll(row.Data, nil); err == nil {
 				return nil
 			}
@@ -190,7 +183,7 @@ func (db *database) cached(ctx context.Context, name string) (_ CacheRow, found 
 		return fmt.Errorf("the row %.80q of %s %w; %s", name, stateTable, errStaleRow, advice)
 	}, `SELECT position, version, checksum, data, `+rootAt("s.position")+` FROM cached_state s WHERE name = $1 ORDER BY generation DESC LIMIT 1`, name)
 	if err != nil || !found {
-		return CacheRow{}, false, unlessAbsent(err)
+		return cache.Row{}, false, unlessAbsent(err)
 	}
 	return row, true, nil
 }
@@ -222,7 +215,7 @@ func (db *database) auditCache(ctx context.Context, after int64) error {
 // Keep drops the rows with some names, and then stores some rows in place of any with their names, all in
 // one transaction. That may not survive a crash. It waits at most a second for a writer. No failure of it
 // harms the ledger.
-func (l *Log) Keep(ctx context.Context, rows []CacheRow, drop []string) error {
+func (l privateLog) Keep(ctx context.Context, rows []cache.Row, drop []string) error {
 	db, err := l.writable()
 	if err != nil || len(rows)+len(drop) == 0 {
 		return err
@@ -239,12 +232,12 @@ func (l *Log) Keep(ctx context.Context, rows []CacheRow, drop []string) error {
 			return fmt.Errorf("%s: the cache row %q: %w", l.name, r.Name, err)
 		}
 		r.Data = compress(r.Data)
-		checksums[i] = r.checksum(root)
+		checksums[i] = checksumOf(*r, root)
 	}
 	defer l.saveEdges(ctx, db)
 	return l.named(l.changeCache(ctx, db, stateTable, func(tx *transaction, a access) (err error) {
 		for i := 0; i < len(drop) && err == nil; i++ {
-			err = tx.replace(ctx, a, CacheRow{Name: drop[i]}, nil)
+			err = tx.replace(ctx, a, cache.Row{Name: drop[i]}, nil)
 		}
 		for i := 0; i < len(rows) && err == nil; i++ {
 			err = tx.replace(ctx, a, rows[i], checksums[i])
@@ -270,7 +263,7 @@ func (l *Log) rootOfBatchAt(ctx context.Context, position int64) ([]byte, error)
 }
 
 // replace stores a row, or drops it if there is no checksum.
-func (tx *transaction) replace(ctx context.Context, a access, r CacheRow, checksum []byte) error {
+func (tx *transaction) replace(ctx context.Context, a access, r cache.Row, checksum []byte) error {
 	if a.remove {
 		if err := tx.exec(ctx, `DELETE FROM cached_state WHERE name = $1`, r.Name); err != nil || checksum == nil {
 			return err

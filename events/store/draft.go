@@ -51,7 +51,8 @@ func (b Batch) format() int {
 	e := must(events.New(b.Type)) // check has seen the type
 	for line := range strings.Lines(string(b.Body)) {
 		if events.Decode(e, b.Date, line[:len(line)-1]) == nil {
-			format = max(format, events.FormatOf(e))
+			needed, _ := events.FormatOf(e)
+			format = max(format, needed)
 		}
 	}
 	return format

@@ -19,7 +19,7 @@ func (e readOnlyError) Unwrap() []error { return []error{e.error, ErrReadOnly} }
 // Check returns why the log cannot do its work just now, or nil. It reads the end of the log. If the
 // last write failed, it also tries one and undoes it, so that a full disk or a stuck lock shows for as
 // long as it lasts, and no longer.
-func (l *Log) Check(ctx context.Context) error {
+func (l privateLog) Check(ctx context.Context) error {
 	if _, err := l.End(ctx); err != nil || !l.Writable() {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // A Mode says what [Open] may do.
@@ -23,6 +24,7 @@ const (
 
 // A Log is an open ledger or pack. It is safe for use by many goroutines.
 type Log struct {
+	withPrivateLog
 	name    string
 	storage storage
 	turn    chan struct{} // holds a token while a Writer is open; a channel serves its waiters in order
@@ -31,6 +33,14 @@ type Log struct {
 	mu  sync.Mutex
 	all []Header // empty unless Headers is called
 }
+
+// A privateLog has the methods of a Log that only this module calls.
+type privateLog struct{ *Log }
+
+type withPrivateLog = private.Methods[privateLog]
+
+// For serves [private.Of].
+func (privateLog) For(l *Log) privateLog { return privateLog{l} }
 
 func newLog(name string, s storage) *Log {
 	return &Log{name: name, storage: s, turn: make(chan struct{}, 1), pages: &pager{storage: s}}

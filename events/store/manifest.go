@@ -129,7 +129,7 @@ func (l *Log) Scope() (Scope, bool) {
 }
 
 // SignedCheckpoint returns a pack's checkpoint as it was signed, with any cosignatures, and nil for a ledger.
-func (l *Log) SignedCheckpoint() []byte {
+func (l privateLog) SignedCheckpoint() []byte {
 	if p, ok := l.storage.(*pack); ok {
 		return slices.Clone(p.signedCheckpoint)
 	}

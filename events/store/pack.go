@@ -32,29 +32,40 @@ const (
 // the log as it ended at a position, a signed manifest, every header, and every body that can bear on
 // a day up to the end of the scope. [Open] reads it as a log.
 func (l *Log) Pack(ctx context.Context, w io.Writer, at int64, s Scope, report []byte, privateKey string) error {
-	return l.PackWith(ctx, w, PackContents{Scope: s, Position: at, Report: report}, privateKey)
+	return privateLog{l}.NewPack(at, s, report).Write(ctx, w, privateKey)
 }
 
-// PackContents says what a pack holds besides the log.
-type PackContents struct {
-	Scope       Scope
-	Position    int64  // at which its log ends
-	Report      []byte // a page of HTML
-	Attachments []Attachment
+// A newPack is a pack that is still to be written.
+type newPack struct {
 	// Checkpoint is that of the position, already signed with the pack's key and perhaps cosigned. If nil, it is made.
 	Checkpoint []byte
+
+	log         *Log
+	scope       Scope
+	position    int64  // at which its log ends
+	report      []byte // a page of HTML
+	attachments []attachment
 }
 
-// An Attachment is a file for the reader of a pack. The manifest's signature covers it.
-type Attachment struct {
-	Name string // such as notes.txt
-	Data []byte
+type attachment struct {
+	name string
+	data []byte
 }
 
-func (c PackContents) manifest() (manifest, error) {
-	m, largest := manifest{Scope: c.Scope, report: sha256.Sum256(c.Report)}, len(c.Report)
-	for _, a := range c.Attachments {
-		m.attachments, largest = append(m.attachments, hashedPart{a.Name, sha256.Sum256(a.Data)}), max(largest, len(a.Data))
+// NewPack begins what [Log.Pack] writes, for a caller that has more to put in.
+func (l privateLog) NewPack(at int64, s Scope, report []byte) *newPack {
+	return &newPack{log: l.Log, scope: s, position: at, report: report}
+}
+
+// Attach adds a file for the pack's reader, such as notes.txt. The manifest's signature covers it.
+func (p *newPack) Attach(name string, data []byte) {
+	p.attachments = append(p.attachments, attachment{name, data})
+}
+
+func (p *newPack) manifest() (manifest, error) {
+	m, largest := manifest{Scope: p.scope, report: sha256.Sum256(p.report)}, len(p.report)
+	for _, a := range p.attachments {
+		m.attachments, largest = append(m.attachments, hashedPart{a.name, sha256.Sum256(a.data)}), max(largest, len(a.data))
 	}
 	if largest > maxReportBytes {
 		return m, errPackTooLarge
@@ -62,25 +73,26 @@ func (c PackContents) manifest() (manifest, error) {
 	return m, m.check()
 }
 
-// signedCheckpoint returns the contents' own, if it is the right one.
-func (c PackContents) signedCheckpoint(end Checkpoint, privateKey string) ([]byte, error) {
-	if c.Checkpoint == nil {
+// signedCheckpoint returns the one that was given, if it is the right one.
+func (p *newPack) signedCheckpoint(end Checkpoint, privateKey string) ([]byte, error) {
+	if p.Checkpoint == nil {
 		return end.Sign(privateKey)
 	}
-	text, err := claimedText(c.Checkpoint)
-	if err != nil || len(c.Checkpoint) > maxNoteBytes || text != end.text() && text != end.standardText(keyName(privateKey)) {
+	text, err := claimedText(p.Checkpoint)
+	if err != nil || len(p.Checkpoint) > maxNoteBytes || text != end.text() && text != end.standardText(keyName(privateKey)) {
 		return nil, fmt.Errorf("the checkpoint for the pack is not this key's checkpoint of position %d", end.Position)
 	}
-	return c.Checkpoint, nil
+	return p.Checkpoint, nil
 }
 
-// PackWith is [Log.Pack] with attachments, or with a checkpoint that witnesses have cosigned.
-func (l *Log) PackWith(ctx context.Context, w io.Writer, contents PackContents, privateKey string) error {
-	m, err := contents.manifest()
+// Write signs the pack and writes it.
+func (p *newPack) Write(ctx context.Context, w io.Writer, privateKey string) error {
+	l := p.log
+	m, err := p.manifest()
 	if err != nil {
 		return err
 	}
-	end, err := l.pages.endingAt(ctx, contents.Position)
+	end, err := l.pages.endingAt(ctx, p.position)
 	if err != nil {
 		return l.named(err)
 	}
@@ -88,7 +100,7 @@ func (l *Log) PackWith(ctx context.Context, w io.Writer, contents PackContents, 
 		return errPackTooLarge
 	}
 	c, latest := end.checkpoint(), end.last.Recorded
-	signed, err := contents.signedCheckpoint(c, privateKey)
+	signed, err := p.signedCheckpoint(c, privateKey)
 	if err != nil {
 		return err
 	}
@@ -99,9 +111,9 @@ func (l *Log) PackWith(ctx context.Context, w io.Writer, contents PackContents, 
 	}
 
 	out := newPackWriter(w)
-	out.add(reportPart, latest, string(contents.Report))
-	for _, a := range contents.Attachments {
-		out.add(a.Name, latest, string(a.Data))
+	out.add(reportPart, latest, string(p.report))
+	for _, a := range p.attachments {
+		out.add(a.name, latest, string(a.data))
 	}
 	out.add(checkpointPart, latest, string(signed))
 	out.add(manifestPart, latest, string(signedManifest))
@@ -111,7 +123,7 @@ func (l *Log) PackWith(ctx context.Context, w io.Writer, contents PackContents, 
 	if out.err != nil {
 		return out.err
 	}
-	if err := l.packBodies(ctx, out, contents.Position, contents.Scope); err != nil {
+	if err := l.packBodies(ctx, out, p.position, p.scope); err != nil {
 		return err
 	}
 	return out.zip.Close()

@@ -12,6 +12,8 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/cache"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // fed adds batches of two trades each, so that in a new log batch n ends at position 2n.
@@ -52,7 +54,7 @@ func agrees(t *testing.T, l *Log, want []Header) {
 		root := rootOf(want[:size])
 		assert.Equal(t, root, must(l.Root(t.Context(), 2*size)))
 		assert.Equal(t, Checkpoint{size, 2 * size, root}, must(l.CheckpointAt(t.Context(), size)))
-		require.NoError(t, tlog.CheckTree(must(l.ProveTree(t.Context(), n, size)), n, rootOf(want), size, root))
+		require.NoError(t, tlog.CheckTree(must(private.Of(l).ProveTree(t.Context(), n, size)), n, rootOf(want), size, root))
 		assert.Equal(t, want[size-1:min(n, size+2)], scanned(t, l, 2*size, 2*size+3))
 	}
 	assert.Equal(t, Checkpoint{n, 2 * n, rootOf(want)}, must(l.End(t.Context())))
@@ -130,7 +132,7 @@ func (s suite) since(t *testing.T) {
 	l := open(t, location, Create)
 	want := fed(t, l, 800)
 	since := func(c Checkpoint) (seen []Header, err error) {
-		end, err := l.VerifySince(t.Context(), c, func(h *Header, body string, _ []byte) (func() error, error) {
+		end, err := private.Of(l).VerifySince(t.Context(), c, func(h *Header, body string, _ []byte) (func() error, error) {
 			return func() error { seen = append(seen, *h); return nil }, h.checkBody([]byte(body))
 		})
 		if err == nil {
@@ -148,7 +150,7 @@ func (s suite) since(t *testing.T) {
 	require.ErrorContains(t, err, "was truncated")
 
 	refusal := errors.New("refused")
-	_, err = l.VerifySince(t.Context(), at(300), func(*Header, string, []byte) (func() error, error) {
+	_, err = private.Of(l).VerifySince(t.Context(), at(300), func(*Header, string, []byte) (func() error, error) {
 		return func() error { return refusal }, nil
 	})
 	require.ErrorIs(t, err, refusal)
@@ -164,22 +166,22 @@ func (s suite) cacheRows(t *testing.T) {
 	ctx, location := t.Context(), s.fresh(t)
 	l := filled(t, location)
 	reader := open(t, location, ReadOnly)
-	cached := func(name string) *CacheRow {
-		row, found, err := reader.Cached(ctx, name)
+	cached := func(name string) *cache.Row {
+		row, found, err := private.Of(reader).Cached(ctx, name)
 		require.NoError(t, err)
 		if !found {
 			return nil
 		}
 		return &row
 	}
-	a, b := CacheRow{"a", 3, "v1", []byte("first")}, CacheRow{"b", 8, "v1", []byte("second")}
-	require.NoError(t, l.Keep(ctx, []CacheRow{b, {Name: "a"}, {Name: "c"}}, nil))
-	require.NoError(t, l.Keep(ctx, []CacheRow{a}, []string{"c", "unknown"}))
+	a, b := cache.Row{Name: "a", Position: 3, Version: "v1", Data: []byte("first")}, cache.Row{Name: "b", Position: 8, Version: "v1", Data: []byte("second")}
+	require.NoError(t, private.Of(l).Keep(ctx, []cache.Row{b, {Name: "a"}, {Name: "c"}}, nil))
+	require.NoError(t, private.Of(l).Keep(ctx, []cache.Row{a}, []string{"c", "unknown"}))
 	assert.Equal(t, []string{"a", "b"}, cachedNames(t, reader))
-	assert.Equal(t, []*CacheRow{&a, &b, nil}, []*CacheRow{cached("a"), cached("b"), cached("c")})
-	require.ErrorContains(t, l.Keep(ctx, []CacheRow{{Name: "a", Position: 9}}, nil), "no position 9")
-	require.ErrorContains(t, reader.Keep(ctx, []CacheRow{a}, nil), "for reading only")
-	assert.Equal(t, []bool{true, false}, []bool{l.Writable(), reader.Writable()})
+	assert.Equal(t, []*cache.Row{&a, &b, nil}, []*cache.Row{cached("a"), cached("b"), cached("c")})
+	require.ErrorContains(t, private.Of(l).Keep(ctx, []cache.Row{{Name: "a", Position: 9}}, nil), "no position 9")
+	require.ErrorContains(t, private.Of(reader).Keep(ctx, []cache.Row{a}, nil), "for reading only")
+	assert.Equal(t, []bool{true, false}, []bool{private.Of(l).Writable(), private.Of(reader).Writable()})
 	verified(t, l)
 
 	for _, change := range []string{"position = 2", "version = 'v2'", "data = checksum"} {
@@ -187,18 +189,18 @@ func (s suite) cacheRows(t *testing.T) {
 		assert.Nil(t, cached("a"))
 		_, err := l.Verify(ctx, nil)
 		require.ErrorContains(t, err, `the row "a" of cached_state is stale or was altered`)
-		require.NoError(t, l.Keep(ctx, []CacheRow{a}, nil))
+		require.NoError(t, private.Of(l).Keep(ctx, []cache.Row{a}, nil))
 	}
 
 	tamper(t, location, "DELETE FROM batches WHERE first_position = 8")
 	other := open(t, location, ReadWrite)
 	write(t, other, trades(monday, "another history"))
-	assert.Equal(t, []*CacheRow{&a, nil}, []*CacheRow{cached("a"), cached("b")})
+	assert.Equal(t, []*cache.Row{&a, nil}, []*cache.Row{cached("a"), cached("b")})
 
 	require.NoError(t, execute(t, location, "DROP TABLE cached_state"))
 	assert.Nil(t, cached("a"))
 	assert.Empty(t, cachedNames(t, reader))
-	require.NoError(t, other.Keep(ctx, []CacheRow{a}, nil))
+	require.NoError(t, private.Of(other).Keep(ctx, []cache.Row{a}, nil))
 	assert.Equal(t, &a, cached("a"))
 }
 
@@ -208,7 +210,7 @@ func TestACacheThatReturnsAfterItWasMissedIsNoDamage(t *testing.T) {
 	require.NoError(t, execute(t, l.String(), "DROP TABLE cached_state"))
 	missed := db.query(t.Context(), nil, "SELECT name FROM cached_state")
 	require.Error(t, missed)
-	require.NoError(t, l.Keep(t.Context(), []CacheRow{{Name: "a"}}, nil))
+	require.NoError(t, private.Of(l).Keep(t.Context(), []cache.Row{{Name: "a"}}, nil))
 	assert.NoError(t, unlessAbsent(missed))
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/indexledger/indexledger/internal/base/cache"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/testsupport/testenv"
 )
 
@@ -75,10 +77,10 @@ func (p postgresLocking) conflicts(t *testing.T) {
 	limitsOf(l).lock = 50 * time.Millisecond
 	_, err := l.Lock(t.Context())
 	require.ErrorIs(t, err, errBusy)
-	require.ErrorContains(t, l.Check(t.Context()), "cannot be written")
+	require.ErrorContains(t, private.Of(l).Check(t.Context()), "cannot be written")
 	require.NoError(t, old.Rollback())
 	limitsOf(l).lock = time.Minute
-	require.NoError(t, l.Check(t.Context()))
+	require.NoError(t, private.Of(l).Check(t.Context()))
 	assert.EqualValues(t, 8, verified(t, l).Position)
 }
 
@@ -93,8 +95,8 @@ func (p postgresLocking) silent(t *testing.T) {
 		"End":    func() error { _, err := l.End(ctx); return err },
 		"Body":   func() error { _, err := l.Body(ctx, h); return err },
 		"Verify": func() error { _, err := l.Verify(ctx, nil); return err },
-		"Cached": func() error { _, _, err := l.Cached(ctx, "a"); return err },
-		"Keep":   func() error { return l.Keep(ctx, []CacheRow{{Name: "a"}}, nil) },
+		"Cached": func() error { _, _, err := private.Of(l).Cached(ctx, "a"); return err },
+		"Keep":   func() error { return private.Of(l).Keep(ctx, []cache.Row{{Name: "a"}}, nil) },
 		"Append": func() error { _, err := w.Append(ctx, h.Last(), stamp, draftOf(t, trades(monday, "z"))); return err },
 	} {
 		require.ErrorIs(t, call(), errSilent, name)
@@ -122,10 +124,10 @@ func insertOnlyRole(t *testing.T, location string) {
 	fed(t, l, pageSize)
 	assert.Equal(t, "1 lines", string(must(l.Digest(t.Context(), write(t, l, trades(monday, "z"))[0]))))
 	assert.Equal(t, 1, storedEdges(t, l))
-	second := CacheRow{"a", 2, "v1", []byte("second")}
-	require.NoError(t, l.Keep(t.Context(), []CacheRow{{Name: "a"}, {Name: "b"}}, nil))
-	require.NoError(t, l.Keep(t.Context(), []CacheRow{second}, []string{"b"}))
-	row, _, err := l.Cached(t.Context(), "a")
+	second := cache.Row{Name: "a", Position: 2, Version: "v1", Data: []byte("second")}
+	require.NoError(t, private.Of(l).Keep(t.Context(), []cache.Row{{Name: "a"}, {Name: "b"}}, nil))
+	require.NoError(t, private.Of(l).Keep(t.Context(), []cache.Row{second}, []string{"b"}))
+	row, _, err := private.Of(l).Cached(t.Context(), "a")
 	require.NoError(t, err)
 	assert.Equal(t, second, row)
 	assert.Equal(t, []string{"a"}, cachedNames(t, l))
@@ -147,7 +149,7 @@ func (s suite) lost(t *testing.T) {
 		_, err := l.End(t.Context())
 		require.ErrorIs(t, err, ErrLost)
 		require.ErrorContains(t, err, want)
-		require.ErrorIs(t, l.Keep(t.Context(), []CacheRow{{Name: "a", Position: 602}}, nil), ErrLost)
+		require.ErrorIs(t, private.Of(l).Keep(t.Context(), []cache.Row{{Name: "a", Position: 602}}, nil), ErrLost)
 
 		fed(t, open(t, location, ReadWrite), 200) // another history outgrows the lost one
 		_, err = appendDraft(t, l, stamp, draftOf(t, trades(monday, "z")))

@@ -93,7 +93,7 @@ func (l *Log) CheckpointAt(ctx context.Context, batches int64) (Checkpoint, erro
 
 // ProveTree returns the proof (RFC 6962, section 2.1.2) that the log with a number of batches extends
 // the log with fewer. [tlog.CheckTree] checks it.
-func (l *Log) ProveTree(ctx context.Context, batches, fewer int64) (tlog.TreeProof, error) {
+func (l privateLog) ProveTree(ctx context.Context, batches, fewer int64) (tlog.TreeProof, error) {
 	proof, err := tlog.ProveTree(batches, fewer, tlog.HashReaderFunc(func(indexes []int64) ([]tlog.Hash, error) {
 		hashes := make([]tlog.Hash, len(indexes))
 		for i, index := range indexes {

@@ -10,6 +10,8 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // Verify rereads the whole log from storage, on every core, and returns its checkpoint. It checks that
@@ -21,7 +23,7 @@ import (
 //
 // A log that was cut short, or rewritten with fresh hashes, passes. Only [Log.Extends] shows those.
 func (l *Log) Verify(ctx context.Context, visit func(h Header, body string, digest []byte) error) (Checkpoint, error) {
-	return l.VerifySince(ctx, Checkpoint{}, func(h *Header, body string, digest []byte) (func() error, error) {
+	return private.Of(l).VerifySince(ctx, Checkpoint{}, func(h *Header, body string, digest []byte) (func() error, error) {
 		if visit == nil || body == "" {
 			return nil, nil
 		}
@@ -35,7 +37,7 @@ func (l *Log) Verify(ctx context.Context, visit func(h Header, body string, dige
 // Unless check is nil, it is called concurrently for each of those batches, and may keep what it is
 // given. The body is empty if a pack leaves it out. The functions that check returns, unless nil, are
 // called one at a time, in the order of the log.
-func (l *Log) VerifySince(ctx context.Context, since Checkpoint,
+func (l privateLog) VerifySince(ctx context.Context, since Checkpoint,
 	check func(h *Header, body string, digest []byte) (then func() error, err error),
 ) (Checkpoint, error) {
 	l.storage.forget()
@@ -43,7 +45,7 @@ func (l *Log) VerifySince(ctx context.Context, since Checkpoint,
 	if err != nil {
 		return Checkpoint{}, err
 	}
-	v := verifier{log: l, check: check}
+	v := verifier{log: l.Log, check: check}
 	end, err := v.run(ctx, start)
 	if ctx.Err() != nil {
 		return Checkpoint{}, ctx.Err()

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // ErrMoved means that the log no longer ends where a write was checked against it.
@@ -43,7 +45,7 @@ func (l *Log) Lock(ctx context.Context) (*Writer, error) {
 }
 
 func (l *Log) writable() (*database, error) {
-	if !l.Writable() {
+	if !private.Of(l).Writable() {
 		return nil, fmt.Errorf("%s is open for reading only", l.name)
 	}
 	return l.storage.(*database), nil

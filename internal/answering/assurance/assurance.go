@@ -14,6 +14,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -47,7 +48,7 @@ func Read(ctx context.Context, view *projections.View) (*Record, error) {
 	}
 	r := &Record{view: view, market: market, approvals: map[int64]Authors{}}
 	for _, t := range slices.DeleteFunc(events.Types(), events.Type.Daily) {
-		for h, err := range view.Batches(ctx, projections.Filter{Type: t}) {
+		for h, err := range private.Of(view).Batches(ctx, projections.Filter{Type: t}) {
 			if err != nil {
 				return nil, err
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -17,7 +18,7 @@ func (r *Record) Bearing(ctx context.Context, index string, p Period, restated [
 			if c.Position == 0 || seen[c.Position] {
 				continue
 			}
-			write, err := r.view.WriteAt(ctx, c.Position)
+			write, err := private.Of(r.view).WriteAt(ctx, c.Position)
 			if err != nil {
 				return nil, err
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // A RuleChange is a change of an index's rules, members or existence, with the notice that the public had.
@@ -88,7 +89,7 @@ func announcementOf(x *aggregate.Index, i Intervention) (events.Date, int64) {
 
 // noticeDue returns the last day on which the rulebook lets a change be announced, or zero.
 func (r *Record) noticeDue(x *aggregate.Index, i Intervention) (events.Date, string) {
-	watch := x.Rulebook(i.Effective - 1).Watch
+	watch := private.Of(x).Rulebook(i.Effective - 1).Watch
 	if n := watch.AmendmentNotice; i.Kind == Amendment && n.Article != "" {
 		return i.Effective - events.Date(n.Days), fmt.Sprintf("%d days (%s)", n.Days, n.Article)
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -113,12 +114,12 @@ func (r *Record) Register(ctx context.Context, wanted func(Intervention) bool) (
 // is market data, and nobody's decision. The reason is no guide, since anyone could type the same.
 func (r *Record) followsRevision(ctx context.Context, entry projections.Entry) (bool, error) {
 	e, ok := entry.Event.(*events.Correction)
-	if !ok || e.Of != events.TypeTrade || entry.Source == "" || len(r.market.Revisions(e.Date)) == 0 {
+	if !ok || e.Of != events.TypeTrade || entry.Source == "" || len(private.Of(r.market).Revisions(e.Date)) == 0 {
 		return false, nil
 	}
 	voided, err := r.view.Entry(ctx, e.Voids)
 	trade, ok := voided.Event.(*events.Trade)
-	return ok && slices.ContainsFunc(r.market.Revisions(e.Date), func(revision *events.Revision) bool {
+	return ok && slices.ContainsFunc(private.Of(r.market).Revisions(e.Date), func(revision *events.Revision) bool {
 		return revision.Symbol == trade.Symbol && revision.TradeID == trade.ID
 	}), err
 }

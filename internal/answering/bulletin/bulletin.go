@@ -11,6 +11,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -98,7 +99,7 @@ func Numbered(ctx context.Context, view *projections.View, position int64) (Issu
 	if view.Provenance(position).Type != events.TypePublication {
 		return Issue{}, false, nil
 	}
-	write, err := view.WriteAt(ctx, position)
+	write, err := private.Of(view).WriteAt(ctx, position)
 	if err != nil {
 		return Issue{}, false, err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 //go:embed readme.txt
@@ -49,8 +50,9 @@ func (s Signer) Pack(ctx context.Context, w io.Writer, log *store.Log, v command
 	if err != nil {
 		return err
 	}
-	return log.PackWith(ctx, w, store.PackContents{
-		Scope: scope, Position: v.Position, Report: page.Bytes(), Checkpoint: checkpoint,
-		Attachments: []store.Attachment{{Name: "explain.xlsx", Data: workbook.Bytes()}, {Name: "README.txt", Data: note.Bytes()}},
-	}, s.Key)
+	pack := private.Of(log).NewPack(v.Position, scope, page.Bytes())
+	pack.Checkpoint = checkpoint
+	pack.Attach("explain.xlsx", workbook.Bytes())
+	pack.Attach("README.txt", note.Bytes())
+	return pack.Write(ctx, w, s.Key)
 }

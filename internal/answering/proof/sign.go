@@ -12,6 +12,7 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/witness"
 )
 
@@ -33,7 +34,7 @@ func (s Signer) Checkpoint(ctx context.Context, log *store.Log, c store.Checkpoi
 		return nil, err
 	}
 	submission := witness.Submission{Signed: signed, Size: c.Batches, Prove: func(ctx context.Context, fewer int64) (tlog.TreeProof, error) {
-		return log.ProveTree(ctx, c.Batches, fewer)
+		return private.Of(log).ProveTree(ctx, c.Batches, fewer)
 	}}
 	lines, errs := make([][]byte, len(s.Witnesses)), make([]error, len(s.Witnesses))
 	var asking sync.WaitGroup

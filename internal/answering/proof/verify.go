@@ -12,6 +12,7 @@ import (
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/witness"
 )
 
@@ -30,7 +31,7 @@ func Witnessed(ctx context.Context, log *store.Log, v commands.Verification, kep
 		checkpoints = append(checkpoints, signedCheckpoint{"the checkpoint", kept, v.Extends.Position})
 	}
 	if v.Authentic {
-		checkpoints = append(checkpoints, signedCheckpoint{"the pack's checkpoint", log.SignedCheckpoint(), v.Position})
+		checkpoints = append(checkpoints, signedCheckpoint{"the pack's checkpoint", private.Of(log).SignedCheckpoint(), v.Position})
 	}
 	var list []Cosignature
 	for _, key := range keys {

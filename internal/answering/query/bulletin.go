@@ -11,6 +11,7 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/bulletin"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -117,7 +118,7 @@ func noticeList(view *projections.View, issues []bulletin.Issue, measure func(pr
 	// The log drops a figure's trailing zeros, which the notice had.
 	padded := func(r row, n events.Number) decimal.NullDecimal {
 		places := max(2, -n.Decimal().Exponent())
-		if x, err := view.ReferenceIndex(r.of.Index); err == nil && r.measure != projections.Yield {
+		if x, err := private.Of(view).ReferenceIndex(r.of.Index); err == nil && r.measure != projections.Yield {
 			places = max(x.Rules(r.of.Date).LevelPlaces, -n.Decimal().Exponent())
 		}
 		return decimal.NullDecimal{Decimal: decimal.RequireFromString(n.Decimal().StringFixed(places)), Valid: n != ""}

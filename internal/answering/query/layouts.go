@@ -7,6 +7,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
 
@@ -17,7 +18,7 @@ var layouts = Query{
 	Example: "indexledger layouts",
 	Run: func(_ context.Context, s Source, _ Args) (report.Report, error) {
 		type row = aggregate.Entry[*events.Layout]
-		table := report.List("layouts", "", s.View.ReferenceData().Layouts(),
+		table := report.List("layouts", "", private.Of(s.View.ReferenceData()).Layouts(),
 			text("name", func(l row) string { return l.Event.Name }),
 			text("options", func(l row) string {
 				_, flags := intake.Describe(l.Event)

@@ -8,6 +8,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -145,7 +146,7 @@ var baskets = Query{
 	Index:   Optional,
 	Params:  []Param{dateParam("from", "the first effective day (default: the day after the latest with data)", func(a *Args) *events.Date { return &a.From }), toDate},
 	Run: func(_ context.Context, s Source, a Args) (report.Report, error) {
-		if _, err := s.View.ReferenceIndex(a.Index); a.Index != "" && err != nil {
+		if _, err := private.Of(s.View).ReferenceIndex(a.Index); a.Index != "" && err != nil {
 			return report.Report{}, err
 		}
 		type row struct {

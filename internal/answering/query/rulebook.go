@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -39,7 +40,7 @@ func RulebooksOf(market *aggregate.Market) Rulebooks {
 	if market.Zone() == nil {
 		return Rulebooks{rulebook.NewLibrary(events.LatestEdition()), market}
 	}
-	return Rulebooks{market.Rulebooks(), market}
+	return Rulebooks{private.Of(market).Rulebooks(), market}
 }
 
 // Named returns the arguments for a word that is a rulebook's id, or else an index's.

@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -33,7 +34,7 @@ var series = Query{
 		if err != nil {
 			return report.Report{}, err
 		}
-		x, _ := s.View.ReferenceIndex(a.Index)
+		x, _ := private.Of(s.View).ReferenceIndex(a.Index)
 		r := report.Report{Title: result.Index, Facts: nameFacts(result.Names)}
 		if a.AsPublished != "" {
 			r.Title += ", as " + a.AsPublished + " published"

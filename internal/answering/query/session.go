@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -37,7 +38,7 @@ var tickFields = []report.Field[projections.Tick]{
 }
 
 func tickAt(ctx context.Context, view *projections.View, a Args) (report.Report, error) {
-	if _, err := view.ReferenceIndex(a.Index); err != nil {
+	if _, err := private.Of(view).ReferenceIndex(a.Index); err != nil {
 		return report.Report{}, err
 	}
 	day, zone := a.Date, view.ReferenceData().Zone()

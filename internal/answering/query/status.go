@@ -12,6 +12,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -57,7 +58,7 @@ var status = Query{
 		}
 		var changed []string
 		for _, standing := range standings {
-			unsettled, err := s.View.Unsettled(ctx, standing.Index)
+			unsettled, err := private.Of(s.View).Unsettled(ctx, standing.Index)
 			switch {
 			case err != nil:
 				return report.Report{}, err
@@ -101,7 +102,7 @@ var parameters = Query{
 	Index:   Required,
 	Params:  []Param{onDate},
 	Run: func(_ context.Context, s Source, a Args) (report.Report, error) {
-		x, err := s.View.ReferenceIndex(a.Index)
+		x, err := private.Of(s.View).ReferenceIndex(a.Index)
 		if err != nil {
 			return report.Report{}, err
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -41,7 +42,7 @@ func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Ale
 			days = []events.Date{day}
 		}
 		alerts[i] = Alert{Alert: a, AboutTheDay: a.Urgency == projections.AlertCheck && slices.ContainsFunc(days, func(d events.Date) bool { return pending[d] })}
-		for _, ack := range view.ReferenceData().Acknowledgements(day) {
+		for _, ack := range private.Of(view.ReferenceData()).Acknowledgements(day) {
 			if ack.Event.Kind == a.Kind && ack.Event.Message == a.Message {
 				alerts[i].Acknowledged, alerts[i].Note = view.Provenance(ack.Position), ack.Event.Note
 			}
@@ -59,7 +60,7 @@ func unpublished(ctx context.Context, view *projections.View, through events.Dat
 	days, first := map[events.Date]bool{}, through
 	var behind []string
 	for _, x := range view.ReferenceData().Indices() {
-		unsettled, err := view.Unsettled(ctx, x.ID)
+		unsettled, err := private.Of(view).Unsettled(ctx, x.ID)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -73,7 +74,7 @@ func unpublished(ctx context.Context, view *projections.View, through events.Dat
 	if behind == nil {
 		return days, nil, nil
 	}
-	doubts, err := view.DataAlerts(ctx, first, through, behind...)
+	doubts, err := private.Of(view).DataAlerts(ctx, first, through, behind...)
 	return days, doubts, err
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -64,7 +65,7 @@ func Arrivals(ctx context.Context, view *projections.View, day events.Date) ([]A
 }
 
 func hasTrades(ctx context.Context, view *projections.View, day events.Date) (bool, error) {
-	for _, err := range view.Batches(ctx, projections.Filter{Type: events.TypeTrade, From: day, To: day}) {
+	for _, err := range private.Of(view).Batches(ctx, projections.Filter{Type: events.TypeTrade, From: day, To: day}) {
 		return err == nil, err
 	}
 	return false, nil

@@ -9,6 +9,14 @@ import (
 	"github.com/shopspring/decimal"
 )
 
+// A Disclosure is what is public at one moment.
+type Disclosure struct {
+	Market Market
+	// Warnings say where the vendor's files lack something, or are not what the ledger will use. They
+	// are for the operator, and are themselves confidential.
+	Warnings []string
+}
+
 // A Market is everything that is public. It has no field for a trade, a firm, a holder, an actor or
 // a proposal, and only a [Notice] has one for a reason. A date is midnight in UTC, and zero for none.
 type Market struct {

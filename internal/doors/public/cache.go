@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/indexledger/indexledger/internal/base/disclosed"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/public/site"
 )
 
@@ -102,7 +103,7 @@ func (c *cache) update(ctx context.Context, wanted bool) {
 		return // the follower has logged any failure
 	}
 	began := time.Now()
-	if next.quotes, err = view.Quotes(ctx, next.snapshot.Disclosure, c.follower.source.today(view)); err != nil && ctx.Err() == nil {
+	if next.quotes, err = private.Of(view).Quotes(ctx, next.snapshot.Disclosure, c.follower.source.today(view)); err != nil && ctx.Err() == nil {
 		c.follower.logger.Error("indicative levels could not be calculated", "error", err)
 	}
 	next.live, c.quotedAt = &drawnFiles{}, view.Position()

@@ -16,7 +16,9 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/disclosed"
 	"github.com/indexledger/indexledger/internal/base/locale"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/public/site"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -34,7 +36,7 @@ type Source struct {
 // A Snapshot is the site at one moment.
 type Snapshot struct {
 	*site.Site
-	Disclosure projections.Disclosure
+	Disclosure disclosed.Disclosure
 	source     Source
 	state      state
 }
@@ -54,7 +56,7 @@ func (s Source) look(ctx context.Context) (*projections.View, state, error) {
 		return nil, state{}, err
 	}
 	now := state{referenceData: view.ReferenceData(), lastDay: view.LastDay(), today: s.today(view)}
-	for latest, err := range view.Batches(ctx, projections.Filter{Type: events.TypePublication, NewestFirst: true}) {
+	for latest, err := range private.Of(view).Batches(ctx, projections.Filter{Type: events.TypePublication, NewestFirst: true}) {
 		now.published = latest.First
 		return view, now, err
 	}
@@ -122,7 +124,7 @@ func (s Source) Snapshot(ctx context.Context) (*Snapshot, error) {
 			return nil, err
 		}
 	}
-	if snapshot.Disclosure, err = view.Disclose(ctx, snapshot.state.today); err != nil {
+	if snapshot.Disclosure, err = private.Of(view).Disclose(ctx, snapshot.state.today); err != nil {
 		return nil, err
 	}
 	snapshot.Site = site.New(snapshot.Disclosure.Market, locales, checkpoint)

@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
 	"github.com/indexledger/indexledger/internal/answering/report"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -47,7 +48,7 @@ func (a *api) reconcile(c *call) error {
 	if err != nil {
 		return err
 	}
-	if _, err := source.View.ReferenceIndex(index); err != nil {
+	if _, err := private.Of(source.View).ReferenceIndex(index); err != nil {
 		return err
 	}
 	theirs, reading, err := c.figures(index, measure)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/http"
 	"time"
+
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // healthLimit leaves a second of the five within which a load balancer is promised an answer.
@@ -33,7 +35,7 @@ func (s *Server) checkLedger(ctx context.Context) error {
 	outcome := s.checks.DoChan("", func() (any, error) {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), healthLimit)
 		defer cancel()
-		if err := s.config.Ledger.Log().Check(ctx); err != nil {
+		if err := private.Of(s.config.Ledger.Log()).Check(ctx); err != nil {
 			return nil, err
 		}
 		return s.config.Ledger.View(ctx)

@@ -12,6 +12,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/feed"
 )
 
@@ -39,7 +40,7 @@ func (a *api) addStream() {
 
 func (a *api) stream(c *call) error {
 	index := c.params.Get("index")
-	if _, err := c.view.ReferenceIndex(index); index != "" && err != nil {
+	if _, err := private.Of(c.view).ReferenceIndex(index); index != "" && err != nil {
 		return err
 	}
 	after, err := c.whole("after", c.view.Position())

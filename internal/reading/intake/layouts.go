@@ -12,6 +12,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/suggest"
 	"github.com/indexledger/indexledger/internal/reading/table"
 )
@@ -65,7 +66,7 @@ func Describe(layout *events.Layout) (columns []string, flags string) {
 // loadLayouts takes on the layout that the options name, or else makes ready to recognise the saved ones.
 func (s *session) loadLayouts() (err error) {
 	var names []string
-	for _, entry := range s.Ledger.Layouts() {
+	for _, entry := range private.Of(s.Ledger).Layouts() {
 		if entry.Event.Name == s.Layout {
 			s.Options, err = s.under(entry.Event)
 			return err

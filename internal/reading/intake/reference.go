@@ -12,6 +12,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // A reference is the reference data by which rows are read: the ledger's, with what the import itself has
@@ -165,7 +166,7 @@ func (r *record) listing(symbol string, day events.Date) *listing {
 	market, named := r.reference.market(), &events.Price{Date: day, Symbol: symbol}
 	market.Respell(named)
 	if s, err := market.SecurityOn(named.Symbol, day); err == nil {
-		l.security, l.currency, l.bond, l.lot = s, s.Listing(day).Currency, s.Listing(day).Kind.IsBond(), market.Lot(s, day)
+		l.security, l.currency, l.bond, l.lot = s, s.Listing(day).Currency, s.Listing(day).Kind.IsBond(), private.Of(market).Lot(s, day)
 	}
 	return l
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
@@ -43,7 +44,7 @@ type monitor struct {
 // newMonitor returns a monitor without a run; see [monitor.resume].
 func newMonitor(v *history.View, x *aggregate.Index, day events.Date, d *dataChecks) *monitor {
 	m := &monitor{
-		view: v, index: x, today: day, checks: d, book: x.Rulebook(day),
+		view: v, index: x, today: day, checks: d, book: private.Of(x).Rulebook(day),
 		decisions: map[events.DecisionKind][]aggregate.Entry[*events.Decision]{},
 		triggers:  map[triggerKey]trigger{}, floats: map[int]decimal.Decimal{}, heavy: map[int]int{},
 	}

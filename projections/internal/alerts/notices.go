@@ -6,6 +6,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -87,7 +88,7 @@ func (m *monitor) amendments() []publicDecision {
 		e := version.Event
 		all = append(all, publicDecision{position: version.Position, what: "amendment of " + e.Effective.String(), effective: e.Effective, Resolution: e.Resolution})
 	}
-	for _, text := range m.view.Market().Rulebooks().Versions(m.book.ID) {
+	for _, text := range private.Of(m.view.Market()).Rulebooks().Versions(m.book.ID) {
 		if text.Effective > m.index.BaseDate() {
 			all = append(all, publicDecision{
 				position: text.Position, what: "rulebook's amendment of " + text.Effective.String(), effective: text.Effective, Resolution: text.Resolution,

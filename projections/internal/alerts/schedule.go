@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 )
@@ -86,7 +87,7 @@ func (m *monitor) basketsFor(d *rulebook.Deadline, period rulebook.Period) []*ev
 		baskets = append(baskets, b.Event)
 	}
 	if d.Announced { // it is the decision that must be in time, even if its factors are replaced later
-		for _, b := range m.index.Superseded() {
+		for _, b := range private.Of(m.index).Superseded() {
 			baskets = append(baskets, b.Event)
 		}
 	}
@@ -134,7 +135,7 @@ func (m *monitor) inForceAfter(hasRule func(*rulebook.Watch) bool) events.Date {
 			day = max(day, versions[i].Event.Effective-1)
 		}
 	}
-	texts := m.view.Market().Rulebooks().Versions(m.book.ID)
+	texts := private.Of(m.view.Market()).Rulebooks().Versions(m.book.ID)
 	for i := 1; i < len(texts) && texts[i].Effective <= m.today; i++ {
 		if !hasRule(&texts[i-1].Watch) {
 			day = max(day, texts[i].Effective-1)

@@ -11,6 +11,7 @@ import (
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
 // A trigger is something about a member for which the rulebook asks for an extraordinary review.
@@ -147,7 +148,7 @@ func (m *monitor) noteChange(h *engine.Holding, event events.Event) {
 			m.setTrigger(Dividend, h, true, m.watch.Dividend, "")
 		}
 		then, known := m.floats[h.Security.Number()]
-		if after, before, splits := e.Splits(); known && splits {
+		if after, before, splits := marketdata.Splits(e); known && splits {
 			m.floats[h.Security.Number()] = num.Scale(then, after, before)
 		}
 		if e.Kind == events.Rights {

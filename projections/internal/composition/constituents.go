@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
@@ -169,7 +170,7 @@ func (c *Constituent) setBondFigures(r *engine.Run, h *engine.Holding, face deci
 // terms returns the rulebook's terms for a member, or with nil for the index.
 func terms(r *engine.Run, h *engine.Holding) []Term {
 	var terms []Term
-	book := r.Index().Rulebook(r.Day())
+	book := private.Of(r.Index()).Rulebook(r.Day())
 	for _, term := range book.Terms {
 		if term.Figure.OfMember() != (h != nil) || h == nil && r.Figures().Divisor.IsZero() {
 			continue

@@ -13,20 +13,12 @@ import (
 	"github.com/indexledger/indexledger/projections/internal/history"
 )
 
-// A Disclosure is what is public at one moment.
-type Disclosure struct {
-	Market disclosed.Market
-	// Warnings say where the vendor's files lack something, or are not what the ledger will use. They
-	// are for the operator, and are themselves confidential.
-	Warnings []string
-}
-
 // Of returns what is public in a view. An announcement that is dated after today is not yet made.
-func Of(ctx context.Context, v *history.View, today events.Date) (Disclosure, error) {
+func Of(ctx context.Context, v *history.View, today events.Date) (disclosed.Disclosure, error) {
 	market := v.Market()
 	record, err := recordOf(ctx, v)
 	if err != nil {
-		return Disclosure{}, err
+		return disclosed.Disclosure{}, err
 	}
 	g := gatherer{now: v, today: today, record: record, views: map[cutoff]*history.View{}}
 	public := disclosed.Market{Name: disclosed.Name{Default: market.Definition().Name, Translations: market.Names("")}, Notices: g.record.notices}
@@ -36,11 +28,11 @@ func Of(ctx context.Context, v *history.View, today events.Date) (Disclosure, er
 		}
 		index, err := g.index(ctx, x)
 		if err != nil {
-			return Disclosure{}, err
+			return disclosed.Disclosure{}, err
 		}
 		public.Indices = append(public.Indices, index)
 	}
-	return Disclosure{public, g.warnings}, nil
+	return disclosed.Disclosure{Market: public, Warnings: g.warnings}, nil
 }
 
 type gatherer struct {

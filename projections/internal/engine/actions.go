@@ -12,6 +12,7 @@ import (
 	"github.com/indexledger/indexledger/internal/base/edition"
 	"github.com/indexledger/indexledger/internal/base/num"
 	"github.com/indexledger/indexledger/projections/internal/display"
+	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
 // nextOpening starts a day afresh: yesterday's dividends are spent, and what was removed at
@@ -70,7 +71,7 @@ func (r *Run) applyChanges() error {
 func (r *Run) applyAction(h *Holding, c *aggregate.Change, e *events.Action) error {
 	switch e.Kind {
 	case events.Split, events.Bonus:
-		after, before, _ := e.Splits()
+		after, before, _ := marketdata.Splits(e)
 		r.freeze(h, true)
 		r.adjustPrice(h, c, num.Scale(h.Price.Value, before, after))
 		r.multiplyShares(h, after, before)

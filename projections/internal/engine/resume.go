@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
@@ -36,7 +37,7 @@ func (r *Run) ResumePoint() *ResumePoint {
 		Weighing: r.weighing, Figures: r.figures, Holdings: make([]SavedHolding, len(r.holdings)),
 	}
 	for i := range r.holdings {
-		p.Holdings[i] = SavedHolding{ID: r.holdings[i].Security.ID(), State: r.holdings[i].HoldingState}
+		p.Holdings[i] = SavedHolding{ID: private.Of(r.holdings[i].Security).ID(), State: r.holdings[i].HoldingState}
 	}
 	for _, number := range r.roster {
 		p.Holdings[number].Rostered = true
@@ -57,7 +58,7 @@ func Resume(v *marketdata.Snapshot, x *aggregate.Index, p *ResumePoint) *Run {
 	}
 	for number := range p.Holdings {
 		saved, h := &p.Holdings[number], &r.holdings[number]
-		if saved.ID != h.Security.ID() {
+		if saved.ID != private.Of(h.Security).ID() {
 			return nil
 		}
 		if h.HoldingState = saved.State; h.Member {
@@ -81,7 +82,7 @@ func (r *Run) FollowedKey() [sha256.Size]byte {
 	var ids []byte
 	for number := range r.holdings {
 		_, followed := slices.BinarySearch(r.followed, number)
-		ids = append(strconv.AppendBool(append(append(ids, r.holdings[number].Security.ID()...), '\n'), followed), '\n')
+		ids = append(strconv.AppendBool(append(append(ids, private.Of(r.holdings[number].Security).ID()...), '\n'), followed), '\n')
 	}
 	return sha256.Sum256(ids)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
 
@@ -105,7 +106,7 @@ func addWithRelated(set map[*aggregate.Security]bool, s *aggregate.Security) {
 		return
 	}
 	set[s] = true
-	for _, other := range s.Related() {
+	for _, other := range private.Of(s).Related() {
 		addWithRelated(set, other)
 	}
 }

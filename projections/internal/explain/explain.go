@@ -8,6 +8,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/composition"
 	"github.com/indexledger/indexledger/projections/internal/display"
@@ -86,7 +87,7 @@ func Close(ctx context.Context, v *history.View, index string, day events.Date) 
 		return e, err
 	}
 
-	book := x.Rulebook(r.Day()).Rulebook
+	book := private.Of(x).Rulebook(r.Day()).Rulebook
 	e = Explanation{
 		Names: history.NamesOf(x, r.Day(), len(r.Members())), Rulebook: book.Title, Rules: r.Rules(),
 		Opening: r.OpeningCauses(), Readings: readingsOf(book, r.Rules()),

@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -103,7 +104,7 @@ func sourceInWords(ctx context.Context, in *inputs, h *engine.Holding) (string, 
 func leftOut(in *inputs, h *engine.Holding, today *marketdata.Session) (list []LeftOut) {
 	r := in.run
 	for _, o := range in.omitted[h.Security.Number()] {
-		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(in.event(o.By), r.Index().Rulebook(r.Day()).Articles.Exclusion), o.Position, o.By})
+		list = append(list, LeftOut{o.Event.Day(), marketdata.DailySymbol(o.Event), marketdata.Summary(o.Event), whyOmitted(in.event(o.By), private.Of(r.Index()).Rulebook(r.Day()).Articles.Exclusion), o.Position, o.By})
 	}
 	if !r.Traits().NeedsPrices {
 		return list

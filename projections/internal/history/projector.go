@@ -10,16 +10,17 @@ import (
 	"sync/atomic"
 
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/cache"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 	"github.com/indexledger/indexledger/projections/internal/plain"
 )
 
-// A Store is a log with a place for stored state. A [*store.Log] is one.
+// A Store is a log with a place for stored state. The private methods of a [store.Log] make it one.
 type Store interface {
 	marketdata.Store
 	End(ctx context.Context) (store.Checkpoint, error)
-	Keep(ctx context.Context, rows []store.CacheRow, drop []string) error
+	Keep(ctx context.Context, rows []cache.Row, drop []string) error
 }
 
 // A Projector follows a store. Its views share their results, with each other and, through the store,
@@ -120,7 +121,7 @@ func (p *Projector) result(ctx context.Context, name rowName) (result, *View, er
 	return r, latest, nil
 }
 
-func decodeResult(name rowName, row store.CacheRow) (result, error) {
+func decodeResult(name rowName, row cache.Row) (result, error) {
 	if name.part == unsettledDays {
 		unsettled, err := plain.Decode[storedUnsettled](row.Data)
 		return result{position: row.Position, unsettled: unsettled}, err
@@ -173,11 +174,11 @@ func (p *Projector) Save(ctx context.Context) error {
 	return nil
 }
 
-func (p *Projector) rowsOf(name rowName, r result) []store.CacheRow {
+func (p *Projector) rowsOf(name rowName, r result) []cache.Row {
 	if name.part == unsettledDays {
-		return []store.CacheRow{p.source.NewRow(name.String(), r.position, plain.Encode(r.unsettled))}
+		return []cache.Row{p.source.NewRow(name.String(), r.position, plain.Encode(r.unsettled))}
 	}
-	rows := []store.CacheRow{p.source.NewRow(name.String(), r.position, plain.Encode(&r.segment.storedSegment))}
+	rows := []cache.Row{p.source.NewRow(name.String(), r.position, plain.Encode(&r.segment.storedSegment))}
 	if data := r.segment.state.data; data != nil {
 		rows = append(rows, p.source.NewRow(name.stateRow(), r.position, data))
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
@@ -122,7 +123,7 @@ func MeasuresOf(x *aggregate.Index) []Measure {
 
 // NamesOf returns the exchange's own names for an index's measures on a day, where it has any.
 func NamesOf(x *aggregate.Index, day events.Date, members int) map[Measure]string {
-	own, names := x.Rulebook(day).Names, map[Measure]string{}
+	own, names := private.Of(x).Rulebook(day).Names, map[Measure]string{}
 	fill := strings.NewReplacer("{term}", string(x.Rules(day).Term), "{members}", strconv.Itoa(members))
 	for measure, name := range map[Measure]string{Level: own.Level, TotalReturn: own.TotalReturn, Yield: own.Yield} {
 		if name != "" {
@@ -135,7 +136,7 @@ func NamesOf(x *aggregate.Index, day events.Date, members int) map[Measure]strin
 // namesAt returns the names of a series that is asked for through a day. One that ends in the number of
 // members (Baku 3.3) is that of its last close.
 func (v *View) namesAt(ctx context.Context, x *aggregate.Index, to events.Date, h *History) (map[Measure]string, error) {
-	if !x.Rulebook(to).Names.CountMembers() {
+	if !private.Of(x).Rulebook(to).Names.CountMembers() {
 		return NamesOf(x, to, 0), nil
 	}
 	n := h.through(to)

@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/question"
 )
@@ -37,7 +38,7 @@ func (v *Snapshot) Closes(ctx context.Context, day events.Date) ([]Close, error)
 		return nil, err
 	}
 	var closes []Close
-	for _, security := range v.market.SecuritiesOn(day) {
+	for _, security := range private.Of(v.market).SecuritiesOn(day) {
 		listing := security.Listing(day)
 		c := Close{Date: day, Symbol: security.Symbol(day), Currency: listing.Currency, Source: "none"}
 		if found, ok := s.Of(security).closing(); ok {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/cache"
 	"github.com/indexledger/indexledger/internal/base/digest"
 )
 
@@ -66,7 +67,7 @@ func addTrades(b *digest.Builder, run *span, h *store.Header, body string) error
 	return nil
 }
 
-func (src *Source) runDigestRow(ctx context.Context, s *span) (_ store.CacheRow, found bool, _ error) {
+func (src *Source) runDigestRow(ctx context.Context, s *span) (_ cache.Row, found bool, _ error) {
 	src.mu.Lock()
 	row, found := src.digests[s.First]
 	src.mu.Unlock()

@@ -10,14 +10,15 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/cache"
 	"github.com/indexledger/indexledger/projections/internal/plain"
 )
 
-// A Store is a log that gives its headers on demand, and may have stored state. A [*store.Log] is one.
+// A Store is a log that gives its headers on demand, and may have stored state.
 type Store interface {
 	Log
 	Scan(ctx context.Context, from, to int64) iter.Seq2[store.Header, error]
-	Cached(ctx context.Context, name string) (row store.CacheRow, found bool, err error)
+	Cached(ctx context.Context, name string) (row cache.Row, found bool, err error)
 	Horizon() events.Date
 }
 
@@ -29,23 +30,23 @@ type Source struct {
 	trusted int64
 
 	mu      sync.Mutex
-	stored  int                      // how many spans the stored outline has
-	digests map[int64]store.CacheRow // those not stored yet, by the run's first position
+	stored  int                 // how many spans the stored outline has
+	digests map[int64]cache.Row // those not stored yet, by the run's first position
 }
 
 // NewSource returns a source that uses the stored rows of one version of the program, if they were made
 // no later than a position. Verification gives that of its checkpoint, and everyone else [math.MaxInt64].
 func NewSource(s Store, version string, trusted int64) *Source {
-	return &Source{store: s, version: version + " " + plain.Layout[storedSpan](), trusted: trusted, digests: map[int64]store.CacheRow{}}
+	return &Source{store: s, version: version + " " + plain.Layout[storedSpan](), trusted: trusted, digests: map[int64]cache.Row{}}
 }
 
 // NewRow returns a row to be stored.
-func (src *Source) NewRow(name string, position int64, data []byte) store.CacheRow {
-	return store.CacheRow{Name: name, Position: position, Version: src.version, Data: data}
+func (src *Source) NewRow(name string, position int64, data []byte) cache.Row {
+	return cache.Row{Name: name, Position: position, Version: src.version, Data: data}
 }
 
 // AnyRow returns a stored row of this version, trusted or not.
-func (src *Source) AnyRow(ctx context.Context, name string) (_ store.CacheRow, found bool, _ error) {
+func (src *Source) AnyRow(ctx context.Context, name string) (_ cache.Row, found bool, _ error) {
 	row, found, err := src.store.Cached(ctx, name)
 	if err != nil {
 		return row, false, ReadError{err}
@@ -54,9 +55,9 @@ func (src *Source) AnyRow(ctx context.Context, name string) (_ store.CacheRow, f
 }
 
 // Row returns a stored row that may be used.
-func (src *Source) Row(ctx context.Context, name string) (_ store.CacheRow, found bool, _ error) {
+func (src *Source) Row(ctx context.Context, name string) (_ cache.Row, found bool, _ error) {
 	if src.trusted == 0 {
-		return store.CacheRow{}, false, nil
+		return cache.Row{}, false, nil
 	}
 	row, found, err := src.AnyRow(ctx, name)
 	return row, found && row.Position <= src.trusted, err
@@ -164,7 +165,7 @@ func (v *Snapshot) encodeSpans(from, to int) []byte {
 
 // Unsaved returns the rows of the outline and the run digests that the store lacks, and a function to call
 // once it has them.
-func (v *Snapshot) Unsaved(ctx context.Context) (rows []store.CacheRow, saved func(), err error) {
+func (v *Snapshot) Unsaved(ctx context.Context) (rows []cache.Row, saved func(), err error) {
 	src, closed := v.source, v.closedSpans()
 	src.mu.Lock()
 	stored := src.stored

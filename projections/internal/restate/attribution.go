@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
@@ -117,7 +118,7 @@ func concerns(v *history.View, index string) func(events.Event) bool {
 	known := map[events.Event]bool{}
 	return func(e events.Event) bool {
 		if _, ok := known[e]; !ok {
-			lists := aggregate.MovesSymbols(e) || e.Type() == events.TypeBasket
+			lists := private.Of(v.Market()).MovesSymbols(e) || e.Type() == events.TypeBasket
 			known[e] = !slices.ContainsFunc(events.Describe(e), func(f events.Field) bool {
 				if f.Name == "symbol" && !lists {
 					s, err := v.Market().SecurityOn(f.Value, e.Day())

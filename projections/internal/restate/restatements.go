@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/history"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
@@ -127,7 +128,7 @@ func staleOn(v *history.View, x *aggregate.Index, editions []marketdata.Publicat
 		for _, m := range history.Departures(edition.Event, now) {
 			r := Restatement{
 				Move:     newMove(x.ID, date, m, history.AsDay(x, edition.Event).Figure(m), now.Figure(m)),
-				Deadline: v.TradingDay(date, 1), Article: x.Rulebook(date).Watch.Restatement,
+				Deadline: v.TradingDay(date, 1), Article: private.Of(x).Rulebook(date).Watch.Restatement,
 				since: cmp.Or(edition.Event.Basis, edition.Position),
 			}
 			if i < len(editions)-1 && num.Same(r.Before, history.AsDay(x, editions[i+1].Event).Figure(m)) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/history"
 	"github.com/indexledger/indexledger/projections/internal/marketdata"
 )
@@ -22,12 +23,12 @@ type Verified struct {
 
 // Verify checks all that a log has after a checkpoint: its hashes, its events, its caches and its publications.
 func Verify(ctx context.Context, log *store.Log, version string, since store.Checkpoint, progress func(events int64)) (v Verified, _ error) {
-	checked := &checkedLog{Log: log, since: since.Position, digests: map[int64][sha256.Size]byte{}}
+	checked := &checkedLog{Store: private.Of(log), since: since.Position, digests: map[int64][sha256.Size]byte{}}
 	verifier, err := history.NewVerifier(ctx, checked, version, since.Position)
 	if err != nil {
 		return v, err
 	}
-	v.End, err = log.VerifySince(ctx, since, func(h *store.Header, body string, stored []byte) (func() error, error) {
+	v.End, err = private.Of(log).VerifySince(ctx, since, func(h *store.Header, body string, stored []byte) (func() error, error) {
 		if progress != nil {
 			progress(h.Count)
 		}
@@ -50,7 +51,7 @@ func Verify(ctx context.Context, log *store.Log, version string, since store.Che
 // A checkedLog gives, after a position, only digests that were recomputed from the raw trades and found
 // equal. It keeps their hashes and not themselves, so that it takes little memory.
 type checkedLog struct {
-	*store.Log
+	history.Store
 	since   int64
 	mu      sync.Mutex
 	digests map[int64][sha256.Size]byte // by the batch's first position
@@ -77,7 +78,7 @@ func (c *checkedLog) check(h *store.Header, body string, stored []byte) error {
 }
 
 func (c *checkedLog) Digest(ctx context.Context, h store.Header) ([]byte, error) {
-	stored, err := c.Log.Digest(ctx, h)
+	stored, err := c.Store.Digest(ctx, h)
 	if err != nil || h.First > c.since && sha256.Sum256(stored) != c.digests[h.First] {
 		return nil, err
 	}

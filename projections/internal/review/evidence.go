@@ -11,6 +11,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
@@ -69,7 +70,7 @@ func newEvidence(v *history.View, x *aggregate.Index, q Query) *evidence {
 		activity: make([]activity, len(v.Market().Securities())),
 	}
 	rules := x.Rules(ev.day)
-	ev.book = v.Market().Rulebooks().On(rules.Rulebook, q.Date)
+	ev.book = private.Of(v.Market()).Rulebooks().On(rules.Rulebook, q.Date)
 	if ev.review = ev.book.Review; ev.review == nil || rules.Listed {
 		ev.review = &rulebook.Review{}
 	}
@@ -98,7 +99,7 @@ func (ev *evidence) noteAmendments(x *aggregate.Index) {
 	if ev.book.Effective != 0 {
 		ev.notes = append(ev.notes, fmt.Sprintf("The criteria are those of the rulebook %s as amended from %s (event %d).", ev.book.ID, ev.book.Effective, ev.book.Position))
 	}
-	if later := x.Rulebook(ev.effective); later.ID == ev.book.ID && later.Effective > ev.book.Effective {
+	if later := private.Of(x).Rulebook(ev.effective); later.ID == ev.book.ID && later.Effective > ev.book.Effective {
 		ev.notes = append(ev.notes, fmt.Sprintf("The rulebook is amended from %s, before this basket would hold. A review applies the text in force on its own date.", later.Effective))
 	}
 }
@@ -107,7 +108,7 @@ func (ev *evidence) observe(s *marketdata.Session) {
 	r := ev.run
 	for _, c := range r.Opening().Changes {
 		if e, ok := c.Event.(*events.Action); ok {
-			if after, before, splits := e.Splits(); splits {
+			if after, before, splits := marketdata.Splits(e); splits {
 				counted := &ev.activity[c.Security.Number()].counted
 				counted.Quantity = num.Scale(counted.Quantity, after, before)
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/base/rulebook"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
@@ -118,7 +119,7 @@ func (c *Candidate) order() int {
 // candidates returns the securities that can be judged, in the order of their symbols.
 func (ev *evidence) candidates() []Candidate {
 	var candidates []Candidate
-	for _, s := range ev.run.Data().Market().SecuritiesOn(ev.day) {
+	for _, s := range private.Of(ev.run.Data().Market()).SecuritiesOn(ev.day) {
 		h := ev.run.Holding(s.Number())
 		if !ev.considers(h) {
 			continue

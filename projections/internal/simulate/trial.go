@@ -8,6 +8,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/num"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections/internal/display"
 	"github.com/indexledger/indexledger/projections/internal/engine"
 	"github.com/indexledger/indexledger/projections/internal/history"
@@ -28,7 +29,7 @@ func newTrial(v *history.View, x *aggregate.Index, q Query) (*trial, error) {
 	if q.Preset != "" || len(q.Parameters) > 0 {
 		amendment := &events.Index{ID: x.ID, Effective: q.From, Preset: q.Preset, Parameters: q.Parameters}
 		var err error
-		if t.index, err = x.Supposing(amendment); err != nil {
+		if t.index, err = private.Of(x).Supposing(amendment); err != nil {
 			return nil, question.Invalid("%v", err)
 		}
 	}
@@ -95,7 +96,7 @@ func (t *trial) startLevelWith(ctx context.Context, actual engine.Figures) error
 	}
 	divisor := display.Readable(own.Divisor.Mul(ratio))
 	var err error
-	t.index, err = t.index.Supposing(&events.Index{Parameters: []events.Parameter{{Name: "divisor", Value: string(events.NumberOf(divisor))}}})
+	t.index, err = private.Of(t.index).Supposing(&events.Index{Parameters: []events.Parameter{{Name: "divisor", Value: string(events.NumberOf(divisor))}}})
 	t.notes = append(t.notes, "The divisor that was taken over is rescaled, so that the simulation starts at the index's level.")
 	return err
 }

@@ -17,7 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/indexledger/indexledger/commands"
-	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/cache"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 )
 
@@ -58,7 +59,7 @@ func newStarts(t *testing.T) (short, long start) {
 	t.Helper()
 	// The store's compressors are shared and made at first use, which must not be under a simulated clock.
 	warm := ledgertest.New(t, market)
-	require.NoError(t, warm.Log().Keep(t.Context(), []store.CacheRow{{Name: "warm", Data: []byte("up")}}, nil))
+	require.NoError(t, private.Of(warm.Log()).Keep(t.Context(), []cache.Row{{Name: "warm", Data: []byte("up")}}, nil))
 	_, err := warm.Verify(t.Context(), commands.Trust{}, nil)
 	require.NoError(t, err)
 	return newStart(t, 1), newStart(t, 246)

@@ -15,6 +15,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/events/store/internal/intercept"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 // A world is one run.
@@ -218,7 +219,7 @@ func (w *world) conclude(ctx context.Context) {
 	for p, proc := range w.processes {
 		if proc.ledger != nil {
 			w.note("process %d is asked for its health and the series", p)
-			w.must(proc.ledger.Log().Check(ctx), "checking health")
+			w.must(private.Of(proc.ledger.Log()).Check(ctx), "checking health")
 			w.must(w.ask(ctx, proc.ledger, 0), "asking")
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 type amendPage struct {
@@ -24,7 +25,8 @@ type amendPage struct {
 // amendForm shows an index's rules and amendments, with the form that leads to the preview of another.
 // Each parameter set=NAME=VALUE of its address fills in a row.
 func (rq *request) amendForm() error {
-	page := amendPage{request: rq, Names: slices.Sorted(slices.Values(append(aggregate.AmendableParameters(), "preset")))}
+	names := append(private.Of(rq.view.ReferenceData()).AmendableParameters(), "preset")
+	page := amendPage{request: rq, Names: slices.Sorted(slices.Values(names))}
 	if page.Index = cmp.Or(append([]string{rq.Field("index")}, rq.IndexIDs()...)...); page.Index == "" {
 		return rq.render("amend", page)
 	}

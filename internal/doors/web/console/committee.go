@@ -8,6 +8,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -149,12 +150,12 @@ type reviewPage struct {
 }
 
 func (rq *request) review() error {
-	x, err := rq.view.ReferenceIndex(rq.r.PathValue("index"))
+	x, err := private.Of(rq.view).ReferenceIndex(rq.r.PathValue("index"))
 	if err != nil {
 		return err
 	}
 	q, err := rq.reviewQuery(x.ID)
-	book := x.Rulebook(cmp.Or(q.Date, rq.view.LastDay()))
+	book := private.Of(x).Rulebook(cmp.Or(q.Date, rq.view.LastDay()))
 	// A proposal is a decision of the day on which it is made.
 	q.DecidedOn = rq.Today()
 	page := reviewPage{request: rq, Index: x.ID, Rulebook: book.ID, Decided: q.DecidedOn}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/web/console/chart"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -48,7 +49,7 @@ func (rq *request) day() error {
 		}
 	}
 
-	x, _ := rq.view.ReferenceIndex(e.Index)
+	x, _ := private.Of(rq.view).ReferenceIndex(e.Index)
 	if previous := rq.view.TradingDay(e.Date, -1); previous >= x.BaseDate() {
 		page.Previous = previous
 	}

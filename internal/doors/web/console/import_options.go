@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/reading/intake"
 )
 
@@ -63,7 +64,7 @@ func (p importPage) Roles() []string { return intake.Columns(p.Field("as")) }
 // Layouts returns the names of the saved layouts.
 func (p importPage) Layouts() []string {
 	var names []string
-	for _, layout := range p.view.ReferenceData().Layouts() {
+	for _, layout := range private.Of(p.view.ReferenceData()).Layouts() {
 		names = append(names, layout.Event.Name)
 	}
 	return names

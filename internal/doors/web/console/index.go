@@ -11,6 +11,7 @@ import (
 	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/web/console/chart"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -46,7 +47,7 @@ type weight struct {
 const shownCloses = 10
 
 func (rq *request) index() error {
-	x, err := rq.view.ReferenceIndex(rq.r.PathValue("index"))
+	x, err := private.Of(rq.view).ReferenceIndex(rq.r.PathValue("index"))
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -51,7 +52,7 @@ func (rq *request) Moments() ([]moment, error) {
 	var moments []moment
 	var later store.Header
 	seen := 0
-	for h, err := range rq.latest.Batches(rq.ctx, projections.Filter{NewestFirst: true}) {
+	for h, err := range private.Of(rq.latest).Batches(rq.ctx, projections.Filter{NewestFirst: true}) {
 		if seen++; err != nil || len(moments) == most || seen > furthest {
 			return moments, err
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -117,7 +118,7 @@ func (rq *request) event() error {
 		}
 	}
 	page.Voidable = entry.VoidedBy == 0 && entry.Type.BearsOnFigures() && entry.Type != events.TypeCorrection
-	write, err := rq.view.WriteAt(rq.ctx, position)
+	write, err := private.Of(rq.view).WriteAt(rq.ctx, position)
 	if err != nil {
 		return err
 	}

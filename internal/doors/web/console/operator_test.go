@@ -15,6 +15,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/web/console"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/internal/testsupport/testenv"
@@ -53,7 +54,7 @@ func TestADayIsNotPublishedPastAnAlertThatWasNotAcknowledged(t *testing.T) {
 
 	assert.Contains(t, operator.post("/committee/publish", operator.acknowledge(held, "2024-03-05").form()).text(), "Published.")
 	assert.Contains(t, operator.get("/today").text(), "Everything through this day is published")
-	assert.Len(t, s.Now().ReferenceData().Acknowledgements(ledgertest.Date("2024-03-05")), 2)
+	assert.Len(t, private.Of(s.Now().ReferenceData()).Acknowledgements(ledgertest.Date("2024-03-05")), 2)
 }
 
 func TestTodaySaysWhatHasNotArrived(t *testing.T) {

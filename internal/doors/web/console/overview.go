@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/web/console/chart"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -76,7 +77,7 @@ func (rq *request) renderOverview(part string) error {
 }
 
 func (rq *request) stateOf(s projections.Standing) string {
-	x, _ := rq.view.ReferenceIndex(s.Index)
+	x, _ := private.Of(rq.view).ReferenceIndex(s.Index)
 	switch last := rq.view.LastDay(); {
 	case s.Failure != nil:
 		return "incalculable"

@@ -6,6 +6,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 func TestAMemberProposesANewTextOfARulebook(t *testing.T) {
@@ -24,5 +26,5 @@ func TestAMemberProposesANewTextOfARulebook(t *testing.T) {
 
 	assert.Contains(t, propose("30 billion").text(), `"issuer_capitalisation at least 30 billion", in place of "issuer_capitalisation at least 25 billion"`)
 	assert.Len(t, s.Now().ReferenceData().Proposals(), 1)
-	assert.Len(t, s.Now().ReferenceData().Rulebooks().Versions("kase"), 1, "a proposal changes nothing")
+	assert.Len(t, private.Of(s.Now().ReferenceData()).Rulebooks().Versions("kase"), 1, "a proposal changes nothing")
 }

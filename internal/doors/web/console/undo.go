@@ -10,6 +10,7 @@ import (
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/internal/doors/feed"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -125,7 +126,7 @@ func (rq *request) undo() error {
 func (rq *request) writesBackward() iter.Seq2[[]store.Header, error] {
 	return func(yield func([]store.Header, error) bool) {
 		var batches []store.Header
-		for h, err := range rq.view.Batches(rq.ctx, projections.Filter{NewestFirst: true}) {
+		for h, err := range private.Of(rq.view).Batches(rq.ctx, projections.Filter{NewestFirst: true}) {
 			if err != nil {
 				yield(nil, err)
 				return
