@@ -89,6 +89,8 @@ func (m *Market) checkMembers(x *Index, b *Basket) {
 		switch {
 		case seen[s]:
 			cause = "is in this basket twice"
+		case !s.Exists(day) && listing.Status == events.Delisted:
+			cause = fmt.Sprintf("has a first securities row, of %s, that says delisted, and so holds for earlier days too; add an earlier row that lists it", listing.Date)
 		case !s.Home():
 			cause = "is a foreign listing; name its share, " + s.underlying.Symbol(day)
 		case rules.Kinds == nil && listing.Kind.IsBond(), rules.Kinds != nil && !slices.Contains(rules.Kinds, listing.Kind):

@@ -13,6 +13,7 @@ func (m *Market) allFaults() []Fault {
 	m.checked.Do(func() {
 		m.checkKeys()
 		m.checkChanges()
+		m.checkMergers()
 	})
 	return m.faults
 }
@@ -61,8 +62,6 @@ func (m *Market) afterAction(c Change, count decimal.Decimal, e *events.Action) 
 func (m *Market) checkAction(c Change, e *events.Action) {
 	s := c.Security
 	switch {
-	case len(s.listings) == 0 || c.Other != nil && len(c.Other.listings) == 0:
-		m.fault(c.Position, "symbol", "this action names a security that has no valid securities row")
 	case !s.Home():
 		m.fault(c.Position, "symbol", "%s is a foreign listing; record the action on its share, %s", e.Symbol, s.underlying.Symbol(e.Date))
 	case s.Listing(e.Date).Kind.IsBond() && e.Kind != events.Rename && e.Kind != events.Remove:
@@ -90,6 +89,28 @@ func (m *Market) checkOther(c Change, e *events.Action) {
 		m.fault(c.Position, "new_symbol", "%s is delisted on %s", e.NewSymbol, e.Date)
 	case e.Kind == events.MergerAction && !c.Security.Exists(e.Date-1):
 		m.fault(c.Position, "date", "%s is not listed before %s", e.Symbol, e.Date)
+	}
+}
+
+// checkMergers refuses a merger of or into a company that is gone, which would issue its shares twice.
+func (m *Market) checkMergers() {
+	gone := map[*Security]*events.Action{}
+	for _, c := range m.changes {
+		switch e := c.Event.(type) {
+		case *events.Security:
+			if e.Status != "" && e.Status != events.Delisted {
+				delete(gone, c.Security)
+			}
+		case *events.Action:
+			if earlier := gone[c.Security]; e.Kind == events.MergerAction && earlier != nil && earlier.Kind == events.MergerAction && earlier.Date < e.Date {
+				m.fault(c.Position, "date", "%s has a merger on %s and another on %s; void the one that is wrong", e.Symbol, earlier.Date, e.Date)
+			} else if earlier := gone[c.Other]; e.Kind == events.MergerAction && earlier != nil && earlier.Kind == events.Remove {
+				m.fault(c.Position, "new_symbol", "%s was removed on %s", e.NewSymbol, earlier.Date)
+			}
+			if e.Kind == events.MergerAction || e.Kind == events.Remove && gone[c.Security] == nil {
+				gone[c.Security] = e
+			}
+		}
 	}
 }
 

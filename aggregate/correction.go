@@ -42,7 +42,7 @@ func (m *Market) whyNotVoid(e *events.Correction) string {
 	}
 	switch voided := m.records[i].Event.(type) {
 	case *events.Correction:
-		return "it is itself a correction; to bring back what it voided, import that row with --correct"
+		return "it is itself a correction; to bring back what it voided, import that row with --correct, or make that decision again"
 	case *events.Publication:
 		if voided.Basis != 0 {
 			return "what was published stays published; restate it with publish --reason"

@@ -59,9 +59,15 @@ func (m *Market) foldRulings() {
 		default:
 			continue
 		}
-		if m.voided[r.Position] != 0 || m.subject(r.Position, "symbol", ruling.Symbol, ruling.Date) == nil ||
-			ruling.Index != "" && m.indexOf(r.Position, "index", ruling.Index) == nil {
+		if m.voided[r.Position] != 0 {
 			continue
+		}
+		s := m.subject(r.Position, "symbol", ruling.Symbol, ruling.Date)
+		if s == nil || ruling.Index != "" && m.indexOf(r.Position, "index", ruling.Index) == nil {
+			continue
+		}
+		if current := s.Symbol(ruling.Date); current != ruling.Symbol { // no trade has the old symbol, so it would leave out none
+			m.fault(r.Position, "symbol", "on %s, %s goes under the symbol %s; void this decision, and make it again under that symbol", ruling.Date, ruling.Symbol, current)
 		}
 		m.checkRuling(ruling, byTarget[ruling.Target])
 		byTarget[ruling.Target] = append(byTarget[ruling.Target], ruling)

@@ -84,6 +84,9 @@ func (m *Market) foldListings() {
 		}
 	}
 	for _, s := range m.securities {
+		if len(s.listings) == 0 {
+			m.listWithoutRow(s)
+		}
 		if s.underlying != nil {
 			s.underlying.abroad = append(s.underlying.abroad, s)
 		}
@@ -92,6 +95,19 @@ func (m *Market) foldListings() {
 		u := m.holder(row.Event.Underlying, row.Event.Date)
 		if u != nil && (!u.Home() || u.Listing(row.Event.Date).Kind.IsBond()) {
 			m.fault(row.Position, "underlying", "%s is not a home share", row.Event.Underlying)
+		}
+	}
+}
+
+// listWithoutRow gives the defaults to a security whose every row speaks of another, so that nothing need ask
+// whether it has any. That happens when its first row is dated after it handed its symbol on.
+func (m *Market) listWithoutRow(s *Security) {
+	symbol := s.symbols[0].value
+	m.list(s, 0, &events.Security{Symbol: symbol})
+	for position, e := range standing[*events.Action](m) {
+		if e.Kind == events.Rename && e.Symbol == symbol && m.holder(symbol, m.namingDay(e)) == s {
+			m.fault(position, "symbol", "%s has no securities row before this rename, and a later one is about whoever has the symbol by then; add one", symbol)
+			return
 		}
 	}
 }

@@ -67,6 +67,11 @@ func (m *Market) lastHolder(symbol string) *Security {
 
 func (m *Market) unknown(symbol string) error {
 	hint := suggest.Hint(symbol, slices.Sorted(maps.Keys(m.holders)))
+	for _, r := range m.records {
+		if e, ok := r.Event.(*events.Action); ok && e.Kind == events.Rename && e.NewSymbol == symbol && m.voided[r.Position] != 0 {
+			hint = fmt.Sprintf(" without the rename of event %d; use the symbol %s, and void first whatever uses this one", r.Position, e.Symbol)
+		}
+	}
 	if hint == "" {
 		hint = "; add it to the securities table"
 	}

@@ -2,6 +2,7 @@ package aggregate
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/indexledger/indexledger/events"
 )
@@ -32,7 +33,11 @@ func mergeTerms(was, row *events.Bond) *events.Bond {
 func (m *Market) foldTerms(c Change, row *events.Bond) {
 	s := c.Security
 	if kind := s.Listing(row.Date).Kind; !kind.IsBond() {
-		m.fault(c.Position, "symbol", "the securities table has %s as %s, not as a government_bond or corporate_bond", row.Symbol, kind)
+		hint := ""
+		if from := s.symbols[0].from; from != 0 {
+			hint = fmt.Sprintf("; it is a new security from %s, so that row must state its kind", from)
+		}
+		m.fault(c.Position, "symbol", "the securities table has %s as %s, not as a government_bond or corporate_bond%s", row.Symbol, kind, hint)
 		return
 	}
 	now := mergeTerms(s.Terms(row.Date), row)

@@ -17,12 +17,23 @@ import (
 func droppedRows(p *plan, symbols *aggregate.Market, facts []fact) []events.Record {
 	sources, offered := map[string]bool{}, map[string]bool{}
 	for _, f := range facts {
-		sources[f.source.name], offered[symbols.Key(f.event)] = true, true
+		sources[f.source.name], offered[symbols.Key(f.event)] = f.source.name != "", true // a command's events have no source
 	}
 	var dropped []events.Record
+	check := func(position int64, e events.Event) {
+		if sources[p.view.Provenance(position).Source] && !offered[symbols.Key(e)] {
+			dropped = append(dropped, events.Record{Position: position, Event: e})
+		}
+	}
 	for _, c := range p.view.ReferenceData().Changes() {
-		if sources[p.view.Provenance(c.Position).Source] && !offered[symbols.Key(c.Event)] {
-			dropped = append(dropped, c.Record)
+		check(c.Position, c.Event)
+	}
+	for _, x := range p.view.ReferenceData().Indices() {
+		for _, amendment := range x.Versions[1:] {
+			check(amendment.Position, amendment.Event)
+		}
+		for _, b := range x.Baskets {
+			check(b.Position, b.Event)
 		}
 	}
 	return dropped
@@ -33,7 +44,7 @@ func movedFrom(p *plan, f fact) (events.Record, bool) {
 	now, isAction := f.event.(*events.Action)
 	at := slices.IndexFunc(p.dropped, func(r events.Record) bool {
 		was, ok := r.Event.(*events.Action)
-		return isAction && ok && was.Symbol == now.Symbol && suggest.Moved(was, now) && p.view.Provenance(r.Position).Source == f.source.name
+		return isAction && ok && suggest.Moved(was, now) && sameSubject(p.view.ReferenceData(), was, now) && p.view.Provenance(r.Position).Source == f.source.name
 	})
 	if at < 0 {
 		return events.Record{}, false
@@ -41,6 +52,13 @@ func movedFrom(p *plan, f fact) (events.Record, bool) {
 	moved := p.dropped[at]
 	p.dropped = slices.Delete(p.dropped, at, at+1)
 	return moved, true
+}
+
+// sameSubject reports whether two actions are of one security, which may have been renamed between their dates.
+func sameSubject(market *aggregate.Market, a, b *events.Action) bool {
+	first, _ := market.SecurityOn(a.Symbol, a.Date)
+	second, _ := market.SecurityOn(b.Symbol, b.Date)
+	return a.Symbol == b.Symbol || first == second && a.Kind != events.Rename
 }
 
 // noteDropped warns of the dropped rows, but only if the import repeats some recorded ones. A file that

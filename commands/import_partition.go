@@ -107,8 +107,14 @@ func (d *partitionImport) checkEdition(entries []entry) {
 // would extend to it.
 func (d *partitionImport) checkNotFuture(entries []entry) {
 	today := d.plan.today()
-	if len(entries) > 0 && d.key.date > today+1 {
-		d.fail(d.placeOf(&entries[0]).fault("date", fmt.Sprintf("%s is yet to come; today is %s, and a %s can be dated tomorrow at the latest", d.key.date, today, d.key.of)))
+	if d.key.date <= today+1 {
+		return
+	}
+	cause := fmt.Sprintf("%s is yet to come; today is %s, and a %s can be dated tomorrow at the latest", d.key.date, today, d.key.of)
+	if len(entries) > 0 {
+		d.fail(d.placeOf(&entries[0]).fault("date", cause))
+	} else if len(d.revisions) > 0 {
+		d.fail(d.revisions[0].fault("date", cause))
 	}
 }
 

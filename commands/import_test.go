@@ -58,16 +58,17 @@ func entries(t *testing.T, l *ledgertest.Ledger, f projections.Filter) []project
 func TestARefusedImportNamesPlaceAndCauseAndWritesNothing(t *testing.T) {
 	const good = "6,2024-01-11 12:00:00,A,130,1\n"
 	for name, c := range map[string]struct{ file, text, want string }{
-		"unknown symbol":    {"trades.csv", tradeHeader + good + "7,2024-01-11 12:00:00,ZZZ,1,1\n", `trades.csv row 3, symbol: "ZZZ" is not a known symbol`},
-		"negative price":    {"trades.csv", tradeHeader + good + "7,2024-01-11 12:00:00,A,-1,1\n", "trades.csv row 3, price: -1 must be above zero"},
-		"reused id":         {"trades.csv", tradeHeader + good + "3,2024-01-09 12:00:00,A,111,1\n", "trades.csv row 3, price: trade 3 of A on 2024-01-09: 111 here, but 110 before"},
-		"id twice":          {"trades.csv", tradeHeader + good + "6,2024-01-11 11:00:00,A,130,1\n", "trades.csv row 2 has the same key"},
-		"other count":       {"shares.csv", "date,symbol,shares\n2024-01-08,A,11\n", "shares.csv row 2, shares: 11 here, but 10 before"},
-		"float too large":   {"shares.csv", "date,symbol,free_float_shares\n2024-01-09,A,11\n", "shares.csv row 2, free_float_shares:"},
-		"holiday with data": {"calendar.csv", "date,status\n2024-01-09,closed\n", "depends on this: A has a trade on 2024-01-09, which the calendar marks closed"},
-		"late rename":       {"actions.csv", "date,symbol,type,new_symbol\n2024-01-09,A,rename,C\n", "on 2024-01-09, A goes under the symbol C"},
-		"price to nothing":  {"actions.csv", "date,symbol,type,amount\n2024-01-09,A,spin_off,100\n", "actions.csv row 2: X could then no longer be calculated from 2024-01-09"},
-		"unknown trade":     {"exclusions.csv", "date,symbol,trade_id,reason,minutes\n2024-01-09,A,77,Wrong,1\n", "exclusions.csv row 2: the ledger has no trade 77"},
+		"unknown symbol":      {"trades.csv", tradeHeader + good + "7,2024-01-11 12:00:00,ZZZ,1,1\n", `trades.csv row 3, symbol: "ZZZ" is not a known symbol`},
+		"negative price":      {"trades.csv", tradeHeader + good + "7,2024-01-11 12:00:00,A,-1,1\n", "trades.csv row 3, price: -1 must be above zero"},
+		"reused id":           {"trades.csv", tradeHeader + good + "3,2024-01-09 12:00:00,A,111,1\n", "trades.csv row 3, price: trade 3 of A on 2024-01-09: 111 here, but 110 before"},
+		"id twice":            {"trades.csv", tradeHeader + good + "6,2024-01-11 11:00:00,A,130,1\n", "trades.csv row 2 has the same key"},
+		"other count":         {"shares.csv", "date,symbol,shares\n2024-01-08,A,11\n", "shares.csv row 2, shares: 11 here, but 10 before"},
+		"float too large":     {"shares.csv", "date,symbol,free_float_shares\n2024-01-09,A,11\n", "shares.csv row 2, free_float_shares:"},
+		"holiday with data":   {"calendar.csv", "date,status\n2024-01-09,closed\n", "depends on this: A has a trade on 2024-01-09, which the calendar marks closed"},
+		"late rename":         {"actions.csv", "date,symbol,type,new_symbol\n2024-01-09,A,rename,C\n", "on 2024-01-09, A goes under the symbol C"},
+		"price to nothing":    {"actions.csv", "date,symbol,type,amount\n2024-01-09,A,spin_off,100\n", "actions.csv row 2: X could then no longer be calculated from 2024-01-09"},
+		"future cancellation": {"trades.csv", revisedHeader + "3,2199-01-09 12:00:00,A,,,cancelled,\n", "trades.csv row 2, date: 2199-01-09 is yet to come"},
+		"unknown trade":       {"exclusions.csv", "date,symbol,trade_id,reason,minutes\n2024-01-09,A,77,Wrong,1\n", "exclusions.csv row 2: the ledger has no trade 77"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := ledgertest.New(t, market())
@@ -209,4 +210,42 @@ func TestASwapCannotChangeWhomTheCommitteeChose(t *testing.T) {
 	require.ErrorContains(t, err, "A in the basket of X from 2024-01-15 would then mean another company")
 	require.ErrorContains(t, err, "correct "+strconv.FormatInt(basket, 10))
 	l.Import(swap("2024-01-16"))
+}
+
+func TestRowsThatWouldConfuseTwoCompaniesAreRefused(t *testing.T) {
+	const actions = "date,symbol,type,ratio,new_symbol\n"
+	for want, files := range map[string]ledgertest.Files{
+		"actions.csv row 2, symbol: D has no securities row before this rename": {
+			"securities.csv": "symbol,date,underlying\nD,2024-06-03,\nDL,,D\n", "baskets.csv": "date,index,symbol\n2024-02-01,X,D\n",
+			"actions.csv": actions + "2024-03-01,D,rename,,E\n2024-03-01,B,rename,,D\n",
+		},
+		"actions.csv row 2, new_symbol: D is another security's symbol": {
+			"securities.csv": "symbol,isin\nD,KZ0000000002\n", "actions.csv": actions + "2024-03-01,A,rename,,D\n",
+		},
+		"actions.csv row 3, date: B has a merger on 2024-03-01 and another on 2024-03-05": {
+			"actions.csv": actions + "2024-03-01,B,merger,1:1,A\n2024-03-05,B,merger,2:1,A\n",
+		},
+		"actions.csv row 3, new_symbol: A was removed on 2024-03-01": {
+			"actions.csv": "date,symbol,type,ratio,new_symbol,amount\n2024-03-01,A,remove,,,5\n2024-03-05,B,merger,2:1,A,\n",
+		},
+		"baskets.csv row 2, symbol: D has a first securities row, of 2024-06-03, that says delisted": {
+			"securities.csv": "symbol,date,status\nD,2024-06-03,delisted\n", "baskets.csv": "date,index,symbol\n2024-02-01,X,D\n",
+		},
+	} {
+		_, err := ledgertest.New(t, market()).TryImport(files, "")
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestAnEditedDateIsSeenAcrossARenameAndInABasket(t *testing.T) {
+	const actions = "date,symbol,type,amount,new_symbol\n"
+	l := ledgertest.New(t, market(), ledgertest.Files{
+		"actions.csv": actions + "2024-01-15,A,dividend,3,\n", "actions-renames.csv": actions + "2024-01-12,A,rename,,C\n",
+	})
+	_, err := l.TryImport(ledgertest.Files{"actions.csv": actions + "2024-01-16,C,dividend,3,\n"}, "")
+	require.ErrorContains(t, err, "2024-01-16 here, but 2024-01-15 before")
+
+	first := market()["baskets.csv"]
+	l.Import(ledgertest.Files{"baskets.csv": first + "2024-02-01,X,B\n"})
+	assert.Contains(t, strings.Join(l.Import(ledgertest.Files{"baskets.csv": first + "2024-02-05,X,B\n"}).Notes, "\n"), "baskets.csv no longer has the basket")
 }

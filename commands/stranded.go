@@ -86,31 +86,3 @@ func symbolsIn(ctx context.Context, log *store.Log, h store.Header, market *aggr
 	}
 	return used, err
 }
-
-// redirectedBaskets finds the committee's baskets in which a rename would make a symbol mean another company
-// than the one that was chosen. An imported basket is meant by the symbols of its own date.
-func (p *plan) redirectedBaskets(after *aggregate.Market) (faults []Fault) {
-	rename := slices.IndexFunc(p.facts, func(f fact) bool {
-		e, ok := f.event.(*events.Action)
-		return ok && e.Kind == events.Rename
-	})
-	if rename < 0 {
-		return nil
-	}
-	for _, x := range p.view.ReferenceData().Indices() {
-		for _, b := range x.Baskets {
-			if b.Event.Decided == 0 || after.VoidedBy(b.Position) != 0 {
-				continue
-			}
-			for i, chosen := range b.Members {
-				symbol := b.Event.Members[i].Symbol
-				if now, err := after.SecurityOn(symbol, b.Event.Date); err == nil && private.Of(now).ID() != private.Of(chosen).ID() {
-					faults = append(faults, p.facts[rename].fault("", fmt.Sprintf("%s in the basket of %s from %s would then mean another company than the committee chose; "+
-						"void the basket with `correct %d`, record this, and decide the basket again by the new symbols", symbol, x.ID, b.Event.Date, b.Position)))
-					break
-				}
-			}
-		}
-	}
-	return faults
-}
