@@ -25,6 +25,7 @@ func (c Correct) plan(ctx context.Context, p *plan) error {
 	if len(c.Events) == 0 || strings.TrimSpace(c.Reason) == "" {
 		return refuse("a correction needs the events that it voids, and a reason")
 	}
+	u := undoing{resolution: events.Resolution{Reason: c.Reason, Minutes: c.Minutes, Decided: c.Decided}}
 	for _, name := range c.Events {
 		position, err := p.view.Find(name)
 		if err != nil {
@@ -34,9 +35,9 @@ func (c Correct) plan(ctx context.Context, p *plan) error {
 		if err != nil {
 			return err
 		}
-		p.void(entry, events.Resolution{Reason: c.Reason, Minutes: c.Minutes, Decided: c.Decided})
+		p.void(entry, u.resolution)
 	}
-	return nil
+	return p.restore(ctx, "taking back a revision", u)
 }
 
 func (p *plan) void(entry projections.Entry, r events.Resolution) {
@@ -96,23 +97,48 @@ func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
 		return refuse("nothing that was recorded as events %d to %d is left to void", first, last)
 	}
 	p.note("Events %d to %d were recorded together. Voided now: %d.", first, last, standing)
-	return p.restore(ctx, fmt.Sprintf("undoing write %d", first), replaced)
-}
-
-// restore records voided events again.
-func (p *plan) restore(ctx context.Context, source string, positions []int64) error {
-	var restored []events.Event
-	for _, position := range slices.Sorted(slices.Values(positions)) {
+	u := undoing{resolution: c.Resolution, first: first, last: last}
+	for _, position := range slices.Sorted(slices.Values(replaced)) {
 		entry, err := p.view.Entry(ctx, position)
 		if err != nil {
 			return err
 		}
-		restored = append(restored, entry.Event)
+		if err := p.checkRestorable(entry); err != nil {
+			return err
+		}
+		u.restored = append(u.restored, entry.Event)
 	}
-	if len(restored) > 0 {
-		p.note("It records again the %d that the write had replaced.", len(restored))
+	return p.restore(ctx, fmt.Sprintf("undoing write %d", first), u)
+}
+
+// checkRestorable refuses to record again a close that an exclusion passes over. It would then be later than
+// the decision, and count (KASE Art. 9.4).
+func (p *plan) checkRestorable(entry projections.Entry) error {
+	price, ok := entry.Event.(*events.Price)
+	if !ok || price.Close == "" {
+		return nil
 	}
-	return p.addExactly(source, restored)
+	market := p.view.ReferenceData()
+	for _, x := range market.Indices() {
+		for _, r := range market.Exclusions(price.Date, x.ID) {
+			if r.Symbol == price.Symbol && r.TradeID != "" && r.Position > entry.Position {
+				return refuse("this would record the close of %s on %s again, and it would then count although it may rest on %s, which is excluded; "+
+					"reinstate the trade, undo the write, and exclude the trade again", price.Symbol, price.Date, nameOf(r.Target))
+			}
+		}
+	}
+	return nil
+}
+
+// restore records again what counts once the plan's corrections are made.
+func (p *plan) restore(ctx context.Context, source string, u undoing) error {
+	if err := p.settleRevised(ctx, &u); err != nil {
+		return err
+	}
+	if len(u.restored) > 0 {
+		p.note("Rows that had been replaced or cancelled, and are recorded again: %d.", len(u.restored))
+	}
+	return p.addExactly(source, u.restored)
 }
 
 // An UndoImport is a [CorrectWrite] for an operator. Whatever the policy, it is a proposal unless the write

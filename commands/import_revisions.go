@@ -138,8 +138,12 @@ func (d *partitionImport) keepSuperseded(t *revisedTrade, counting string, recor
 }
 
 func voiding(position int64, by *events.Revision, at place) fact {
-	reason := fmt.Sprintf("its source %s trade %s of %s", by.Status, by.TradeID, by.Symbol)
-	return fact{event: &events.Correction{Voids: position, Date: by.Date, Of: events.TypeTrade, Reason: reason}, place: at}
+	return fact{event: &events.Correction{Voids: position, Date: by.Date, Of: events.TypeTrade, Reason: reasonOf(by)}, place: at}
+}
+
+// reasonOf is how the log tells the corrections that a revision calls for from a person's, so it must not change.
+func reasonOf(e *events.Revision) string {
+	return fmt.Sprintf("its source %s trade %s of %s", e.Status, e.TradeID, e.Symbol)
 }
 
 // batchVoids adds the corrections that follow from revisions to the draft. They are not among the plan's

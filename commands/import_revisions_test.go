@@ -74,8 +74,6 @@ func TestAMistakenCancellationIsTakenBack(t *testing.T) {
 	assert.Contains(t, strings.Join(receipt.Notes, "\n"), "the ledger does not have: 1, the first being of trade 9")
 
 	l.Must(commands.Correct{Events: []string{fmt.Sprint(receipt.First)}, Reason: "It was another trade"})
-	_, err := l.TryImport(ledgertest.Files{"trades.csv": tradeHeader + "5,2024-01-10 12:00:00,A,120,1\n"}, "It stands after all")
-	require.NoError(t, err)
 	assert.Equal(t, "1000 1050 1100", levels(t, l, projections.LatestEdition))
 }
 
@@ -117,4 +115,19 @@ func TestUndoingAWriteVoidsItsLots(t *testing.T) {
 	l.Must(commands.CorrectWrite{Event: strconv.FormatInt(wrong.First, 10), Resolution: ledgertest.Resolution})
 	_, err := l.TryImport(ledgertest.Files{"trades.csv": "trade_id,time,symbol,price,lots\n9,2024-01-11 12:00:00,A,120,1\n"}, "")
 	require.ErrorContains(t, err, "the lot of A is not known")
+}
+
+func TestAnApprovedCancellationVoidsItsTrade(t *testing.T) {
+	l := ledgertest.New(t, market())
+	l.Must(commands.Publish{})
+	var rows commands.Intake
+	defer rows.Close()
+	cancellation := &events.Revision{Date: ledgertest.Date("2024-01-09"), Symbol: "A", TradeID: "3", Status: events.Cancelled}
+	require.NoError(t, rows.Add("late.csv", []commands.Row{{Number: 2, Event: cancellation}}))
+	proposal := l.Must(commands.CorrectImport{Rows: &rows, Reason: "It came late"}).Proposal
+	require.Equal(t, "1000 1050 1100", levels(t, l, ""))
+
+	_, err := l.Do(t.Context(), commands.Request{Actor: "deputy"}, commands.Approve{Proposal: proposal.Number, Seen: proposal.Fingerprint})
+	require.NoError(t, err)
+	assert.Equal(t, "1000 1000 1100", levels(t, l, ""))
 }

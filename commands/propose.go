@@ -100,17 +100,21 @@ func (p *plan) stagedDaily(ctx context.Context) ([]events.Event, error) {
 // refused if they would replace a row that the other events do not void.
 func (p *plan) addExactly(source string, all []events.Event) error {
 	var rows []Row
-	for _, e := range all {
-		if e.Type().Daily() {
-			rows = append(rows, Row{len(rows) + 1, e})
-		} else {
+	intake := new(Intake)
+	for i, e := range all {
+		switch {
+		case e.Type().Daily():
+			rows = append(rows, Row{i + 1, e})
+		case e.Type() == events.TypeRevision: // it voids its trade as the day's data is staged
+			_, from := intake.source(source)
+			p.facts = append(p.facts, fact{event: e, place: place{from, i + 1}})
+		default:
 			p.add(e)
 		}
 	}
-	if len(rows) == 0 {
+	if len(rows) == 0 && len(intake.sources) == 0 {
 		return nil
 	}
-	intake := new(Intake)
 	p.scratch = append(p.scratch, intake)
 	p.stageDaily = func(ctx context.Context, market *aggregate.Market) error {
 		facts := len(p.facts)

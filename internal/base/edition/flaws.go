@@ -30,6 +30,8 @@ var (
 		"A security that was listed again joined at the price that it had before its delisting.")
 	OneActionOfAKind = flaw(2,
 		"A second dividend, or other action of one kind, with the same ex-date was refused.")
+	DoubtDiesWithTrade = flaw(2,
+		"Once an excluded trade was voided or cancelled, the stated close that rested on it counted again.")
 
 	CouponOnLaterTerms = flaw(2,
 		"A bond's coupon was paid on the face and rate of the first trading day from its date, and not on those that had earned it.")

@@ -38,6 +38,7 @@ type Omission struct {
 	events.Record
 	By       int64 // the position of the decision or correction
 	excluded bool
+	decision int64 // the position of an exclusion that names it, even if it is void as well
 }
 
 // add takes the tallies of one more batch, and may keep their memory.
@@ -123,8 +124,8 @@ func priceOf(last *digest.Last) (price decimal.Decimal, position int64) {
 // close may rest on an excluded trade, unless it was recorded after the decision (KASE Art. 9.4).
 func (q *Quote) PassedOver(methods []events.Method) int64 {
 	for _, o := range q.Omitted {
-		if t, ok := o.Event.(*events.Trade); ok && o.excluded && o.By > q.Stated.Position && slices.Contains(methods, t.Method) {
-			return o.By
+		if t, ok := o.Event.(*events.Trade); ok && o.decision > q.Stated.Position && slices.Contains(methods, t.Method) {
+			return o.decision
 		}
 	}
 	return 0

@@ -9,6 +9,7 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
+	"github.com/indexledger/indexledger/internal/base/edition"
 )
 
 // A Session is one day's data as one index sees it, after exclusions and corrections. It does not
@@ -147,8 +148,11 @@ func (l *loader) admit(of events.Type, symbol string) (*Quote, error) {
 // omission returns why an event does not count, and false if it does.
 func (l *loader) omission(position int64, target events.Target) (Omission, bool) {
 	o := Omission{Record: events.Record{Position: position}, By: l.view.market.VoidedBy(position)}
-	if o.By == 0 && len(l.exclusions) > 0 {
-		o.By, o.excluded = l.excludedBy[target]
+	if len(l.exclusions) > 0 && (o.By == 0 || !edition.DoubtDiesWithTrade.In(l.view.market.Edition())) {
+		o.decision = l.excludedBy[target]
+	}
+	if o.By == 0 {
+		o.By, o.excluded = o.decision, o.decision != 0
 	}
 	return o, o.By != 0
 }
