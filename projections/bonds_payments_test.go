@@ -84,6 +84,21 @@ func TestOnlyAFallInTheStatedFaceIsARepayment(t *testing.T) {
 	assert.Equal(t, "18000", reviewMembers(t, l, "X", "2024-03-18")["G"].Repayment.Decimal.String())
 }
 
+// A face of 10 dollars is 4,500 in tenge, and the coupon on either is 270.
+func TestARedenominationMovesNothing(t *testing.T) {
+	for currencies, terms := range map[string][]string{
+		"USD\nG,2024-03-15,,KZT": {",10,2027-03-15,12", "2024-03-15,4500,2027-03-15,"},
+		"KZT\nG,2024-03-15,,USD": {",4500,2027-03-15,12", "2024-03-15,10,2027-03-15,"},
+	} {
+		f := bondAtPar(overFriday, terms, credited, "plain_bonds_only = false")
+		f["securities.csv"] = "symbol,date,kind,currency\nG,,government_bond," + currencies + "\n"
+		l := f.add("rates", "2024-03-14,USD,450").ledger(t)
+		assert.Equal(t, []string{"1000", "1000"}, reviewLevels(t, l, "X"))
+		assert.Equal(t, "270", reviewMembers(t, l, "X", "2024-03-15")["G"].Coupon.Decimal.String())
+		alertIs(t, l, "2024-03-15", "terms", "check")
+	}
+}
+
 func TestRepaymentAtParLeavesAHolderNoWorseOff(t *testing.T) {
 	days := reviewWeekdays("2024-03-01", "2024-03-29")
 	for seed := range uint64(3) {

@@ -45,7 +45,7 @@ func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding)
 			}
 		case *events.Bond:
 			was, now := h.Security.Terms(e.Date-1), h.Security.Terms(e.Date)
-			if was != nil && now != nil && r.Traits().HasYield && termsMoveIndex(*was, *now, r.Rules()) {
+			if was != nil && now != nil && r.Traits().HasYield && termsMoveIndex(*was, *now, r.Rules().CreditRepayments && c.Security.Listing(r.Previous()).Currency == c.Security.Listing(r.Day()).Currency) {
 				note(Terms, "event %d", c.Position)
 			}
 		}
@@ -54,8 +54,8 @@ func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding)
 
 // termsMoveIndex reports whether new terms change a bond's value or its payments, other than by a
 // repayment that the index credits.
-func termsMoveIndex(was, now events.Bond, rules *aggregate.Rules) bool {
-	if rules.CreditRepayments && now.Face.Decimal().LessThan(was.Face.Decimal()) {
+func termsMoveIndex(was, now events.Bond, credited bool) bool {
+	if credited && now.Face.Decimal().LessThan(was.Face.Decimal()) {
 		was.Face = now.Face
 	}
 	was.Symbol, was.Date, was.RecordDate = now.Symbol, now.Date, now.RecordDate

@@ -98,6 +98,14 @@ func TestAnalyticsByHand(t *testing.T) {
 	}
 }
 
+// By a 30-day count the coupon of the 31st is due at once on the 30th: (0 × 10 + 1 × 10/1.1 + 2 × 110/1.21) / 110.
+func TestACouponThatIsDueAtOnceShortensTheDuration(t *testing.T) {
+	a, ok := New(Terms{Maturity: date("2027-01-31"), Rate: dec("10"), Frequency: 1}).Analyse(date("2025-01-30"), dec("100"), Nominal)
+	require.True(t, ok)
+	assert.InDelta(t, 110, a.Dirty, 1e-13)
+	assert.InDelta(t, 21./11/1.1, a.Duration, 1e-13)
+}
+
 func randomOddBond(r *rand.Rand) *Schedule {
 	issue := date("2024-01-01") + events.Date(r.IntN(1461))
 	terms := Terms{

@@ -66,6 +66,9 @@ func (s *Schedule) Analyse(day events.Date, clean decimal.Decimal, basis Basis) 
 	}
 	_, duration := due.discount(growth)
 	duration = (duration + due.wait) / due.frequency
+	if due.atOnce > 0 { // it adds to the price, and no time to the duration
+		duration, dirty = float64(duration*dirty)/(dirty+due.atOnce), dirty+due.atOnce
+	}
 	return Analytics{Yield: num.FromFloat(y, yieldPlaces), Duration: duration, ModifiedDuration: duration / rise, Dirty: dirty}, true
 }
 
@@ -91,6 +94,7 @@ type payments struct {
 	frequency float64
 	wait      float64 // the time to the first of them
 	coupon    float64 // of a regular period
+	atOnce    float64 // a coupon before those, which is due in no time and is left out of the price too
 }
 
 // due returns the payments after a day, and the price with accrued interest.
@@ -106,6 +110,7 @@ func (s *Schedule) due(day events.Date, clean float64, basis Basis) (due payment
 		if due.n--; due.n == 0 {
 			return due, 0, false
 		}
+		due.atOnce = float64(s.rate*float64(elapsed)) / float64(p.yearDays)
 		p, elapsed = &s.shapes[s.shapeOf[due.n-1]], 0
 	}
 	if due.wait = s.inPeriods(p.days-elapsed, p.yearDays); basis == Effective {

@@ -60,11 +60,12 @@ func (r *Run) Face(h *Holding, day events.Date) (decimal.Decimal, error) {
 	if err != nil {
 		return decimal.Zero, err
 	}
-	return r.inMarketMoney(h, b.Bond, b.par, day)
+	return r.inMarketMoney(h, b.Bond, b.par, day, day)
 }
 
 // inMarketMoney converts and indexes an amount of stated face, at a day's rates.
-func (r *Run) inMarketMoney(h *Holding, b *events.Bond, face decimal.Decimal, day events.Date) (_ decimal.Decimal, err error) {
+// The face is in the currency of a day on which it held, which a redenomination may since have changed.
+func (r *Run) inMarketMoney(h *Holding, b *events.Bond, face decimal.Decimal, held, day events.Date) (_ decimal.Decimal, err error) {
 	market := r.data.Market()
 	convert := func(currency string, per decimal.Decimal) error {
 		rate, err := market.Rate(currency, day)
@@ -74,7 +75,7 @@ func (r *Run) inMarketMoney(h *Holding, b *events.Bond, face decimal.Decimal, da
 		face = num.Scale(face, rate.Value, per)
 		return nil
 	}
-	if currency := h.Security.Listing(day).Currency; currency != market.Definition().Currency {
+	if currency := h.Security.Listing(held).Currency; currency != market.Definition().Currency {
 		if err := convert(currency, num.One); err != nil {
 			return face, err
 		}

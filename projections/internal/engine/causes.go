@@ -94,8 +94,12 @@ func (r *Run) followsCount(number int) bool {
 // causeOfLeaving names, for a member that no event of its own took out, the delisting that did.
 func (r *Run) causeOfLeaving(h *Holding) marketdata.Cause {
 	cause, issuer := marketdata.Cause{Text: h.Security.Symbol(r.day) + " leaves"}, h.Security.Listing(r.day).Issuer
+	terms := h.Security.Terms(r.day) // a bond does not leave with its issuer's other securities
+	if terms != nil && terms.Maturity <= r.day {
+		cause.Text += ", having matured"
+	}
 	for _, c := range slices.Concat(r.opening.Removed, r.opening.Changes) {
-		if c.Security.Number() == h.Security.Number() || cause.Position == 0 && c.Security.Listing(r.day).Issuer == issuer {
+		if c.Security.Number() == h.Security.Number() || terms == nil && cause.Position == 0 && c.Security.Listing(r.day).Issuer == issuer {
 			cause.Position = c.Position
 		}
 	}

@@ -78,7 +78,8 @@ func (bondChain) open(ctx context.Context, r *Run) error {
 		return err
 	}
 
-	if err := r.sumBondsBefore(); err != nil {
+	whole, err := r.sumBondsBefore()
+	if err != nil {
 		return err
 	}
 	c := &r.figures.Chain
@@ -88,14 +89,14 @@ func (bondChain) open(ctx context.Context, r *Run) error {
 		c.PreviousLevel, c.PreviousTotal = c.PreviousLevel.Mul(factor), c.PreviousTotal.Mul(factor)
 	}
 	// KASE Art. 10.2: the level on the old parameters over that on the new.
-	if c.CleanBefore.IsPositive() && r.figures.Value.IsPositive() && !num.Settle(r.figures.Value).Equal(num.Settle(c.CleanBefore)) {
-		o.Correction = num.Some(num.Div(r.figures.Value, c.CleanBefore))
+	if whole.IsPositive() && r.figures.Value.IsPositive() && !num.Settle(r.figures.Value).Equal(num.Settle(whole)) {
+		o.Correction = num.Some(num.Div(r.figures.Value, whole))
 	}
 	return nil
 }
 
-// sumBondsBefore values today's members at the previous close.
-func (r *Run) sumBondsBefore() (err error) {
+// sumBondsBefore values today's members at the previous close, and returns their clean value before any repayment.
+func (r *Run) sumBondsBefore() (whole decimal.Decimal, err error) {
 	var sums bondSums
 	var repaid num.Sum // the clean value of the face that has been repaid since, × 100
 	for _, number := range r.members {
@@ -103,7 +104,7 @@ func (r *Run) sumBondsBefore() (err error) {
 		b := &h.Bond
 		if b.Before = b.Today; b.Before.Date != r.previous {
 			if b.Before, err = r.bondOn(h, r.previous); err != nil {
-				return err
+				return whole, err
 			}
 		}
 		sums.add(h, &b.Before, r.rules.CouponReturn)
@@ -113,9 +114,9 @@ func (r *Run) sumBondsBefore() (err error) {
 		}
 	}
 	c := &r.figures.Chain
-	c.CleanBefore, c.DirtyBefore = sums.inMoney()
-	c.CleanBefore = c.CleanBefore.Sub(repaid.Decimal().Shift(-2))
-	return nil
+	whole, c.DirtyBefore = sums.inMoney()
+	c.CleanBefore = whole.Sub(repaid.Decimal().Shift(-2))
+	return whole, nil
 }
 
 func (bondChain) close(ctx context.Context, r *Run, s *marketdata.Session) error {

@@ -25,7 +25,7 @@ func (r *Run) couponsPaid(h *Holding) (decimal.Decimal, error) {
 			until++
 		}
 		if percent := bond.New(bond.TermsOf(terms)).Coupons(from, until); !percent.IsZero() {
-			face, err := r.inMarketMoney(h, terms, terms.Face.Decimal(), r.day)
+			face, err := r.inMarketMoney(h, terms, terms.Face.Decimal(), from, r.day)
 			if err != nil {
 				return paid, err
 			}
@@ -44,13 +44,13 @@ func percentOf(face, percent decimal.Decimal) decimal.Decimal {
 }
 
 // repayment returns how far the stated face has fallen since the previous trading day, with the terms
-// from before, if the index credits that. A fall that comes from a rate or an index ratio repays nothing.
+// from before, if the index credits that. A fall that comes from a rate, an index ratio or a new currency repays nothing.
 func (r *Run) repayment(h *Holding) (fall decimal.Decimal, before *events.Bond, repaid bool) {
 	if !r.rules.CreditRepayments {
 		return fall, nil, false
 	}
 	before, now := r.termsOrToday(h, r.previous), h.Security.Terms(r.day)
-	if before == now {
+	if before == now || h.Security.Listing(r.previous).Currency != h.Security.Listing(r.day).Currency {
 		return fall, nil, false
 	}
 	fall = before.Face.Decimal().Sub(now.Face.Decimal())
@@ -73,5 +73,5 @@ func (r *Run) principalRepaid(h *Holding) (decimal.Decimal, error) {
 	if !repaid {
 		return decimal.Zero, nil
 	}
-	return r.inMarketMoney(h, before, fall, r.day)
+	return r.inMarketMoney(h, before, fall, r.previous, r.day)
 }
