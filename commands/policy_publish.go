@@ -168,7 +168,8 @@ func (p *plan) republish(ctx context.Context, proposed []events.Event) error {
 		return err
 	}
 	if !slices.EqualFunc(p.facts[before:], proposed, func(f fact, e events.Event) bool { return sameEvent(f.event, e) }) {
-		return refuse("the log no longer gives the figures that were proposed for publication; reject the proposal, and publish afresh")
+		return refuse("the log no longer gives the figures that were proposed for publication; reject the proposal, and publish afresh, " +
+			"--through the last finished day if the market is still open")
 	}
 	return nil
 }

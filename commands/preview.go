@@ -170,14 +170,23 @@ func (p *plan) proposedWeights(ctx context.Context, basket *events.Basket) ([]Me
 	return changes, nil
 }
 
-// fingerprint hashes what a prepared write would do. It leaves out the figures of unpublished days from
-// today on: they move with every trade, and no approval could ever match them.
+// fingerprint hashes what a prepared write would do. It leaves out the figures of unpublished days from today
+// on, and weights at today's prices: they move with every trade, and no approval could ever match them.
 func (p *plan) fingerprint(proposal *Proposal, today events.Date) string {
 	hash := sha256.New()
 	for _, e := range proposal.Events {
 		fmt.Fprintln(hash, canonical(e))
 	}
-	for _, c := range proposal.Members {
+	members := slices.Clone(proposal.Members)
+	if p.view.LastDay() >= today && slices.ContainsFunc(proposal.Events, func(e events.Event) bool { return weighsFrom(e, today) }) {
+		for i := range members {
+			members[i].Weight, members[i].Factor = decimal.NullDecimal{}, decimal.NullDecimal{} // a pinned factor is in its event
+		}
+		slices.SortFunc(members, func(a, b MemberChange) int {
+			return cmp.Or(cmp.Compare(a.Index, b.Index), cmp.Compare(a.Symbol, b.Symbol))
+		})
+	}
+	for _, c := range members {
 		fmt.Fprintln(hash, c.Index, c.Symbol, c.Joins, c.Leaves, c.Weight.Decimal, c.Factor.Decimal)
 	}
 	for _, c := range proposal.Parameters {
@@ -191,6 +200,17 @@ func (p *plan) fingerprint(proposal *Proposal, today events.Date) string {
 		}
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:8])
+}
+
+// weighsFrom reports whether a basket or an amendment weighs its members at the prices of a day or a later one.
+func weighsFrom(event events.Event, day events.Date) bool {
+	switch e := event.(type) {
+	case *events.Basket:
+		return cmp.Or(e.Reference, e.Date-1) >= day
+	case *events.Index:
+		return e.Effective > day
+	}
+	return false
 }
 
 // canonical returns a text that two events share if they say the same. Two publications of the same

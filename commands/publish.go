@@ -24,6 +24,7 @@ type Publish struct {
 }
 
 func (c Publish) plan(ctx context.Context, p *plan) error {
+	unbounded := c.Through == 0
 	c.Through, c.Reason = cmp.Or(c.Through, p.view.LastDay()), strings.TrimSpace(c.Reason)
 	indices := slices.Compact(slices.Sorted(slices.Values(c.Indices)))
 	if len(indices) == 0 {
@@ -41,6 +42,9 @@ func (c Publish) plan(ctx context.Context, p *plan) error {
 	}
 	if err := p.checkBulletin(); err != nil {
 		return err
+	}
+	if unbounded {
+		p.noteUnfinishedDay()
 	}
 	if err := p.noteDoubtfulData(ctx); err != nil {
 		return err
@@ -84,6 +88,14 @@ func (p *plan) checkBulletin() error {
 		p.note("Days without any trade or price: %d, the first being %s. A holiday belongs in the calendar.", len(bare), bare[0])
 	}
 	return nil
+}
+
+// noteUnfinishedDay warns that a restatement, which is often made during the session, closes today as well.
+func (p *plan) noteUnfinishedDay() {
+	today := p.today()
+	if len(p.receipt.Restated) > 0 && slices.ContainsFunc(p.receipt.Bulletin, func(s projections.Series) bool { return s.Days[len(s.Days)-1].Date == today }) {
+		p.note("Besides restating, this publishes today's level as its close. If the market is still open, restate with --through %s.", p.view.TradingDay(today, -1))
+	}
 }
 
 // outstanding returns what is to be restated of an index, and its closes from the first day that is to be

@@ -3,6 +3,7 @@ package commands_test
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -179,4 +181,74 @@ func TestALaterWithholdingIsTheCauseOfAnEarlierNetReturn(t *testing.T) {
 	stale, err := l.Now().Restatements(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, correction.First, stale[0].Causes[0].Position)
+}
+
+func TestAPublicationCannotNameAnOlderMomentThanItsOwn(t *testing.T) {
+	l := ledgertest.New(t, market())
+	basis := l.Now().Position()
+	end := l.Must(excluding("3")).Last
+	day := ledgertest.Date("2024-01-09")
+	line, err := events.Encode(nil, &events.Publication{Date: day, Index: "X", Level: "1050", Basis: basis, Engine: "forged"})
+	require.NoError(t, err)
+	draft := store.NewDraft()
+	defer draft.Close()
+	require.NoError(t, draft.Add(0, store.Batch{Type: events.TypePublication, Date: day, Body: append(line, '\n')}))
+	writer, err := l.Log().Lock(t.Context())
+	require.NoError(t, err)
+	_, err = writer.Append(t.Context(), end, store.Stamp{Actor: "forger"}, draft)
+	require.NoError(t, errors.Join(err, writer.Close()))
+
+	_, err = l.Verify(t.Context(), commands.Trust{}, nil)
+	require.ErrorContains(t, err, fmt.Sprintf("as 1050.00 (engine forged), but the log as known at position %d gives 1000.00", end))
+}
+
+func TestTheDataThatBringsADayBackIsACause(t *testing.T) {
+	l := smallMarket(t)
+	wrong := l.Must(statedClose("2024-03-12", "13")).First
+	l.Must(commands.Publish{})
+	l.Must(voiding(wrong))
+	right := l.Must(statedClose("2024-03-12", "14")).First
+	stale, err := l.Now().Restatements(t.Context())
+	require.NoError(t, err)
+	require.Len(t, stale[0].Causes, 2)
+	assert.Equal(t, right, stale[0].Causes[1].Position)
+}
+
+func TestACauseNamesNoBystander(t *testing.T) {
+	l := ledgertest.New(t, market(), ledgertest.Files{"securities.csv": "symbol\nC\n"})
+	l.Must(commands.Publish{})
+	l.Import(ledgertest.Files{"actions.csv": "date,symbol,type,ratio,amount\n2024-01-09,C,remove,,5\n2024-01-10,A,bonus,1:1,\n"})
+	l.Must(commands.Rebalance{Index: "X", Date: ledgertest.Date("2024-01-11"), Members: []string{"B"}, Resolution: ledgertest.Resolution})
+	stale, err := l.Now().Restatements(t.Context())
+	require.NoError(t, err)
+	assert.Contains(t, stale[0].Causes[0].Text, "bonus")
+	assert.NotContains(t, stale[0].Causes[0].Text, " C ")
+}
+
+// openMarket trades every day, and has traded today.
+func openMarket(t *testing.T) (l *ledgertest.Ledger, today events.Date) {
+	t.Helper()
+	today = events.DateOf(time.Now().UTC())
+	return ledgertest.New(t, ledgertest.Files{
+		"market.toml":    fmt.Sprintf("[market]\nname = \"M\"\ncurrency = \"KZT\"\ntimezone = \"UTC\"\n[[index]]\nid = \"X\"\nbase_date = %s\nmembers = \"listed\"\n", today-1),
+		"securities.csv": "symbol\nA\nB\n",
+		"shares.csv":     fmt.Sprintf("date,symbol,shares,free_float\n%s,A,100,1\n%[1]s,B,100,1\n", today-1),
+		"prices.csv":     fmt.Sprintf("date,symbol,close\n%s,A,10\n%[1]s,B,10\n%s,B,11\n", today-1, today),
+	}), today
+}
+
+func TestARestatementSaysThatItClosesTodayAsWell(t *testing.T) {
+	l, today := openMarket(t)
+	l.Must(commands.Publish{Through: today - 1})
+	_, err := l.TryImport(ledgertest.Files{"market.toml": fmt.Sprintf("[[index]]\nid = \"X\"\nbase_date = %s\nbase_value = 100\nmembers = \"listed\"\n", today-1)}, "Mistyped")
+	require.NoError(t, err)
+	assert.Contains(t, strings.Join(l.Must(commands.Publish{Reason: "Mistyped"}).Notes, "\n"), fmt.Sprintf("restate with --through %s", today-1))
+}
+
+func TestTradingDoesNotOutdateAPreview(t *testing.T) {
+	l, today := openMarket(t)
+	proposal := l.Must(commands.Propose{Decision: commands.Rebalance{Index: "X", Date: today + 40, Resolution: ledgertest.Resolution}}).Proposal
+	l.Must(statedClose(today.String(), "12"))
+	_, err := l.Do(t.Context(), commands.Request{Actor: "deputy"}, commands.Approve{Proposal: proposal.Number, Seen: proposal.Fingerprint})
+	require.NoError(t, err)
 }

@@ -19,7 +19,8 @@ import (
 // A step is one write with what it moved in one index.
 type step struct {
 	marketdata.Write
-	moves []Move
+	moves    []Move
+	concerns map[int64]bool // by position, the events that can have to do with the index
 }
 
 // steps replays an index after each of some writes in turn, starting from a position. Writes that are
@@ -55,15 +56,15 @@ func steps(ctx context.Context, v *history.View, index string, writes []marketda
 			}
 		}
 		if len(e.Moves) > 0 {
-			steps = append(steps, step{w, e.Moves})
+			steps = append(steps, step{w, e.Moves, concernsOf(index, w, before, after)})
 		}
 		before = after
 	}
 	return steps, nil
 }
 
-// causeIn says which of a write's events can have moved a day. The position is the first one's.
-func causeIn(v *history.View, w marketdata.Write, day events.Date, concerns func(events.Event) bool) marketdata.Cause {
+// causeIn says which of a step's events can have moved a day. The position is the first one's.
+func causeIn(v *history.View, w step, day events.Date) marketdata.Cause {
 	const most = 4
 	var cause marketdata.Cause
 	var texts []string
@@ -73,7 +74,7 @@ func causeIn(v *history.View, w marketdata.Write, day events.Date, concerns func
 		}
 	}
 	for _, r := range v.Records(w.First, w.Last) {
-		if (r.Event.Day() <= day || marketdata.DefinesMeasures(r.Event)) && r.Event.Type().BearsOnFigures() && concerns(r.Event) {
+		if (r.Event.Day() <= day || marketdata.DefinesMeasures(r.Event)) && r.Event.Type().BearsOnFigures() && w.concerns[r.Position] {
 			name(r.Position, marketdata.Summary(r.Event))
 		}
 	}
@@ -102,31 +103,39 @@ func causeIn(v *history.View, w marketdata.Write, day events.Date, concerns func
 	return cause
 }
 
-// concerns returns whether an event can have to do with an index. One that names another index cannot,
-// nor one about a security whose price the index never needs, unless it is the security's listing:
-// a preferred share may leave with its issuer's ordinary one.
-func concerns(v *history.View, index string) func(events.Event) bool {
-	followed := map[*aggregate.Security]bool{}
-	if x, err := v.Market().Index(index); err == nil {
+// concernsOf returns whether each of a write's events can have to do with an index, as it was before or after.
+func concernsOf(index string, w marketdata.Write, before, after *history.View) map[int64]bool {
+	was, is := bearsOn(before, index), bearsOn(after, index)
+	bears := map[int64]bool{}
+	for _, r := range after.Records(w.First, w.Last) {
+		bears[r.Position] = is(r.Event) || was(r.Event)
+	}
+	return bears
+}
+
+// bearsOn returns whether an event can have to do with an index. One that names another index cannot, nor one
+// about a security whose price the index never needs, unless it is a rename, or the listing of a member's
+// issuer: a preferred share may leave with its issuer's ordinary one.
+func bearsOn(v *history.View, index string) func(events.Event) bool {
+	market, followed, issuers := v.Market(), map[*aggregate.Security]bool{}, map[string]bool{}
+	if x, err := market.Index(index); err == nil {
 		for _, number := range engine.NewRun(v.Snapshot, x, false).Followed() {
-			s := v.Market().Securities()[number]
+			s := market.Securities()[number]
 			for _, listing := range append([]*aggregate.Security{s}, s.Abroad()...) {
 				followed[listing] = true
 			}
+			issuers[s.Listing(0).Issuer], issuers[s.Listing(marketdata.EndOfTime).Issuer] = true, true
 		}
 	}
-	known := map[events.Event]bool{}
 	return func(e events.Event) bool {
-		if _, ok := known[e]; !ok {
-			lists := private.Of(v.Market()).MovesSymbols(e) || e.Type() == events.TypeBasket
-			known[e] = !slices.ContainsFunc(events.Describe(e), func(f events.Field) bool {
-				if f.Name == "symbol" && !lists {
-					s, err := v.Market().SecurityOn(f.Value, e.Day())
-					return err == nil && !followed[s]
-				}
-				return (f.Name == "index" || f.Name == "id") && f.Value != index
-			})
-		}
-		return known[e]
+		action, _ := e.(*events.Action)
+		anySymbol := e.Type() == events.TypeBasket || action != nil && action.Kind == events.Rename
+		return !slices.ContainsFunc(events.Describe(e), func(f events.Field) bool {
+			if f.Name == "symbol" && !anySymbol {
+				s, err := market.SecurityOn(f.Value, e.Day())
+				return err != nil || !followed[s] && (!private.Of(market).MovesSymbols(e) || !issuers[s.Listing(e.Day()).Issuer])
+			}
+			return (f.Name == "index" || f.Name == "id") && f.Value != index
+		})
 	}
 }

@@ -35,6 +35,8 @@ func AuditPublications(ctx context.Context, v *history.View, since int64) (Audit
 		return audit, err
 	}
 	var pending []marketdata.Publication
+	var previous marketdata.Publication
+	var before int64 // the position before the run of publications in hand
 	for _, r := range records {
 		switch e, ok := r.Event.(*events.Publication); {
 		case !ok || v.Horizon() != 0 && e.Date > v.Horizon():
@@ -43,12 +45,21 @@ func AuditPublications(ctx context.Context, v *history.View, since int64) (Audit
 		case e.Basis >= r.Position:
 			return audit, fmt.Errorf("event %d says that it was calculated at the later position %d", r.Position, e.Basis)
 		default:
-			pending = append(pending, marketdata.Publication{Position: r.Position, Event: e})
+			if previous.Position != r.Position-1 || previous.Event.Basis != e.Basis {
+				before = r.Position - 1
+			}
+			previous = marketdata.Publication{Position: r.Position, Event: e}
+			pending, audit.Publications = append(pending, previous), audit.Publications+1
+			if e.Basis < before && e.Level != "" { // or a publisher could name any moment that gave the figure it liked
+				again := *e
+				again.Basis = before
+				pending = append(pending, marketdata.Publication{Position: r.Position, Event: &again})
+			}
 		}
 	}
 	newestFirst := func(a, b marketdata.Publication) int { return cmp.Compare(b.Event.Basis, a.Event.Basis) }
 	slices.SortStableFunc(pending, newestFirst)
-	for audit.Publications = len(pending); len(pending) > 0; audit.Replays++ {
+	for ; len(pending) > 0; audit.Replays++ {
 		then, err := v.At(ctx, pending[0].Event.Basis)
 		if err != nil {
 			return audit, err

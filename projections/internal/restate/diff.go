@@ -72,7 +72,7 @@ func attribute(ctx context.Context, v *history.View, effect Effect, after int64,
 		return nil, err
 	}
 	steps, err := steps(ctx, v, index, marketdata.JoinFeeds(writes))
-	parts, differences := partsOf(v, index, steps), make([]Difference, len(moves))
+	parts, differences := partsOf(v, steps), make([]Difference, len(moves))
 	for i, move := range moves {
 		differences[i] = Difference{move, parts[figureKey{move.Date, move.Measure}]}
 		// A figure that comes back is measured from where it was last seen, so that the parts still add up.
@@ -95,12 +95,12 @@ type figureKey struct {
 	measure history.Measure
 }
 
-func partsOf(v *history.View, index string, steps []step) map[figureKey][]Part {
-	parts, concerns := map[figureKey][]Part{}, concerns(v, index)
+func partsOf(v *history.View, steps []step) map[figureKey][]Part {
+	parts := map[figureKey][]Part{}
 	for _, s := range steps {
 		for _, move := range s.moves {
 			key := figureKey{move.Date, move.Measure}
-			parts[key] = append(parts[key], Part{move, causeIn(v, s.Write, move.Date, concerns)})
+			parts[key] = append(parts[key], Part{move, causeIn(v, s, move.Date)})
 		}
 	}
 	return parts

@@ -171,11 +171,12 @@ func findCauses(ctx context.Context, v *history.View, x *aggregate.Index, stale 
 	if err != nil {
 		return err
 	}
-	parts := partsOf(v, x.ID, steps)
+	parts := partsOf(v, steps)
 	for i := range stale {
 		r := &stale[i]
 		for _, part := range parts[figureKey{r.Date, r.Measure}] {
-			if part.Cause.Position > r.since && (part.Before.Valid || !r.Before.Valid) {
+			// The data that first gave an imported publication its day is no cause, but data that brings a day back is.
+			if part.Cause.Position > r.since && (part.Before.Valid || !r.Before.Valid || len(r.Causes) > 0) {
 				r.Causes = append(r.Causes, part.Cause)
 			}
 		}
