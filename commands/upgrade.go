@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/edition"
 )
@@ -28,12 +29,36 @@ func (c Upgrade) plan(_ context.Context, p *plan) error {
 	if reason == "" && !p.request.DryRun {
 		return refuse("an upgrade needs a reason")
 	}
-	p.add(&events.Upgrade{Edition: latest, Reason: cmp.Or(reason, "to be given"), Minutes: strings.TrimSpace(c.Minutes), Decided: c.Decided})
+	upgrade := &events.Upgrade{Edition: latest, Reason: cmp.Or(reason, "to be given"), Minutes: strings.TrimSpace(c.Minutes), Decided: c.Decided}
+	p.add(upgrade)
+	upgraded, _ := market.With([]events.Record{{Position: p.view.Position() + 1, Event: upgrade}}) // the faults are found with all the rest
+	p.noteNewcomers(upgraded)
 	p.note("Edition %d corrects these faults of edition %d:", latest, market.Edition())
 	for _, flaw := range edition.Flaws(market.Edition()) {
 		p.note("%s", flaw.Wrong)
 	}
 	return nil
+}
+
+// noteNewcomers names the securities that edition 1 took for the last holders of their symbols.
+func (p *plan) noteNewcomers(upgraded *aggregate.Market) {
+	counted := map[*aggregate.Security]bool{}
+	for _, c := range upgraded.Changes() {
+		if e, ok := c.Event.(*events.Shares); ok && e.Shares != "" {
+			counted[c.Security] = true
+		}
+	}
+	for _, s := range upgraded.Securities() {
+		first := s.Listing(0)
+		if first.Date == 0 || upgraded.Holders(first.Symbol)[0] == s {
+			continue
+		}
+		lack := ""
+		if !counted[s] {
+			lack = " It has no count of its own, so an index of listed securities leaves it out until one is imported."
+		}
+		p.note("From %s, %s (%s) becomes a new security, which inherits nothing from the symbol's last holder.%s", first.Date, first.Symbol, first.ISIN, lack)
+	}
 }
 
 // withEdition returns an imported market with the edition that it is to name. A new ledger starts at the

@@ -37,3 +37,11 @@ func TestOnlyAnUpgradeChangesTheEdition(t *testing.T) {
 	_, err = l.Try(commands.Correct{Events: []string{strconv.FormatInt(upgrade, 10)}, Reason: "Second thoughts"})
 	assert.ErrorContains(t, err, "never goes back")
 }
+
+func TestAnUpgradeNamesTheSecuritiesThatBecomeNew(t *testing.T) {
+	l := ledgertest.FirstEdition(t, market(), ledgertest.Files{
+		"securities.csv": "symbol,date,isin,status\nC,,KZ0000000002,\nC,2024-01-09,,delisted\nC,2024-01-10,KZ0000000003,listed\n",
+	})
+	assert.Contains(t, l.Must(commands.Upgrade{Reason: "Approved"}).Notes[0], "From 2024-01-10, C (KZ0000000003) becomes a new security, "+
+		"which inherits nothing from the symbol's last holder. It has no count of its own")
+}

@@ -118,9 +118,13 @@ func (g *gathering) gather(ctx context.Context) (parts []part, err error) {
 	if g.record, err = assurance.Read(ctx, g.View); err != nil {
 		return nil, err
 	}
-	if g.register, err = g.record.Register(ctx, func(i assurance.Intervention) bool { return i.Touches(g.period) }); err != nil {
+	g.register, err = g.record.Register(ctx, func(i assurance.Intervention) bool { return i.Touches(g.period) || i.Type == events.TypeUpgrade })
+	if err != nil {
 		return nil, err
 	}
+	g.register = slices.DeleteFunc(g.register, func(i assurance.Intervention) bool { // a later upgrade may have recalculated the period
+		return !i.Touches(g.period) && !slices.ContainsFunc(i.Moves, func(m projections.Move) bool { return g.period.Has(m.Date) })
+	})
 	if scope, isPack := g.Log.Scope(); isPack {
 		g.notes = append(g.notes, fmt.Sprintf("This is from a pack, which has no tokens, and no market data after %s.", scope.To))
 	}

@@ -188,16 +188,18 @@ func effectTable(effects []projections.Effect) report.Table {
 		integer("new_days", func(e row) int64 { return int64(len(e.Added)) }),
 		date("latest_day", func(e row) events.Date { return latest(e).Date }),
 		maybe("latest_level", func(e row) decimal.NullDecimal { return latest(e).Figure(projections.Level) }),
+		text("largest_of", func(e row) string { return string(largest(e.Moves).Measure) }),
 	)
 }
 
-// largest returns the largest move of the level, or if that stands still, of any figure.
+// largest returns the largest move of the level, or if that stands still, of a return series. A yield comes last,
+// since a small change of one is a large part of it.
 func largest(moves []projections.Move) projections.Move {
 	if len(moves) == 0 {
 		return projections.Move{}
 	}
-	isLevel := func(m projections.Move) int { return slices.Index([]projections.Measure{projections.Level}, m.Measure) }
+	ranks := map[projections.Measure]int{projections.Level: 1, projections.Yield: -1}
 	return slices.MaxFunc(moves, func(a, b projections.Move) int {
-		return cmp.Or(isLevel(a)-isLevel(b), a.BasisPoints.Decimal.Abs().Cmp(b.BasisPoints.Decimal.Abs()))
+		return cmp.Or(ranks[a.Measure]-ranks[b.Measure], a.BasisPoints.Decimal.Abs().Cmp(b.BasisPoints.Decimal.Abs()))
 	})
 }
