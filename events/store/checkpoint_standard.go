@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -48,4 +49,17 @@ func signedCheckpoint(signed []byte, publicKey string) (Checkpoint, error) {
 // states reports whether a checkpoint that was read, which may lack its position, is that of a log.
 func (c Checkpoint) states(log Checkpoint) bool {
 	return c.Batches == log.Batches && c.Root == log.Root && (c.Position == 0 || c.Position == log.Position)
+}
+
+// ExtendsOwn is [Log.Extends] for a standard checkpoint that the caller kept itself, so that its signature need
+// not be checked. One of a key with another name is of another log, and says nothing of this one.
+func (l privateLog) ExtendsOwn(ctx context.Context, signed []byte, privateKey string) error {
+	text, err := claimedText(signed)
+	if err != nil {
+		return err
+	}
+	if c, origin, ok := parseStandard(text); ok && origin == keyName(privateKey) {
+		_, err = l.resume(ctx, c)
+	}
+	return err
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/answering/proof"
 	"github.com/indexledger/indexledger/internal/answering/query"
+	"github.com/indexledger/indexledger/internal/base/private"
 )
 
 const (
@@ -103,7 +105,10 @@ func (c *Checkpointer) published(ctx context.Context) (bool, error) {
 func (c *Checkpointer) checkpoint(ctx context.Context) error {
 	v, err := query.Verify(ctx, c.Ledger)
 	if err != nil {
-		return fmt.Errorf("the ledger does not verify, so nothing was signed: %w", err)
+		return fmt.Errorf("nothing was signed, since verifying the ledger failed: %w", err)
+	}
+	if err := c.checkExtendsLatest(ctx); err != nil {
+		return err
 	}
 	c.seen = max(c.seen, v.Position)
 	signed, refused := c.Signer.Checkpoint(ctx, c.Ledger.Log(), v.Checkpoint)
@@ -118,6 +123,22 @@ func (c *Checkpointer) checkpoint(ctx context.Context) error {
 		return err
 	}
 	c.Logger.Info("signed a checkpoint", "file", name, "position", v.Position, "witnesses", len(c.Signer.Witnesses))
+	return nil
+}
+
+// checkExtendsLatest keeps a ledger that has lost events from replacing the checkpoint that shows it.
+func (c *Checkpointer) checkExtendsLatest(ctx context.Context) error {
+	path := filepath.Join(c.Folder, latestName)
+	latest, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err == nil {
+		err = private.Of(c.Ledger.Log()).ExtendsOwn(ctx, latest, c.Signer.Key)
+	}
+	if err != nil {
+		return fmt.Errorf("nothing was signed, since the ledger does not follow from %s: %w; if events are lost for good, move that file away", path, err)
+	}
 	return nil
 }
 

@@ -49,3 +49,23 @@ func TestAServerHasEachPublicationWitnessed(t *testing.T) {
 	assert.Contains(t, s.stop(), "did not cosign")
 	assert.Equal(t, before, d.read(latest))
 }
+
+func TestALedgerThatLostEventsDoesNotReplaceItsLatestCheckpoint(t *testing.T) {
+	t.Parallel()
+	d := restatedDesk(t)
+	backup, latest := d.copyAs("backup.db"), d.path("kept/latest.checkpoint")
+	flags := []string{"--key", d.path("exchange.key"), "--checkpoints", d.path("kept")}
+	d.addClose("06", "105")
+	s := startServer(t, d, flags...)
+	require.Eventually(t, func() bool { _, err := os.Stat(latest); return err == nil }, time.Minute, 50*time.Millisecond)
+	s.stop()
+	before := d.read(latest)
+
+	s = startServer(t, backup, flags...)
+	require.Eventually(t, func() bool {
+		_, metrics := s.call(http.MethodGet, "/metrics", "", "")
+		return strings.Contains(metrics, "\nindexledger_checkpoint_failing 1")
+	}, time.Minute, 50*time.Millisecond)
+	assert.Contains(t, s.stop(), "was truncated, or is older than the checkpoint")
+	assert.Equal(t, before, d.read(latest))
+}

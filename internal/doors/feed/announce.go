@@ -14,8 +14,22 @@ import (
 	"github.com/indexledger/indexledger/projections"
 )
 
-// positionHeader is on each message of events and ticks. All up to that position has been published.
-const positionHeader = "Ledger-Position"
+const (
+	// positionHeader is on each message of events and ticks. All up to that position has been published.
+	positionHeader = "Ledger-Position"
+	// eventHeader is on each message of events. It has the id of the event at that position.
+	eventHeader = "Ledger-Event"
+)
+
+// A mark is how far the log has been published.
+type mark struct {
+	position int64
+	event    string // empty on ticks, and on what the first release published
+}
+
+func markOf(view *projections.View, position int64) mark {
+	return mark{position, view.Provenance(position).ID}
+}
 
 // An event is one of the log's, as it is published.
 type event struct {
@@ -39,12 +53,12 @@ func (f *Feed) announce(ctx context.Context, start int64) {
 			return err
 		}
 		if !known {
-			after = start
+			after.position = start
 		}
-		if err := f.checkNotAhead(ctx, after); err != nil {
+		if err := f.checkSameHistory(ctx, after); err != nil {
 			return err
 		}
-		return f.Follow(ctx, after, func(u Update) error {
+		return f.Follow(ctx, after.position, func(u Update) error {
 			err := s.announce(ctx, b.Topics, u)
 			if err == nil {
 				start = u.View.Position()
@@ -55,11 +69,19 @@ func (f *Feed) announce(ctx context.Context, start int64) {
 	})
 }
 
-func (f *Feed) checkNotAhead(ctx context.Context, announced int64) error {
+// checkSameHistory fails if the ledger has lost what the broker has, even once it has grown past that position again.
+func (f *Feed) checkSameHistory(ctx context.Context, announced mark) error {
+	const remedy = "if it was restored or failed over, purge the stream"
 	now, err := f.ledger.View(ctx)
-	if err == nil && now.Position() < announced {
-		err = fmt.Errorf("the broker has events up to position %d, and the ledger ends at %d; if it was restored or failed over, purge the stream %s_LOG",
-			announced, now.Position(), f.broker.prefix)
+	if err != nil || announced.position == 0 {
+		return err
+	}
+	if now.Position() < announced.position {
+		return fmt.Errorf("the broker has events up to position %d, and the ledger ends at %d; %s %s_LOG", announced.position, now.Position(), remedy, f.broker.prefix)
+	}
+	entry, err := now.Entry(ctx, announced.position)
+	if err == nil && announced.event != "" && entry.ID != announced.event {
+		return fmt.Errorf("the broker has another event than the ledger at position %d; %s %s_LOG", announced.position, remedy, f.broker.prefix)
 	}
 	return err
 }
@@ -93,7 +115,7 @@ func (s *session) announce(ctx context.Context, topics Topics, u Update) error {
 			return err
 		}
 		if len(part) > 1 && len(part)+len(item)+len(",]") > room {
-			if err := s.publish(topics.Events, u.After, append(part, ']')); err != nil {
+			if err := s.publish(topics.Events, markOf(u.View, u.After), append(part, ']')); err != nil {
 				return err
 			}
 			part = []byte{'['}
@@ -103,7 +125,7 @@ func (s *session) announce(ctx context.Context, topics Topics, u Update) error {
 		}
 		part = append(part, item...)
 	}
-	return s.publish(topics.Events, u.View.Position(), append(part, ']'))
+	return s.publish(topics.Events, markOf(u.View, u.View.Position()), append(part, ']'))
 }
 
 // publishNotice halves a notice until it fits in a message. Only the last part moves the position on.
@@ -113,12 +135,12 @@ func (s *session) publishNotice(topic string, after int64, n Notice) error {
 		return err
 	}
 	if len(payload) <= s.announceLimit-headerRoom || len(n.Ticks) == 0 {
-		return s.publish(topic, n.Position, payload)
+		return s.publish(topic, mark{position: n.Position}, payload)
 	}
 	half := (len(n.Ticks) + 1) / 2
 	if first := (Notice{after, n.Ticks[:half], []Level{}}); half == 1 {
 		payload, _ = json.Marshal(first) // a part of what was marshalled above
-		err = s.publish(topic, after, payload)
+		err = s.publish(topic, mark{position: after}, payload)
 	} else {
 		err = s.publishNotice(topic, after, first)
 	}
@@ -128,8 +150,11 @@ func (s *session) publishNotice(topic string, after int64, n Notice) error {
 	return s.publishNotice(topic, after, Notice{n.Position, n.Ticks[half:], n.Levels})
 }
 
-func (s *session) publish(topic string, position int64, payload []byte) error {
+func (s *session) publish(topic string, through mark, payload []byte) error {
 	msg := message.NewMessage(watermill.NewUUID(), payload)
-	msg.Metadata.Set(positionHeader, strconv.FormatInt(position, 10))
+	msg.Metadata.Set(positionHeader, strconv.FormatInt(through.position, 10))
+	if through.event != "" {
+		msg.Metadata.Set(eventHeader, through.event)
+	}
 	return s.publisher.Publish(topic, msg)
 }

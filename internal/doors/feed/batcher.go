@@ -157,7 +157,15 @@ func (b *batcher) write(ctx context.Context, offers []*offer) (int64, error) {
 	b.committed()
 	b.recording.Pass()
 	b.metrics.commits.Observe(time.Since(began).Seconds())
+	if slices.ContainsFunc(receipt.Counts, func(c commands.Count) bool { return c.Type == events.TypeRevision && c.Recorded > 0 }) && len(receipt.Notes) > 0 {
+		b.logger.Info("the feed cancelled or corrected trades", "position", receipt.Last, "notes", receipt.Notes)
+	}
 	for _, count := range receipt.Counts {
+		if count.StayVoid > 0 { // a broker delivers again what it is unsure of, so that must not undo a correction
+			b.metrics.voided.Add(float64(count.StayVoid))
+			b.logger.Warn("the feed repeated rows that a correction has voided; if they are right after all, import them with --correct",
+				"type", count.Type, "rows", count.StayVoid, "position", receipt.Last)
+		}
 		if count.Type != events.TypeTrade {
 			continue
 		}

@@ -226,16 +226,16 @@ func (b *Broker) Close() {
 	b.conn.Close()
 }
 
-func (s *session) lastAnnounced(ctx context.Context, topic string) (position int64, known bool, err error) {
+func (s *session) lastAnnounced(ctx context.Context, topic string) (_ mark, known bool, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, requestLimit)
 	defer cancel()
 	last, err := s.announced.GetLastMsgForSubject(ctx, topic)
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return 0, false, nil
+		return mark{}, false, nil
 	}
 	if err != nil {
-		return 0, false, err
+		return mark{}, false, err
 	}
-	position, err = strconv.ParseInt(last.Header.Get(positionHeader), 10, 64)
-	return position, err == nil, nil
+	position, err := strconv.ParseInt(last.Header.Get(positionHeader), 10, 64)
+	return mark{position, last.Header.Get(eventHeader)}, err == nil, nil
 }

@@ -6,8 +6,8 @@ import (
 )
 
 type metrics struct {
-	recorded, skipped, refused, failures prometheus.Counter
-	commits                              prometheus.Histogram
+	recorded, skipped, voided, refused, failures prometheus.Counter
+	commits                                      prometheus.Histogram
 }
 
 func newMetrics(registry prometheus.Registerer, relay *Relay) metrics {
@@ -20,6 +20,7 @@ func newMetrics(registry prometheus.Registerer, relay *Relay) metrics {
 	return metrics{
 		recorded: counter("trades_recorded_total", "Trades that the feed recorded."),
 		skipped:  counter("trades_skipped_total", "Trades that the ledger already had."),
+		voided:   counter("rows_still_void_total", "Trades and revisions that were sent again after a correction had voided them, and do not count."),
 		refused:  counter("messages_refused_total", "Messages that were malformed, or that the ledger would not take."),
 		failures: counter("batches_failed_total", "Batches that failed for a cause that may pass."),
 		commits:  with.NewHistogram(prometheus.HistogramOpts{Name: "indexledger_feed_commit_seconds", Help: "The time to check and commit a batch."}),

@@ -129,6 +129,8 @@ func TestABrokerThatIsAheadOfTheLedgerIsNamed(t *testing.T) {
 
 	f := run(t, ledger, dial(t, broker))
 	feedtest.Await(t, "it to be noticed", func() bool { return strings.Contains(fmt.Sprint(f.Healthy()), "purge the stream INDEXLEDGER_LOG") })
+	ledger.Import(ledgertest.Files{"trades.csv": feedtest.CSV(feedtest.Trades(5)...)})
+	feedtest.Await(t, "it to outlast the ledger's growth", func() bool { return strings.Contains(fmt.Sprint(f.Healthy()), "another event than the ledger") })
 	stream, err := broker.Stream(t.Context(), "INDEXLEDGER_LOG")
 	require.NoError(t, err)
 	require.NoError(t, stream.Purge(t.Context()))

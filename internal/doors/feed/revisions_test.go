@@ -1,12 +1,14 @@
 package feed_test
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/doors/feed/feedtest"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
@@ -35,4 +37,15 @@ func TestRevisionsOvertakeTheirTrades(t *testing.T) {
 
 	_, err := f.Send(t.Context(), "exchange", []byte(with(`"status":"disputed"`, 4, "1")))
 	require.ErrorContains(t, err, `status: "disputed" is not new, done, cancelled or corrected`)
+}
+
+func TestARowThatStaysVoidIsCounted(t *testing.T) {
+	ledger := ledgertest.New(t, feedtest.Market())
+	f, trade := run(t, ledger, nil), []byte(message(1, "S0", "101"))
+	position, err := f.Send(t.Context(), "exchange", trade)
+	require.NoError(t, err)
+	ledger.Must(commands.Correct{Events: []string{strconv.FormatInt(position, 10)}, Reason: "A test trade"})
+	_, err = f.Send(t.Context(), "exchange", trade)
+	require.NoError(t, err)
+	assert.InDelta(t, 1, f.count(t, "indexledger_feed_rows_still_void_total"), 0)
 }

@@ -15,6 +15,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -174,7 +175,13 @@ func looksComplete(path string, size int64) bool {
 
 var errChanged = errors.New("the file changed while it was read")
 
-func (in *Inbox) importFile(ctx context.Context, name string) error {
+func (in *Inbox) importFile(ctx context.Context, name string) (err error) {
+	defer func() { // the file would stay, and stop the server again at every start
+		if cause := recover(); cause != nil {
+			in.Logger.Error("a file of the inbox met a fault of the program", "file", name, "cause", cause, "stack", string(debug.Stack()))
+			err = fmt.Errorf("%s met a fault of the program, and stays in the inbox: %v", name, cause)
+		}
+	}()
 	path := filepath.Join(in.Dir, name)
 	unchanged := func() error {
 		if info, err := os.Stat(path); err != nil || !in.seen[name].matches(info) {

@@ -111,17 +111,26 @@ func New(ctx context.Context, c Config) (*Notifier, error) {
 // Run follows the log and delivers messages until the context ends.
 func (n *Notifier) Run(ctx context.Context) {
 	var watching sync.WaitGroup
+	defer n.abandon()
 	defer watching.Wait()
 	watching.Go(func() { n.watch(ctx) })
 	for {
 		select {
 		case m := <-n.queue:
-			if err := n.deliver(ctx, m); err != nil && ctx.Err() == nil {
+			if err := n.deliver(ctx, m); err != nil {
 				n.config.Logger.Error("a notification was given up", "id", m.ID, "text", m.Text, "error", err)
 			}
 		case <-ctx.Done():
 			return
 		}
+	}
+}
+
+// abandon logs the messages that still wait, since a restart tells only some of them again.
+func (n *Notifier) abandon() {
+	for len(n.queue) > 0 {
+		m := <-n.queue
+		n.config.Logger.Error("a notification was given up", "id", m.ID, "text", m.Text, "error", "the server is stopping")
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -105,12 +106,15 @@ func (w *watcher) dueAlerts(ctx context.Context, view *projections.View, send fu
 	if err != nil {
 		return err
 	}
-	due := map[string]bool{}
+	due, alike := map[string]bool{}, map[string]int{}
 	for _, a := range alerts {
 		if a.Urgency != projections.AlertDue && a.Urgency != projections.AlertOverdue {
 			continue
 		}
-		id := idOf(AlertDue, string(a.Urgency), a.Kind, a.Due.String(), strings.Join(a.Indices, " "), a.Message)
+		// The message is no part of the id, since a figure in it may move with every trade.
+		about := idOf(AlertDue, string(a.Urgency), a.Kind, a.Due.String(), strings.Join(a.Indices, " "), a.Article)
+		alike[about]++
+		id := idOf(AlertDue, about, strconv.Itoa(alike[about]))
 		if due[id] = true; !w.alerts[id] {
 			text := strings.TrimSpace(strings.Join(a.Indices, ", ") + " " + string(a.Urgency) + ": " + a.Message)
 			send(Message{ID: id, Kind: AlertDue, Indices: a.Indices, Date: a.Due.String(), Text: text})

@@ -99,7 +99,9 @@ func (m *monitor) setTrigger(kind Kind, h *engine.Holding, holds bool, article, 
 		since = m.view.TradingDay(since, max(0, m.watch.SuspensionDays-1))
 	}
 	if earlier, known := m.triggers[key]; known && !m.dealtWith(kind, earlier.since) {
-		since = earlier.since
+		if since = earlier.since; kind == Weight { // the alert gives it as that day's
+			detail = earlier.detail
+		}
 	}
 	m.triggers[key] = trigger{since: since, article: article, detail: detail}
 }
