@@ -9,27 +9,34 @@ import (
 	"github.com/indexledger/indexledger/events"
 )
 
+// minScanned is the size of body from which a scanner repays the making of its caches.
+const minScanned = 2048
+
 // Of returns the digest of a batch's body. Keep, if not nil, says which trades count.
 func Of(day events.Date, body string, keep func(offset int64, t *events.Trade) bool) (*Digest, error) {
 	var b Builder
 	var t events.Trade
-	_, err := events.NewDate(day.Time().Date())
-	quick, midnight := keep == nil && err == nil && strings.HasSuffix(body, "\n"), day.Time().Unix()
-	for offset := int64(0); body != ""; offset++ {
-		if quick {
-			if length := b.addLine(offset, midnight, body); length > 0 {
-				body = body[length:]
+	var s *scanner
+	if _, err := events.NewDate(day.Time().Date()); err == nil && keep == nil && len(body) >= minScanned {
+		s = newScanner(&b, day, body)
+	}
+	for start, offset := 0, int64(0); start < len(body); offset++ {
+		if s != nil {
+			if length := s.addLine(start, offset); length > 0 {
+				start += length
 				continue
 			}
 		}
-		var line string
-		line, body, _ = strings.Cut(body, "\n")
+		line, _, _ := strings.Cut(body[start:], "\n")
 		if err := events.Decode(&t, day, line); err != nil {
 			return nil, fmt.Errorf("line %d: %w", offset+1, err)
 		}
-		if keep == nil || keep(offset, &t) {
+		if start += len(line) + 1; keep == nil || keep(offset, &t) {
 			b.Add(offset, &t)
 		}
+	}
+	if s != nil {
+		s.finish()
 	}
 	return b.Digest(), nil
 }
@@ -40,7 +47,6 @@ type Builder struct {
 	lowID, highID  string
 	symbols, firms numbering
 	running        []*symbolTallies // by symbol's number
-	clock          clock
 }
 
 // symbolTallies has one for each method seen. Nearly every trade is continuous, so that needs no search.
@@ -51,7 +57,7 @@ type symbolTallies struct {
 
 type running struct {
 	method          events.Method
-	count           int64
+	trades          int64
 	last            Last
 	quantity, value sum
 	firms           []uint64 // a bit for each firm's number
@@ -60,30 +66,34 @@ type running struct {
 // Add counts a valid trade, which is at that offset in its batch.
 func (b *Builder) Add(offset int64, t *events.Trade) {
 	r := b.symbol(b.symbols.number(t.Symbol)).of(t.Method)
-	b.count(r, &Last{t.Time.UnixNano(), t.ID, t.Price, offset}, t.Quantity, fixedOf(t.Price), fixedOf(t.Quantity))
+	b.noteID(t.ID)
+	r.count(1, &Last{t.Time.UnixNano(), t.ID, t.Price, offset})
 	r.note(b.firms.number(t.Buyer))
 	r.note(b.firms.number(t.Seller))
-}
-
-func (b *Builder) count(r *running, trade *Last, written events.Number, price, quantity fixed) {
-	if CompareIDs(trade.ID, b.highID) > 0 {
-		b.highID = trade.ID
-	} else if CompareIDs(trade.ID, b.lowID) < 0 {
-		b.lowID = trade.ID
-	}
-	if !b.started {
-		b.lowID, b.started = trade.ID, true
-	}
-	if r.count == 0 || trade.After(&r.last) {
-		r.last = *trade
-	}
-	r.count++
-	if !r.quantity.addAlike(quantity) && !r.quantity.add(quantity) {
-		r.quantity.addLarge(written.Decimal())
+	price, quantity := fixedOf(t.Price), fixedOf(t.Quantity)
+	if !r.quantity.add(quantity) {
+		r.quantity.addLarge(t.Quantity.Decimal())
 	}
 	if !r.value.add(price.times(quantity)) {
-		r.value.addLarge(trade.Price.Decimal().Mul(written.Decimal()))
+		r.value.addLarge(t.Price.Decimal().Mul(t.Quantity.Decimal()))
 	}
+}
+
+func (b *Builder) noteID(id string) {
+	if CompareIDs(id, b.highID) > 0 {
+		b.highID = id
+	}
+	if !b.started || CompareIDs(id, b.lowID) < 0 {
+		b.lowID, b.started = id, true
+	}
+}
+
+// count takes some trades with the last of them. Of two with the same time and id, the first in the batch stays.
+func (r *running) count(trades int64, last *Last) {
+	if r.trades == 0 || last.After(&r.last) || last.Offset < r.last.Offset && !r.last.After(last) {
+		r.last = *last
+	}
+	r.trades += trades
 }
 
 // symbol returns the tallies of a symbol that has just been numbered.
@@ -133,12 +143,12 @@ func (b *Builder) Digest() *Digest {
 		all := append([]*running{&tallies.continuous}, tallies.others...)
 		slices.SortFunc(all, func(x, y *running) int { return cmp.Compare(x.method, y.method) })
 		for _, r := range all {
-			if r.count == 0 {
+			if r.trades == 0 {
 				continue
 			}
 			last := Last{r.last.Time, strings.Clone(r.last.ID), events.Number(strings.Clone(string(r.last.Price))), r.last.Offset}
 			d.Tallies = append(d.Tallies, Tally{
-				Symbol: symbol, Method: events.Method(strings.Clone(string(r.method))), Count: r.count, Last: last,
+				Symbol: symbol, Method: events.Method(strings.Clone(string(r.method))), Count: r.trades, Last: last,
 				Quantity: r.quantity.amount(), Value: r.value.amount(), firms: setOf(d.firms, len(sorted), func(i int) bool { return r.has(numbers[i]) }),
 			})
 		}

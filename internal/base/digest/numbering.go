@@ -3,51 +3,12 @@ package digest
 import "strings"
 
 // A numbering gives names the numbers 0, 1, 2… as it meets them.
-//
-// Three look-ups a trade make the map the dearest part of a digest, so a small table in front of it
-// remembers short names, packed into a word.
 type numbering struct {
 	names   []string
 	numbers map[string]int
-	asked   int
-	recent  *[1 << recentBits]slot // nil until it would pay, which for a live feed's batch it never does
 }
-
-type slot struct {
-	packed uint64
-	number int
-}
-
-const recentBits = 10
 
 func (n *numbering) number(name string) int {
-	packed := uint64(1)
-	for i := range min(len(name), maxPacked) {
-		packed = packed<<8 | uint64(name[i])
-	}
-	return n.numberPacked(name, packed)
-}
-
-// maxPacked is the length of the longest name that fits a word after a leading 1. That marks the length,
-// and tells a name from an empty slot.
-const maxPacked = 7
-
-// numberPacked is number for a caller that has packed the name already, if it is short enough.
-func (n *numbering) numberPacked(name string, packed uint64) int {
-	if n.recent == nil || len(name) > maxPacked {
-		if n.asked++; n.recent == nil && n.asked > 1<<recentBits/4 {
-			n.recent = new([1 << recentBits]slot)
-		}
-		return n.lookUp(name)
-	}
-	s := &n.recent[packed*0x9E3779B97F4A7C15>>(64-recentBits)] // Fibonacci hashing
-	if s.packed != packed {
-		s.packed, s.number = packed, n.lookUp(name)
-	}
-	return s.number
-}
-
-func (n *numbering) lookUp(name string) int {
 	number, known := n.numbers[name]
 	if !known {
 		if n.numbers == nil {
@@ -57,4 +18,33 @@ func (n *numbering) lookUp(name string) int {
 		n.names, n.numbers[name] = append(n.names, name), number
 	}
 	return number
+}
+
+// A nameCache has the numbers of names that fit in a word. Three look-ups a trade in a map would be the
+// dearest part of a digest.
+type nameCache struct {
+	keys    [1 << cacheBits]uint64 // zero is free
+	numbers [1 << cacheBits]int32  // plus one
+	filled  int
+}
+
+const cacheBits = 10
+
+// slot returns where a key is, or else where it belongs.
+func (c *nameCache) slot(key uint64) uint64 {
+	i := key * 0x9E3779B97F4A7C15 >> (64 - cacheBits) // Fibonacci hashing
+	for c.keys[i] != key && c.keys[i] != 0 {
+		i = (i + 1) % uint64(len(c.keys))
+	}
+	return i
+}
+
+// find returns -1 for a key that was not added, and for zero.
+func (c *nameCache) find(key uint64) int { return int(c.numbers[c.slot(key)]) - 1 }
+
+func (c *nameCache) add(key uint64, number int) {
+	if key != 0 && c.filled < len(c.keys)/2 {
+		i := c.slot(key)
+		c.keys[i], c.numbers[i], c.filled = key, int32(number)+1, c.filled+1
+	}
 }

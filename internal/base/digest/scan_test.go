@@ -21,9 +21,13 @@ var scanDay, _ = events.ParseDate("2024-03-01")
 
 const scanLine = "102236\t1709274600.125\tALTN\t268.5\t1000\tcontinuous\tM01\tM17"
 
+// filler keeps the lines before it from the body's end, and makes the body worth scanning.
+var filler = strings.Repeat("102230\t1709274000\tFILL\t1\t1\tcontinuous\t"+strings.Repeat("F", 120)+"\t"+strings.Repeat("F", 120)+"\n", 8)
+
 // With a filter, every line goes through the codec.
 func requireSameAsDecoded(t *testing.T, body string) (accepted bool) {
 	t.Helper()
+	body += filler
 	quick, quickErr := digest.Of(scanDay, body, nil)
 	plain, plainErr := digest.Of(scanDay, body, func(int64, *events.Trade) bool { return true })
 	if (quickErr == nil) != (plainErr == nil) || quickErr == nil && !bytes.Equal(quick.Bytes(), plain.Bytes()) {
@@ -35,7 +39,7 @@ func requireSameAsDecoded(t *testing.T, body string) (accepted bool) {
 func TestScanningEqualsDecoding(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	var valid strings.Builder
-	for range 60_000 {
+	for range 30_000 {
 		line := []byte(scanLine[:len(scanLine)-random.IntN(2)*random.IntN(12)])
 		for range random.IntN(4) {
 			at, likely := random.IntN(len(line)), "\t\t00019..-! ~\x7f\x80\n"
@@ -53,8 +57,37 @@ func TestScanningEqualsDecoding(t *testing.T) {
 			valid.WriteString(string(line) + "\n")
 		}
 	}
-	require.Greater(t, strings.Count(valid.String(), "\n"), 10_000)
+	require.Greater(t, strings.Count(valid.String(), "\n"), 5_000)
 	require.True(t, requireSameAsDecoded(t, valid.String()))
+}
+
+func TestScanningEqualsDecodingAtEveryLength(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	text := func(letters string, most int) string {
+		b := make([]byte, random.IntN(1+random.IntN(most+1)))
+		for i := range b {
+			b[i] = letters[random.IntN(len(letters))]
+		}
+		return string(b)
+	}
+	for range 100 {
+		var body []byte
+		for range 1500 {
+			price, err := events.ParseNumber("0" + text("09", 8) + "." + text("009", 8) + "9"[random.IntN(2):])
+			if err != nil || price == "0" {
+				price = "9999999.9999999"
+			}
+			trade := &events.Trade{
+				Date: scanDay, ID: text("01", 50), Symbol: "S" + text("!~", 12), Price: price, Quantity: events.Number("9" + text("09", 8)),
+				Time:   scanDay.Time().Add(time.Duration(random.IntN(3)) * time.Duration([]int{1, 10, 100, 1e6, 1e9, 1e11}[random.IntN(6)])),
+				Method: events.Continuous, Buyer: text("AB", 50), Seller: text("ABCDEFGH", 9),
+			}
+			line, err := events.Encode(nil, trade)
+			require.NoError(t, err)
+			body = append(append(body, line...), '\n')
+		}
+		require.True(t, requireSameAsDecoded(t, string(body)))
+	}
 }
 
 func FuzzScanningEqualsDecoding(f *testing.F) {

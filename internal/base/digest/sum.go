@@ -1,6 +1,7 @@
 package digest
 
 import (
+	"math/big"
 	"math/bits"
 	"strconv"
 	"strings"
@@ -52,16 +53,6 @@ type sum struct {
 	large  decimal.Decimal
 }
 
-// addAlike is add for a term with the sum's own places, and small enough to be inlined.
-func (s *sum) addAlike(term fixed) bool {
-	units := s.units + term.units
-	if !term.fits || term.places != s.places || units < s.units {
-		return false
-	}
-	s.units = units
-	return true
-}
-
 // add reports false, and changes nothing, if the term or the total does not fit.
 func (s *sum) add(term fixed) bool {
 	total := fixed{s.units, s.places, true}
@@ -76,6 +67,21 @@ func (s *sum) add(term fixed) bool {
 	}
 	s.units, s.places = units, total.places
 	return true
+}
+
+// addWide adds a number of 128 bits, in units of 10^-places.
+func (s *sum) addWide(high, low uint64, places int32) {
+	for ; places > 0; places-- { // trailing zeros would keep most sums from fitting
+		quotient, remainder := bits.Div64(high%10, low, 10)
+		if remainder != 0 {
+			break
+		}
+		high, low = high/10, quotient
+	}
+	if !s.add(fixed{low, places, high == 0}) {
+		units := new(big.Int).SetUint64(high)
+		s.addLarge(decimal.NewFromBigInt(units.Lsh(units, 64).Add(units, new(big.Int).SetUint64(low)), -places))
+	}
 }
 
 func (s *sum) addLarge(term decimal.Decimal) { s.large = s.large.Add(term) }
