@@ -44,6 +44,7 @@ type database struct {
 	readOnly bool
 	follow   func(context.Context) error // optional; called before batches are looked for, and may replace the pool
 	closed   func()                      // optional
+	flush    func()                      // optional; has the disk start on what a transaction has written so far
 
 	writesFail      atomic.Bool // see Log.Check
 	bodies, digests readAhead

@@ -111,7 +111,8 @@ func openSQLite(ctx context.Context, path string, mode Mode, writable bool) (*da
 	db, err := connectSQLite(ctx, path, mode, options)
 	switch {
 	case err == nil:
-		db.follow = follow
+		// SQLite holds no lock on its write-ahead log, so opening and closing that drops none.
+		db.follow, db.flush = follow, func() { startWriteback(path + "-wal") }
 	case mode == ReadOnly && isUnwritable(err):
 		return followSQLite(ctx, path)
 	case isForbidden(err):

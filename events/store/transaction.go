@@ -18,6 +18,9 @@ type transaction struct {
 	tables  map[cacheTable]access
 	closing chan struct{}
 
+	unflushed int // bytes of bodies
+	flushing  sync.WaitGroup
+
 	mu    sync.Mutex // keeps the heartbeat out of a statement
 	conn  *sql.Conn
 	ended bool
@@ -90,8 +93,15 @@ func (tx *transaction) queryRow(ctx context.Context, into []any, query string, a
 
 const insertBatch = `INSERT INTO batches (first_position, last_position, type, market_date, header, root, body) VALUES ($1, $2, $3, $4, $5, $6, $7)`
 
+// flushBytes is how much a large write inserts before the disk is set to work on it, so that its commit has little left to wait for.
+const flushBytes = 4 << 20
+
 // insert takes the body and the digest compressed.
 func (tx *transaction) insert(ctx context.Context, h Header, root tlog.Hash, body, digest []byte) error {
+	if tx.unflushed += len(body); tx.unflushed >= flushBytes && tx.db.flush != nil {
+		tx.unflushed = 0
+		tx.flushing.Go(tx.db.flush)
+	}
 	l := lookupOf(h)
 	if err := tx.exec(ctx, insertBatch, l.first, l.last, l.kind, l.date, h.text(), root[:], body); err != nil || len(digest) == 0 {
 		return err
@@ -120,6 +130,7 @@ const rollbackLimit = 500 * time.Millisecond
 // close undoes whatever was not committed.
 func (tx *transaction) close() {
 	close(tx.closing)
+	tx.flushing.Wait()
 	if !tx.ended {
 		tx.mu.Lock()
 		err := tx.db.within(context.Background(), rollbackLimit, func(ctx context.Context) error {
