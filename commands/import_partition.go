@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -56,7 +57,9 @@ func (d *partitionImport) stage(ctx context.Context) error {
 		}
 		return cmp.Or(digest.CompareIDs(a.id(), b.id()), strings.Compare(a.line, b.line), cmp.Compare(a.place, b.place))
 	}
-	entries = sortEntries(entries, order)
+	if !slices.IsSortedFunc(entries, order) {
+		slices.SortFunc(entries, order)
+	}
 	d.deriveIDs(entries)
 
 	known := d.plan.ledger.today.take(d.key, d.plan.view.Position())
@@ -184,6 +187,16 @@ func (d *partitionImport) deduplicate(entries []entry, known *recordedDay) []ent
 	}
 	d.count.Recorded, d.count.Skipped = int64(len(kept)), int64(len(entries)-len(kept))
 	return kept
+}
+
+// idsRise reports whether each entry's id comes after the one before.
+func idsRise(entries []entry) bool {
+	for i := 1; i < len(entries); i++ {
+		if digest.CompareIDs(entries[i-1].id(), entries[i].id()) >= 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // isFirst reports whether no earlier row of the import has e's key. One with other values is a fault.

@@ -1,7 +1,9 @@
 package commands
 
 import (
+	"cmp"
 	"encoding/binary"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -106,22 +108,39 @@ func appendRow(spooled []byte, source int, row Row) ([]byte, error) {
 	return longer, nil
 }
 
-// parsePartition returns the spooled rows of a partition.
+// parsePartition returns the spooled rows of a partition. A file is mostly in order already, but its chunks are
+// read on several cores and arrive as they are done. So unless there are very many, they are put back in order.
 func parsePartition(spooled string, of events.Type) []entry {
-	length := func(row string) int { return headSize + int(row[headLength]) + int(row[headLength+1])<<8 }
-	count := 0
-	for rest := spooled; rest != ""; rest = rest[length(rest):] {
-		count++
+	const maxChunks = 256
+	chunks, count := []string{spooled}, 0
+	for rest, next := spooled, uint64(0); rest != ""; count++ {
+		place, length := placeAndLength(rest)
+		if last := len(chunks) - 1; place != next && count > 0 && last < maxChunks {
+			chunks = append(chunks[:last], chunks[last][:len(chunks[last])-len(rest)], rest)
+		}
+		rest, next = rest[length:], place+1
 	}
-	entries := make([]entry, count)
-	for i := range entries {
-		head, end := []byte(spooled[:headSize]), length(spooled)
-		entries[i] = newEntry(of, spooled[headSize:end], int64(binary.LittleEndian.Uint32(head[headRow:])))
-		entries[i].time = int64(binary.LittleEndian.Uint64(head[headTime:]))
-		entries[i].source = int32(binary.LittleEndian.Uint32(head[headSource:]))
-		spooled = spooled[end:]
+	slices.SortFunc(chunks, func(a, b string) int {
+		first, _ := placeAndLength(a)
+		second, _ := placeAndLength(b)
+		return cmp.Compare(first, second)
+	})
+	entries := make([]entry, 0, count)
+	for _, rest := range chunks {
+		for rest != "" {
+			place, length := placeAndLength(rest)
+			e := newEntry(of, rest[headSize:length], int64(uint32(place)))
+			e.time, e.source = int64(binary.LittleEndian.Uint64([]byte(rest[headTime:headRow]))), int32(place>>32)
+			entries, rest = append(entries, e), rest[length:]
+		}
 	}
 	return entries
+}
+
+// placeAndLength reads the head of a spooled row. The place has its source above its row.
+func placeAndLength(row string) (place uint64, length int) {
+	head := []byte(row[:headSize])
+	return binary.LittleEndian.Uint64(head[headRow:]), headSize + int(binary.LittleEndian.Uint16(head[headLength:]))
 }
 
 // Seal notes the SHA-256 of a source's file, in hexadecimal, to be recorded with its events.

@@ -1,6 +1,7 @@
 package events
 
 import (
+	"encoding/binary"
 	"fmt"
 	"strconv"
 	"time"
@@ -59,7 +60,11 @@ func (d Date) covers(seconds int64) bool {
 }
 
 func appendInstant(dst []byte, t time.Time) []byte {
-	dst = strconv.AppendInt(dst, t.Unix(), 10)
+	if seconds := t.Unix(); seconds >= 1e9 && seconds < 1e10 { // from 2001 to 2286
+		dst = appendEight(append(dst, byte('0'+seconds/1e9), byte('0'+seconds/1e8%10)), uint64(seconds%1e8))
+	} else {
+		dst = strconv.AppendInt(dst, seconds, 10)
+	}
 	nanos := t.Nanosecond()
 	if nanos != 0 {
 		dst = append(dst, '.')
@@ -68,6 +73,16 @@ func appendInstant(dst []byte, t time.Time) []byte {
 		dst = append(dst, byte('0'+nanos/1e8))
 	}
 	return dst
+}
+
+// appendEight writes a number under 10⁸ as eight digits. It divides all the parts of a word at once: into
+// fours, into pairs, and into digits.
+func appendEight(dst []byte, n uint64) []byte {
+	fours := n/1e4 | n%1e4<<32
+	hundreds := fours * 10486 >> 20 & 0x0000007F0000007F
+	pairs := hundreds | (fours-100*hundreds)<<16
+	tens := pairs * 103 >> 10 & 0x000F000F000F000F
+	return binary.LittleEndian.AppendUint64(dst, tens|(pairs-10*tens)<<8|0x3030303030303030)
 }
 
 func parseInstant(text string) (seconds, nanos int64, ok bool) {

@@ -1,6 +1,7 @@
 package events
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -80,5 +81,12 @@ func BenchmarkDecodeTrade(b *testing.B) {
 		if err := Decode(&trade, quickDay, quickLine); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestEightDigitsEqualTheLibrarys(t *testing.T) {
+	for n := range uint64(10_000) { // each half by itself takes every value
+		both := n*10_000 + (9_999 - n)
+		require.Equal(t, fmt.Sprintf("%08d", both), string(appendEight(nil, both)))
 	}
 }

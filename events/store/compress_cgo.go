@@ -17,14 +17,15 @@ const minLargeBody = 64 << 10
 
 var contexts = sync.Pool{New: func() any { return czstd.NewCtx() }}
 
-// compressBody is [compress] for a body, which its header's hash guards and which so needs no checksum.
-func compressBody(plain []byte) []byte {
+// compressBody is [compress] for a body, which its header's hash guards and which so needs no checksum. It
+// may use the memory of room.
+func compressBody(room, plain []byte) []byte {
 	if len(plain) < minLargeBody {
 		return compress(plain)
 	}
 	c := contexts.Get().(czstd.Ctx)
 	defer contexts.Put(c)
-	stored, err := c.CompressLevel(nil, plain, czstd.BestSpeed)
+	stored, err := c.CompressLevel(room, plain, czstd.BestSpeed)
 	if err != nil {
 		return compress(plain)
 	}

@@ -2,6 +2,6 @@
 
 package store
 
-func compressBody(plain []byte) []byte { return compress(plain) }
+func compressBody(_, plain []byte) []byte { return compress(plain) }
 
 func decompressLarge([]byte) []byte { return nil }

@@ -15,7 +15,7 @@ func TestBothLibrariesReadEachOthersFrames(t *testing.T) {
 	for n := 0; len(body) < 4<<20; n++ {
 		body = fmt.Appendf(body, "%d\t%d\tALTN\t268.5\n", n, n*n)
 	}
-	plain, err := decoder().DecodeAll(compressBody(body), nil)
+	plain, err := decoder().DecodeAll(compressBody(nil, body), nil)
 	require.NoError(t, err)
 	assert.True(t, bytes.Equal(body, plain))
 

@@ -96,6 +96,8 @@ func NewDraft() *Draft {
 
 const spoolMemory = 4 << 20
 
+var compressed = sync.Pool{New: func() any { return new([]byte) }}
+
 // Add hashes and compresses a batch, and keeps none of its memory. Batches are written sorted by
 // order and, where that ties, as they were added.
 func (d *Draft) Add(order int64, b Batch) error {
@@ -107,8 +109,11 @@ func (d *Draft) Add(order int64, b Batch) error {
 		Count: count, Source: b.Source, SourceHash: b.SourceHash, Type: b.Type, Date: b.Date, BodyHash: sha256.Sum256(b.Body),
 	}}
 	entry.header.setFormat(b.format())
+	room := compressed.Get().(*[]byte)
+	defer compressed.Put(room)
+	*room = compressBody(*room, b.Body)
 	var err error
-	if entry.body, err = d.spool.Put(compressBody(b.Body)); err != nil {
+	if entry.body, err = d.spool.Put(*room); err != nil {
 		return err
 	}
 	if entry.digest, err = d.spool.Put(compress(b.Digest)); err != nil {

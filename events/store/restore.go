@@ -35,7 +35,7 @@ func (l *Log) Restore(ctx context.Context, r io.Reader, digest func(h Header, bo
 				return batchError(in.size, h, err)
 			}
 		}
-		return l.named(a.insert(ctx, h, compressBody(body), compress(cache)))
+		return l.named(a.insert(ctx, h, compressBody(nil, body), compress(cache)))
 	})
 	if err != nil {
 		return Checkpoint{}, fmt.Errorf("nothing was restored: %w", err)
