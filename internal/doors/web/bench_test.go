@@ -66,9 +66,6 @@ func onEachStore(b *testing.B, run func(b *testing.B, broker *feedtest.Broker, t
 	b.Helper()
 	for _, name := range []string{"sqlite", "postgres"} {
 		for _, age := range ages {
-			if name == "postgres" && age.days > ages[0].days {
-				continue // it takes too long for a routine run
-			}
 			b.Run(name+"/"+age.name, func(b *testing.B) {
 				ledger := ledgertest.New(b)
 				if name == "postgres" {
@@ -93,49 +90,57 @@ func send(b *testing.B, broker *feedtest.Broker, t feedtest.Trade) {
 	assert.NoError(b, err)
 }
 
-// BenchmarkFeedThroughput sends a trade a message as fast as the broker takes them, and stops the clock
-// at the last tick. Run it with -benchtime=300000x.
+// BenchmarkFeedThroughput sends 300,000 messages of a trade each as fast as the broker takes them, and stops
+// the clock at the last tick.
 func BenchmarkFeedThroughput(b *testing.B) {
+	const count = 300_000
 	onEachStore(b, func(b *testing.B, broker *feedtest.Broker, ticks *stream) {
 		b.Helper()
-		trades := feedtest.Trades(b.N)
-		b.ResetTimer()
-		go func() {
-			for _, t := range trades {
-				send(b, broker, t)
+		trades := feedtest.Trades(count)
+		for sent := 0; b.Loop(); sent += count {
+			go func() {
+				for _, t := range trades {
+					t.ID += sent
+					send(b, broker, t)
+				}
+			}()
+			for seen := 0; seen < count; {
+				seen += len(ticks.must().Ticks)
 			}
-		}()
-		for seen := 0; seen < b.N; {
-			seen += len(ticks.must().Ticks)
 		}
-		b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "trades/s")
+		b.ReportMetric(float64(b.N*count)/b.Elapsed().Seconds(), "trades/s")
 	})
 }
 
-// BenchmarkTradeToTick sends 1,000 trades a second. A trade's clock starts when it is due, so a sender
-// that is held up counts against the figure. Run it with -benchtime=10000x.
+// BenchmarkTradeToTick sends 1,000 trades a second for ten seconds. A trade's clock starts when it is due, so a
+// sender that is held up counts against the figure.
 func BenchmarkTradeToTick(b *testing.B) {
+	const count = 10_000
 	onEachStore(b, func(b *testing.B, broker *feedtest.Broker, ticks *stream) {
 		b.Helper()
-		trades, began := feedtest.Trades(b.N), time.Now()
-		due := func(id int) time.Time { return began.Add(time.Duration(id) * time.Millisecond) }
-		go func() {
-			for _, t := range trades {
-				time.Sleep(time.Until(due(t.ID)))
-				send(b, broker, t)
-			}
-		}()
+		trades := feedtest.Trades(count)
 		var delays []time.Duration
-		for len(delays) < b.N {
-			for _, tick := range ticks.must().Ticks {
-				id, err := strconv.Atoi(tick.TradeID)
-				require.NoError(b, err)
-				delays = append(delays, time.Since(due(id)))
+		for sent := 0; b.Loop(); sent += count {
+			began := time.Now()
+			due := func(id int) time.Time { return began.Add(time.Duration(id-sent) * time.Millisecond) }
+			go func() {
+				for _, t := range trades {
+					t.ID += sent
+					time.Sleep(time.Until(due(t.ID)))
+					send(b, broker, t)
+				}
+			}()
+			for len(delays) < sent+count {
+				for _, tick := range ticks.must().Ticks {
+					id, err := strconv.Atoi(tick.TradeID)
+					require.NoError(b, err)
+					delays = append(delays, time.Since(due(id)))
+				}
 			}
 		}
 		slices.Sort(delays)
 		for _, percent := range []int{50, 99, 100} {
-			b.ReportMetric(delays[(b.N-1)*percent/100].Seconds()*1000, fmt.Sprintf("p%d-ms", percent))
+			b.ReportMetric(delays[(len(delays)-1)*percent/100].Seconds()*1000, fmt.Sprintf("p%d-ms", percent))
 		}
 	})
 }

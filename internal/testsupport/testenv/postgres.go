@@ -92,10 +92,11 @@ func (c *Cluster) run(program string, args ...string) error {
 
 func (c *Cluster) start() {
 	c.tb.Helper()
+	_, durable := c.tb.(*testing.B) // a benchmark must wait for the disk, as a real server does
 	var err error
 	for range 3 { // another process may take a free port before the server does
 		port := freePort(c.tb)
-		options := fmt.Sprintf("-p %d -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c shared_buffers=32MB -c fsync=off", port)
+		options := fmt.Sprintf("-p %d -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c shared_buffers=32MB -c fsync=%t", port, durable)
 		if err = c.run("pg_ctl", "start", "--pgdata=data", "--log=log", "--wait", "-o", options); err == nil {
 			c.tb.Cleanup(func() { check(c.tb, c.run("pg_ctl", "stop", "--pgdata=data", "--mode=immediate", "--wait")) })
 			c.URL = fmt.Sprintf("postgres://ledger@127.0.0.1:%d/postgres?sslmode=disable", port)
