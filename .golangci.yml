@@ -145,6 +145,7 @@ linters:
             - github.com/indexledger/indexledger/events
             - github.com/indexledger/indexledger/aggregate
             - github.com/indexledger/indexledger/projections$
+            - github.com/indexledger/indexledger/commands/internal
             - github.com/indexledger/indexledger/internal/base/spool
             - github.com/indexledger/indexledger/internal/base/private
             - github.com/indexledger/indexledger/internal/base/digest

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/commands/internal/daily"
 	"github.com/indexledger/indexledger/events"
 )
 
@@ -20,12 +21,12 @@ const maxLoadedBytes = 64 << 20
 
 // stageDaily checks, sorts and batches each day's trades, orders and prices, on every core.
 func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Market) error {
-	sizes := c.Rows.daily.Sizes()
+	sizes := c.Rows.spool.Sizes()
 	revisions := p.newRevisions()
 	for day := range revisions {
-		sizes[partitionKey{day, events.TypeTrade}] += 0 // the day's trades are looked at, even if the import has none
+		sizes[daily.Partition{Date: day, Of: events.TypeTrade}] += 0 // the day's trades are looked at, even if the import has none
 	}
-	keys := slices.SortedFunc(maps.Keys(sizes), func(a, b partitionKey) int { return cmp.Or(cmp.Compare(a.date, b.date), cmp.Compare(a.of, b.of)) })
+	keys := slices.SortedFunc(maps.Keys(sizes), func(a, b daily.Partition) int { return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Of, b.Of)) })
 	var total int64
 	for _, size := range sizes {
 		total += size
@@ -39,7 +40,7 @@ func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Marke
 		if faulty.Load() > 50*maxFaults || memory.Acquire(groupCtx, weight) != nil {
 			break
 		}
-		partitions[i] = &partitionImport{command: c, plan: p, market: market, key: key, order: orderOfDaily + int64(i), revisions: revisions[key.date]}
+		partitions[i] = &partitionImport{command: c, plan: p, market: market, key: key, order: orderOfDaily + int64(i), revisions: revisions[key.Date]}
 		group.Go(func() error {
 			defer memory.Release(weight)
 			err := partitions[i].stage(groupCtx)
@@ -55,7 +56,7 @@ func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Marke
 	var faults []Fault
 	partitions = slices.DeleteFunc(partitions, func(d *partitionImport) bool { return d == nil })
 	for _, d := range partitions {
-		count := p.count(d.key.of)
+		count := p.count(d.key.Of)
 		count.Recorded, count.Skipped = count.Recorded+d.count.Recorded, count.Skipped+d.count.Skipped
 		count.Corrected, count.StayVoid = count.Corrected+d.count.Corrected, count.StayVoid+d.count.StayVoid
 		faults, p.facts = append(faults, d.faults...), append(p.facts, d.corrections...)

@@ -3,16 +3,14 @@ package commands
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"unsafe"
 
 	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/commands/internal/daily"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
@@ -25,7 +23,7 @@ type partitionImport struct {
 	command   Import
 	plan      *plan
 	market    *aggregate.Market
-	key       partitionKey
+	key       daily.Partition
 	order     int64  // of its batches within the write
 	revisions []fact // the day's that the import records
 
@@ -39,45 +37,47 @@ type partitionImport struct {
 
 // stage checks the partition's rows, and adds the new ones to the draft in a canonical order.
 func (d *partitionImport) stage(ctx context.Context) error {
-	spooled, err := d.command.Rows.daily.Read(d.key)
+	spooled, err := d.command.Rows.spool.Read(d.key)
 	if err != nil {
 		return err
 	}
-	entries := parsePartition(spooled, d.key.of)
-	d.checkEdition(entries)
-	if d.checkSymbols(entries); len(d.faults) > 0 {
+	rows := daily.Parse(spooled, d.key.Of)
+	d.checkEdition(rows)
+	if d.checkSymbols(rows); len(d.faults) > 0 {
 		return nil
 	}
-	order := func(a, b entry) int {
-		if a.source != b.source {
-			return strings.Compare(d.command.Rows.sources[a.source].name, d.command.Rows.sources[b.source].name)
+	order := func(a, b daily.Row) int {
+		if a.Source != b.Source {
+			return strings.Compare(d.command.Rows.sources[a.Source].name, d.command.Rows.sources[b.Source].name)
 		}
-		if a.time != b.time {
-			return cmp.Compare(a.time, b.time)
+		if a.Time != b.Time {
+			return cmp.Compare(a.Time, b.Time)
 		}
-		return cmp.Or(digest.CompareIDs(a.id(), b.id()), strings.Compare(a.line, b.line), cmp.Compare(a.place, b.place))
+		return cmp.Or(digest.CompareIDs(a.ID(), b.ID()), strings.Compare(a.Line, b.Line), cmp.Compare(a.Place, b.Place))
 	}
-	if !slices.IsSortedFunc(entries, order) {
-		slices.SortFunc(entries, order)
+	if !slices.IsSortedFunc(rows, order) {
+		slices.SortFunc(rows, order)
 	}
-	d.deriveIDs(entries)
+	if d.key.Of != events.TypePrice {
+		daily.DeriveIDs(rows)
+	}
 
-	known := d.plan.ledger.today.take(d.key, d.plan.view.Position())
-	if err := known.catchUp(ctx, d.plan.ledger.Log(), d.plan.view); err != nil {
+	known := d.plan.ledger.today.Take(d.key, d.plan.view.Position())
+	if err := known.CatchUp(ctx, d.plan.ledger.Log(), d.plan.view); err != nil {
 		return err
 	}
-	entries, revised := d.setRevisedApart(entries)
-	entries = d.deduplicate(entries, known)
-	entries = append(entries, d.applyRevisions(revised, known)...)
-	d.checkNotFuture(entries)
-	if d.plan.ledger.today.put(known); len(d.faults) > 0 {
+	rows, revised := d.setRevisedApart(rows)
+	rows = d.deduplicate(rows, known)
+	rows = append(rows, d.applyRevisions(revised, known)...)
+	d.checkNotFuture(rows)
+	if d.plan.ledger.today.Put(known); len(d.faults) > 0 {
 		return nil
 	}
-	return d.batch(d.order, entries)
+	return d.batch(d.order, rows)
 }
 
-func (d *partitionImport) placeOf(e *entry) place {
-	return place{d.command.Rows.sources[e.source], int(e.place)}
+func (d *partitionImport) placeOf(e *daily.Row) place {
+	return place{d.command.Rows.sources[e.Source], int(e.Place)}
 }
 
 func (d *partitionImport) fail(f Fault) {
@@ -86,21 +86,21 @@ func (d *partitionImport) fail(f Fault) {
 	}
 }
 
-func (d *partitionImport) decode(e *entry) events.Event {
-	event, _ := events.New(d.key.of)
-	_ = events.Decode(event, d.key.date, e.line) // the line was checked as it was encoded, or is the log's
+func (d *partitionImport) decode(e *daily.Row) events.Event {
+	event, _ := events.New(d.key.Of)
+	_ = events.Decode(event, d.key.Date, e.Line) // the line was checked as it was encoded, or is the log's
 	return event
 }
 
 // checkEdition refuses the first row that the ledger's edition cannot calculate with. Of daily data, only
 // stated prices have gained a column.
-func (d *partitionImport) checkEdition(entries []entry) {
-	if d.key.of != events.TypePrice || d.market.Edition() == events.LatestEdition() {
+func (d *partitionImport) checkEdition(rows []daily.Row) {
+	if d.key.Of != events.TypePrice || d.market.Edition() == events.LatestEdition() {
 		return
 	}
-	for i := range entries {
-		if lack := private.Of(d.market).NeedsUpgrade(d.decode(&entries[i])); lack != nil {
-			d.fail(d.placeOf(&entries[i]).faultOf(lack))
+	for i := range rows {
+		if lack := private.Of(d.market).NeedsUpgrade(d.decode(&rows[i])); lack != nil {
+			d.fail(d.placeOf(&rows[i]).faultOf(lack))
 			return
 		}
 	}
@@ -108,102 +108,66 @@ func (d *partitionImport) checkEdition(entries []entry) {
 
 // checkNotFuture refuses new data for a day after tomorrow. That is a mistyped date, and every series
 // would extend to it.
-func (d *partitionImport) checkNotFuture(entries []entry) {
+func (d *partitionImport) checkNotFuture(rows []daily.Row) {
 	today := d.plan.today()
-	if d.key.date <= today+1 {
+	if d.key.Date <= today+1 {
 		return
 	}
-	cause := fmt.Sprintf("%s is yet to come; today is %s, and a %s can be dated tomorrow at the latest", d.key.date, today, d.key.of)
-	if len(entries) > 0 {
-		d.fail(d.placeOf(&entries[0]).fault("date", cause))
+	cause := fmt.Sprintf("%s is yet to come; today is %s, and a %s can be dated tomorrow at the latest", d.key.Date, today, d.key.Of)
+	if len(rows) > 0 {
+		d.fail(d.placeOf(&rows[0]).fault("date", cause))
 	} else if len(d.revisions) > 0 {
 		d.fail(d.revisions[0].fault("date", cause))
 	}
 }
 
 // checkSymbols checks that the market can have data for each symbol on this day, and replaces ISINs by symbols.
-func (d *partitionImport) checkSymbols(entries []entry) {
+func (d *partitionImport) checkSymbols(rows []daily.Row) {
 	spelling := map[string]string{}
-	for i := range entries {
-		e := &entries[i]
-		written := e.symbol()
+	for i := range rows {
+		e := &rows[i]
+		written := e.Symbol()
 		symbol, seen := spelling[written]
 		if !seen {
-			named := &events.Price{Date: d.key.date, Symbol: written}
+			named := &events.Price{Date: d.key.Date, Symbol: written}
 			d.market.Respell(named)
 			symbol, spelling[written] = named.Symbol, named.Symbol
-			if fault := d.market.Admit(d.key.of, symbol, d.key.date); fault != nil {
+			if fault := d.market.Admit(d.key.Of, symbol, d.key.Date); fault != nil {
 				d.fail(d.placeOf(e).faultOf(fault))
 			}
 		}
 		if symbol != written {
-			e.line = e.line[:e.symbolStart] + symbol + e.line[e.symbolEnd:]
-			e.symbolEnd = e.symbolStart + uint16(len(symbol))
+			e.SetSymbol(symbol)
 		}
 	}
 }
 
-// deriveIDs gives each trade or order without an id one that follows from its values. Equal rows of one
-// file are then numbered, so they stay two trades, and the file gives the same ids in any order of its
-// rows. The entries must be sorted, which puts equal rows side by side.
-func (d *partitionImport) deriveIDs(entries []entry) {
-	var previous entry
-	equal := 0
-	for i := range entries {
-		e := &entries[i]
-		if e.idEnd > 0 || d.key.of == events.TypePrice {
-			continue
-		}
-		if equal++; e.line != previous.line || e.source != previous.source {
-			equal = 1
-		}
-		previous = *e
-		sum := sha256.Sum256([]byte(e.line))
-		id := "~" + hex.EncodeToString(sum[:8])
-		if equal > 1 {
-			id += "-" + strconv.Itoa(equal)
-		}
-		shift := uint16(len(id))
-		e.line, e.idEnd, e.symbolStart, e.symbolEnd = id+e.line, shift, e.symbolStart+shift, e.symbolEnd+shift
+// deduplicate returns the rows that neither repeat an earlier row of the import nor are in the log already.
+func (d *partitionImport) deduplicate(rows []daily.Row, known *daily.Recorded) []daily.Row {
+	if len(known.Rows) == 0 && daily.IDsRise(rows) { // as in an exchange's own file, and then no key can repeat
+		d.count.Recorded = int64(len(rows))
+		return rows
 	}
-}
-
-// deduplicate returns the entries that neither repeat an earlier row of the import nor are in the log already.
-func (d *partitionImport) deduplicate(entries []entry, known *recordedDay) []entry {
-	if len(known.entries) == 0 && idsRise(entries) { // as in an exchange's own file, and then no key can repeat
-		d.count.Recorded = int64(len(entries))
-		return entries
+	offered, keep := daily.Index{Rows: rows}, make([]bool, len(rows))
+	for i := range rows {
+		offered.InsertUpTo(i)
+		keep[i] = d.isFirst(&rows[i], &offered) && d.isNew(&rows[i], known)
 	}
-	offered, keep := keyIndex{entries: entries}, make([]bool, len(entries))
-	for i := range entries {
-		offered.insertUpTo(i)
-		keep[i] = d.isFirst(&entries[i], &offered) && d.isNew(&entries[i], known)
-	}
-	kept := entries[:0]
-	for i := range entries {
+	kept := rows[:0]
+	for i := range rows {
 		if keep[i] {
-			kept = append(kept, entries[i])
+			kept = append(kept, rows[i])
 		}
 	}
-	d.count.Recorded, d.count.Skipped = int64(len(kept)), int64(len(entries)-len(kept))
+	d.count.Recorded, d.count.Skipped = int64(len(kept)), int64(len(rows)-len(kept))
 	return kept
 }
 
-// idsRise reports whether each entry's id comes after the one before.
-func idsRise(entries []entry) bool {
-	for i := 1; i < len(entries); i++ {
-		if digest.CompareIDs(entries[i-1].id(), entries[i].id()) >= 0 {
-			return false
-		}
-	}
-	return true
-}
-
 // isFirst reports whether no earlier row of the import has e's key. One with other values is a fault.
-func (d *partitionImport) isFirst(e *entry, offered *keyIndex) bool {
-	for other := range offered.matches(e) {
-		if other.line != e.line && len(d.faults) <= maxFaults {
-			if other.place > e.place {
+func (d *partitionImport) isFirst(e *daily.Row, offered *daily.Index) bool {
+	for other := range offered.Matches(e) {
+		if other.Line != e.Line && len(d.faults) <= maxFaults {
+			if other.Place > e.Place {
 				e, other = other, e
 			}
 			difference := differenceOf(d.decode(e), d.decode(other))
@@ -214,26 +178,26 @@ func (d *partitionImport) isFirst(e *entry, offered *keyIndex) bool {
 	return true
 }
 
-func (d *partitionImport) name(e *entry) string {
-	return strings.Join(strings.Fields(fmt.Sprintf("%s %s of %s on %s", d.key.of, e.id(), e.symbol(), d.key.date)), " ")
+func (d *partitionImport) name(e *daily.Row) string {
+	return strings.Join(strings.Fields(fmt.Sprintf("%s %s of %s on %s", d.key.Of, e.ID(), e.Symbol(), d.key.Date)), " ")
 }
 
 // isNew reports whether e is to be recorded, given the log's events with its key. If e replaces one, it
 // adds the correction.
-func (d *partitionImport) isNew(e *entry, known *recordedDay) bool {
-	var standing *entry
+func (d *partitionImport) isNew(e *daily.Row, known *daily.Recorded) bool {
+	var standing *daily.Row
 	voided := false
-	for other := range known.matches(e) {
-		if d.market.VoidedBy(other.place) == 0 {
+	for other := range known.Matches(e) {
+		if d.market.VoidedBy(other.Place) == 0 {
 			standing = other
-		} else if other.line == e.line {
+		} else if other.Line == e.Line {
 			voided = true
 		}
 	}
 	switch {
 	case standing == nil && !voided:
 		return true
-	case standing != nil && standing.line == e.line:
+	case standing != nil && standing.Line == e.Line:
 		return false
 	case standing == nil && d.command.Correction == "":
 		d.count.StayVoid++
@@ -241,11 +205,11 @@ func (d *partitionImport) isNew(e *entry, known *recordedDay) bool {
 	case d.command.Correction == "":
 		if len(d.faults) <= maxFaults {
 			difference := differenceOf(d.decode(e), d.decode(standing))
-			d.fail(d.placeOf(e).fault(difference.Field, d.name(e)+": "+d.command.conflict(d.plan, difference, standing.place)))
+			d.fail(d.placeOf(e).fault(difference.Field, d.name(e)+": "+d.command.conflict(d.plan, difference, standing.Place)))
 		}
 		return false
 	case standing != nil:
-		correction := &events.Correction{Voids: standing.place, Date: d.key.date, Of: d.key.of, Reason: d.command.Correction}
+		correction := &events.Correction{Voids: standing.Place, Date: d.key.Date, Of: d.key.Of, Reason: d.command.Correction}
 		d.corrections = append(d.corrections, fact{event: correction, place: d.placeOf(e)})
 	}
 	d.count.Corrected++
@@ -258,26 +222,26 @@ func wantsDigest(count int64, sourceHash string) bool { return count >= 16 || so
 
 var bodies = sync.Pool{New: func() any { return new([]byte) }}
 
-// batch adds the entries to the draft, starting a new batch with each source.
-func (d *partitionImport) batch(order int64, entries []entry) error {
+// batch adds the rows to the draft, starting a new batch with each source.
+func (d *partitionImport) batch(order int64, rows []daily.Row) error {
 	pooled := bodies.Get().(*[]byte)
 	defer bodies.Put(pooled)
-	for len(entries) > 0 {
-		source, body, n := entries[0].source, (*pooled)[:0], 0
-		for ; n < len(entries) && entries[n].source == source && len(body) < maxBatchBytes; n++ {
-			body = append(append(body, entries[n].line...), '\n')
+	for len(rows) > 0 {
+		source, body, n := rows[0].Source, (*pooled)[:0], 0
+		for ; n < len(rows) && rows[n].Source == source && len(body) < maxBatchBytes; n++ {
+			body = append(append(body, rows[n].Line...), '\n')
 		}
-		b := store.Batch{Type: d.key.of, Date: d.key.date, Source: d.command.Rows.sources[source].name, SourceHash: d.command.Rows.sources[source].hash, Body: body}
-		if d.key.of == events.TypeTrade && wantsDigest(int64(n), b.SourceHash) {
+		b := store.Batch{Type: d.key.Of, Date: d.key.Date, Source: d.command.Rows.sources[source].name, SourceHash: d.command.Rows.sources[source].hash, Body: body}
+		if d.key.Of == events.TypeTrade && wantsDigest(int64(n), b.SourceHash) {
 			var err error                                                                                          // the digest is made from the body, so that it equals the one that verify recomputes
 			if b.Digest, err = digest.OfBatch(b.Type, b.Date, 1, unsafe.String(&body[0], len(body))); err != nil { //nolint:gosec // it keeps nothing of the body
-				return refusalOf([]Fault{d.placeOf(&entries[0]).faultOf(err)})
+				return refusalOf([]Fault{d.placeOf(&rows[0]).faultOf(err)})
 			}
 		}
 		if err := d.plan.draft.Add(order, b); err != nil {
 			return err
 		}
-		*pooled, entries = body, entries[n:]
+		*pooled, rows = body, rows[n:]
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/indexledger/indexledger/commands/internal/daily"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/private"
@@ -25,7 +26,7 @@ func keyOfRevision(e *events.Revision) tradeKey { return tradeKey{e.Symbol, e.Tr
 type revisedTrade struct {
 	ruling  *events.Revision // the one that counts
 	news    *place           // the row of that revision, if this import records it
-	offered []entry          // the import's plain rows with its key
+	offered []daily.Row      // the import's plain rows with its key
 }
 
 // overrules reports whether a revision counts rather than another: a cancellation is final, and of two
@@ -45,12 +46,12 @@ func (p *plan) newRevisions() map[events.Date][]fact {
 	return byDay
 }
 
-// setRevisedApart takes the rows of revised trades out of the entries. It returns the rest, and each
+// setRevisedApart takes the rows of revised trades out of the rows. It returns the rest, and each
 // revised trade for which the import brings something.
-func (d *partitionImport) setRevisedApart(entries []entry) ([]entry, map[tradeKey]*revisedTrade) {
-	revisions := private.Of(d.market).Revisions(d.key.date)
-	if d.key.of != events.TypeTrade || len(revisions) == 0 {
-		return entries, nil
+func (d *partitionImport) setRevisedApart(rows []daily.Row) ([]daily.Row, map[tradeKey]*revisedTrade) {
+	revisions := private.Of(d.market).Revisions(d.key.Date)
+	if d.key.Of != events.TypeTrade || len(revisions) == 0 {
+		return rows, nil
 	}
 	revised := map[tradeKey]*revisedTrade{}
 	for _, e := range revisions {
@@ -64,20 +65,20 @@ func (d *partitionImport) setRevisedApart(entries []entry) ([]entry, map[tradeKe
 			t.news = &f.place
 		}
 	}
-	entries = slices.DeleteFunc(entries, func(e entry) bool {
-		t := revised[tradeKey{e.symbol(), e.id()}]
+	rows = slices.DeleteFunc(rows, func(e daily.Row) bool {
+		t := revised[tradeKey{e.Symbol(), e.ID()}]
 		if t != nil {
 			t.offered = append(t.offered, e)
 		}
 		return t != nil
 	})
 	maps.DeleteFunc(revised, func(_ tradeKey, t *revisedTrade) bool { return t.news == nil && t.offered == nil })
-	return entries, revised
+	return rows, revised
 }
 
 // applyRevisions leaves standing, of each revised trade, only the version that counts. It returns the
 // corrected trades that are to be recorded.
-func (d *partitionImport) applyRevisions(revised map[tradeKey]*revisedTrade, known *recordedDay) (corrected []entry) {
+func (d *partitionImport) applyRevisions(revised map[tradeKey]*revisedTrade, known *daily.Recorded) (corrected []daily.Row) {
 	keys := slices.SortedFunc(maps.Keys(revised), func(a, b tradeKey) int { return cmp.Or(cmp.Compare(a.symbol, b.symbol), cmp.Compare(a.id, b.id)) })
 	for _, key := range keys {
 		t, counting := revised[key], ""
@@ -85,22 +86,22 @@ func (d *partitionImport) applyRevisions(revised map[tradeKey]*revisedTrade, kno
 			line, _ := events.Encode(nil, trade) // the revision was found valid, by the same rules
 			counting = string(line)
 		}
-		probe := newEntry(events.TypeTrade, key.id+"\t\t"+key.symbol+"\t", 0)
+		probe := daily.NewRow(events.TypeTrade, key.id+"\t\t"+key.symbol+"\t", 0)
 		recorded, stands := map[string]bool{}, false
-		for other := range known.matches(&probe) {
-			recorded[other.line] = true
+		for other := range known.Matches(&probe) {
+			recorded[other.Line] = true
 			switch {
-			case d.market.VoidedBy(other.place) != 0:
-			case other.line == counting:
+			case d.market.VoidedBy(other.Place) != 0:
+			case other.Line == counting:
 				stands = true
 			case t.news != nil:
-				d.voids = append(d.voids, voiding(other.place, t.ruling, *t.news))
+				d.voids = append(d.voids, voiding(other.Place, t.ruling, *t.news))
 			}
 		}
-		offered := slices.IndexFunc(t.offered, func(e entry) bool { return e.line == counting })
+		offered := slices.IndexFunc(t.offered, func(e daily.Row) bool { return e.Line == counting })
 		switch {
 		case t.news != nil && counting != "" && !stands:
-			corrected = append(corrected, d.correctedEntry(counting, t))
+			corrected = append(corrected, d.correctedRow(counting, t))
 			d.count.Recorded++
 		case t.news != nil && len(recorded)+len(t.offered) == 0:
 			d.unmatched = append(d.unmatched, t.ruling)
@@ -113,26 +114,26 @@ func (d *partitionImport) applyRevisions(revised map[tradeKey]*revisedTrade, kno
 	return corrected
 }
 
-func (d *partitionImport) correctedEntry(line string, t *revisedTrade) entry {
-	e := newEntry(events.TypeTrade, line, int64(t.news.row))
-	e.time, e.source = t.ruling.Time.UnixNano(), int32(slices.Index(d.command.Rows.sources, t.news.source))
+func (d *partitionImport) correctedRow(line string, t *revisedTrade) daily.Row {
+	e := daily.NewRow(events.TypeTrade, line, int64(t.news.row))
+	e.Time, e.Source = t.ruling.Time.UnixNano(), int32(slices.Index(d.command.Rows.sources, t.news.source))
 	return e
 }
 
 // A supersededTrade is one that is recorded and voided in the same write.
 type supersededTrade struct {
-	entry
+	daily.Row
 	by *events.Revision
 }
 
 func (d *partitionImport) keepSuperseded(t *revisedTrade, counting string, recorded map[string]bool) {
 	for _, e := range t.offered {
-		if recorded[e.line] || e.line == counting {
+		if recorded[e.Line] || e.Line == counting {
 			d.count.Skipped++
 			continue
 		}
-		e.line = strings.Clone(e.line) // or it would keep the whole partition in memory
-		recorded[e.line], d.superseded = true, append(d.superseded, supersededTrade{e, t.ruling})
+		e.Line = strings.Clone(e.Line) // or it would keep the whole partition in memory
+		recorded[e.Line], d.superseded = true, append(d.superseded, supersededTrade{e, t.ruling})
 		d.count.Recorded++
 	}
 }
@@ -157,7 +158,7 @@ func (d *partitionImport) batchVoids() (err error) {
 		if body = append(body, '\n'); i+1 < len(d.voids) && d.voids[i+1].source == f.source && len(body) < maxBatchBytes {
 			continue
 		}
-		b := store.Batch{Type: events.TypeCorrection, Date: d.key.date, Source: f.source.name, SourceHash: f.source.hash, Body: body}
+		b := store.Batch{Type: events.TypeCorrection, Date: d.key.Date, Source: f.source.name, SourceHash: f.source.hash, Body: body}
 		if err := d.plan.draft.Add(d.order, b); err != nil {
 			return err
 		}
@@ -174,13 +175,13 @@ const orderOfSuperseded = orderOfFacts - 1
 func (p *plan) stageRevised(partitions []*partitionImport) error {
 	position, voided, unmatched := p.view.Position(), 0, []*events.Revision(nil)
 	for _, d := range partitions {
-		var entries []entry
+		var rows []daily.Row
 		for _, t := range d.superseded {
 			position++
-			entries = append(entries, t.entry)
-			d.voids = append(d.voids, voiding(position, t.by, d.placeOf(&t.entry)))
+			rows = append(rows, t.Row)
+			d.voids = append(d.voids, voiding(position, t.by, d.placeOf(&t.Row)))
 		}
-		if err := cmp.Or(d.batch(orderOfSuperseded, entries), d.batchVoids()); err != nil {
+		if err := cmp.Or(d.batch(orderOfSuperseded, rows), d.batchVoids()); err != nil {
 			return err
 		}
 		voided, unmatched = voided+len(d.voids), append(unmatched, d.unmatched...)

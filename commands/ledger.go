@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
+	"github.com/indexledger/indexledger/commands/internal/daily"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
@@ -19,7 +20,7 @@ type Ledger struct {
 	empty    *projections.View       // the view until then
 
 	turn  chan struct{} // holds a token while a write of this process is prepared; see [Ledger.takeTurn]
-	today dayCache
+	today daily.Cache
 	saver saver
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/aggregate"
+	"github.com/indexledger/indexledger/commands/internal/daily"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/internal/base/digest"
@@ -80,8 +81,8 @@ func symbolsIn(ctx context.Context, log *store.Log, h store.Header, market *aggr
 	for position := h.First; body != "" && err == nil; position++ {
 		var line string
 		if line, body, _ = strings.Cut(body, "\n"); market.VoidedBy(position) == 0 {
-			e := newEntry(h.Type, line, position)
-			used[e.symbol()] = position
+			e := daily.NewRow(h.Type, line, position)
+			used[e.Symbol()] = position
 		}
 	}
 	return used, err
