@@ -83,8 +83,17 @@ func ProposalWarnings(p *commands.Proposal) []string {
 		warnings = append(warnings, "The log has changed since this was proposed, and it may not do what its proposer saw.")
 	}
 	for _, e := range p.Events {
-		if basket, ok := e.(*events.Basket); ok && basket.Members[0].Factor == "" {
+		basket, ok := e.(*events.Basket)
+		if !ok {
+			continue
+		}
+		if basket.Members[0].Factor == "" {
 			warnings = append(warnings, "The basket of "+basket.Index+" pins no factors, so its weights will be set when it takes effect.")
+		}
+		for _, m := range basket.Members {
+			if m.Multiplier != "" {
+				warnings = append(warnings, fmt.Sprintf("In %s, the value of %s is multiplied by %s before it is weighed.", basket.Index, m.Symbol, m.Multiplier))
+			}
 		}
 	}
 	for _, c := range p.Members {
