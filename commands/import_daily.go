@@ -64,5 +64,10 @@ func (c Import) stageDaily(ctx context.Context, p *plan, market *aggregate.Marke
 	if len(faults) > 0 {
 		return refusalOf(faults)
 	}
+	if at := slices.IndexFunc(partitions, func(d *partitionImport) bool { return d.readBefore != 0 }); at >= 0 {
+		position := partitions[at].readBefore
+		p.note("The same file was imported before, as %s, and gave other rows, which still count beside these. If it was misread then, undo that with `correct --write %d`.",
+			p.view.Provenance(position).Source, position)
+	}
 	return p.stageRevised(partitions)
 }

@@ -28,6 +28,7 @@ type partitionImport struct {
 	revisions []fact // the day's that the import records
 
 	count       Count
+	readBefore  int64 // an event that stands, from a file that now gives other rows
 	corrections []fact
 	faults      []Fault
 	voids       []fact // the corrections that revisions call for
@@ -68,6 +69,11 @@ func (d *partitionImport) stage(ctx context.Context) error {
 	}
 	rows, revised := d.setRevisedApart(rows)
 	rows = d.deduplicate(rows, known)
+	if len(rows) > 0 && d.count.Skipped+d.count.Corrected == 0 {
+		if position := known.LastFrom(d.command.Rows.sources[rows[0].Source].hash); d.market.VoidedBy(position) == 0 {
+			d.readBefore = position
+		}
+	}
 	rows = append(rows, d.applyRevisions(revised, known)...)
 	d.checkNotFuture(rows)
 	if d.plan.ledger.today.Put(known); len(d.faults) > 0 {

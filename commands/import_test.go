@@ -12,6 +12,7 @@ import (
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/reading/intake"
 	"github.com/indexledger/indexledger/internal/testsupport/ledgertest"
 	"github.com/indexledger/indexledger/projections"
 )
@@ -248,4 +249,19 @@ func TestAnEditedDateIsSeenAcrossARenameAndInABasket(t *testing.T) {
 	first := market()["baskets.csv"]
 	l.Import(ledgertest.Files{"baskets.csv": first + "2024-02-01,X,B\n"})
 	assert.Contains(t, strings.Join(l.Import(ledgertest.Files{"baskets.csv": first + "2024-02-05,X,B\n"}).Notes, "\n"), "baskets.csv no longer has the basket")
+}
+
+func TestAFileThatIsReadInAnotherWayIsNoticed(t *testing.T) {
+	l, file := ledgertest.New(t, market()), []byte("Deal number,time,symbol,price,quantity\n9,2024-01-11 12:00:00,A,130,1\n")
+	notes := func(o intake.Options) string {
+		var rows commands.Intake
+		defer rows.Close()
+		o.Ledger = l.Now().ReferenceData()
+		_, err := intake.Read(t.Context(), []intake.Input{intake.FromBytes("trades.csv", file)}, o, &rows)
+		require.NoError(t, err)
+		return strings.Join(l.Must(commands.Import{Rows: &rows}).Notes, "\n")
+	}
+	assert.Empty(t, notes(intake.Options{}))
+	assert.Empty(t, notes(intake.Options{}))
+	assert.Contains(t, notes(intake.Options{Map: map[string]string{"trade_id": "Deal number"}}), "The same file was imported before, as trades.csv")
 }

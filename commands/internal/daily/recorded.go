@@ -16,7 +16,8 @@ import (
 type Recorded struct {
 	Index
 	key     Partition
-	through int64 // the position of the log that it reflects
+	files   map[string]int64 // the position of the last event from each, by its hash
+	through int64            // the position of the log that it reflects
 }
 
 // CatchUp reads the day's batches that were appended since the last call.
@@ -28,6 +29,9 @@ func (r *Recorded) CatchUp(ctx context.Context, log *store.Log, view *projection
 			return err
 		}
 		own, more = append(own, h), more+int(h.Count)
+		if h.SourceHash != "" {
+			r.files[h.SourceHash] = h.Last()
+		}
 	}
 	r.Rows, r.through = slices.Grow(r.Rows, more), view.Position()
 	for _, h := range own {
@@ -45,6 +49,9 @@ func (r *Recorded) CatchUp(ctx context.Context, log *store.Log, view *projection
 	return nil
 }
 
+// LastFrom returns the position of the day's last event from the file with a hash, or zero.
+func (r *Recorded) LastFrom(hash string) int64 { return r.files[hash] }
+
 // A Cache keeps the index of the latest day's trades between writes, so that a feed's small batches do
 // not each read the whole day again.
 type Cache struct {
@@ -59,7 +66,7 @@ func (c *Cache) Take(key Partition, position int64) *Recorded {
 	defer c.mu.Unlock()
 	r := c.kept
 	if r == nil || r.key != key || r.through > position {
-		return &Recorded{key: key}
+		return &Recorded{key: key, files: map[string]int64{}}
 	}
 	c.kept = nil
 	return r

@@ -214,6 +214,8 @@ func (r *record) figure(b *binding) (events.Number, bool) {
 	n, percent, err := b.numbers.Read(cell)
 	if err != nil {
 		r.fail(b.name, err.Error())
+	} else if b.scale != 0 {
+		n = events.NumberOf(n.Decimal().Shift(b.scale))
 	}
 	return n, percent
 }

@@ -97,11 +97,14 @@ func (r *record) instant() (time.Time, events.Date) {
 		return time.Time{}, 0
 	}
 	if stamp.Date == 0 || !stamp.Timed {
-		r.fail(b.name, fmt.Sprintf("%.40q is not both a date and a time of day; write 2024-12-31 17:00:00, or fill a date and a time column", r.row.Cell(b.at).Text))
+		r.fail(b.name, fmt.Sprintf("%.40q is not both a date and a time of day; write 2024-12-31 17:00:00, fill a date and a time column, or give every row its day with --set date=2024-12-31", r.row.Cell(b.at).Text))
 		return time.Time{}, 0
 	}
 	if stamp.Coarse && !r.coarse.Load() {
 		r.coarse.Store(true)
+	}
+	if b.zoned && !stamp.Zoned {
+		stamp.Zoned, stamp.Offset = true, b.offset
 	}
 	at, date, err := r.clock.place(r.reference.zone, stamp)
 	if err != nil {

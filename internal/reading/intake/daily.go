@@ -96,7 +96,7 @@ func (r *record) hasFigure(b *binding) bool {
 // tradeStatus reads a word for what became of a trade. One that stands has no status.
 func tradeStatus(text string) (status events.RevisionStatus, known bool) {
 	switch squash(text) {
-	case "new", "done", "executed", "filled", "completed", "confirmed", "matched", "settled", "active",
+	case "new", "done", "executed", "filled", "completed", "confirmed", "matched", "settled", "active", "ok",
 		"исполнена", "исполнено", "исполнен", "новая", "заключена", "совершена", "подтверждена", "рассчитана", "активна":
 		return "", true
 	case "cancelled", "canceled", "cancel", "annulled",
@@ -128,7 +128,7 @@ func (r *record) revisionStatus() events.RevisionStatus {
 		status, known := tradeStatus(text)
 		if heading := r.columns[fStatus].heading; !known {
 			r.fail(heading, fmt.Sprintf("%.40q is not a trade's status that is known (%s); keep the rows that count with %s, "+
-				"or if all of them do, say %s", text, tradeStatuses, flag("where", heading+"=WORD"), flag("ignore", heading)))
+				"once for each word and for cancellations too, or if all of them count, say %s", text, tradeStatuses, flag("where", heading+"=WORD"), flag("ignore", heading)))
 			return ""
 		}
 		r.lastStatus.text, r.lastStatus.status = text, status
@@ -215,7 +215,7 @@ func (r *record) checkValue(e *events.Trade) {
 		return
 	}
 	l := r.listing(e.Symbol, e.Date)
-	if l.bond || l.security == nil {
+	if l.bond || l.security == nil || b.currency != "" && !sameCurrency(b.currency, l.currency) {
 		return
 	}
 	value, ok := table.EstimateOf(cell)
@@ -252,26 +252,10 @@ func (r *record) checkCurrency(symbol string, day events.Date) {
 		l.bond && slices.Contains([]string{"%", "PCT"}, strings.ToUpper(text)) {
 		return
 	}
+	if b.at >= atFixed {
+		r.fail("symbol", fmt.Sprintf("the prices are said to be in %.40s, but %s is listed in %s; give the securities table its currency", text, symbol, l.currency))
+		return
+	}
 	r.fail(b.heading, fmt.Sprintf("the price is in %.40s, but %s is listed in %s; give the securities table its currency, or keep the other rows with %s, "+
 		"or if the column is not the price's currency, say %s", text, symbol, l.currency, flag("where", b.heading+"="+l.currency), flag("ignore", b.heading)))
-}
-
-func sameCurrency(written, code string) bool {
-	isRouble := func(code string) bool { return code == "RUB" || code == "RUR" || code == "SUR" }
-	switch strings.TrimSuffix(strings.ToLower(written), ".") {
-	case "руб", "рубль", "рубли", "р", "₽":
-		written = "RUB"
-	case "тенге", "тг", "₸":
-		written = "KZT"
-	case "₮":
-		written = "MNT"
-	case "₼", "манат":
-		written = "AZN"
-	case "$":
-		written = "USD"
-	case "€", "евро":
-		written = "EUR"
-	}
-	written = currencyCode(written)
-	return written == code || isRouble(written) && isRouble(code)
 }

@@ -14,12 +14,13 @@ func (p *plan) sum(workers []record) *outcome {
 	out := &outcome{reading: Reading{Source: p.source, Kind: p.kind.name}, faults: p.judgeGuards(workers), used: p.used}
 	var skipped []skip
 	var filteredOut []seenValue
-	skips, settled, lots := 0, 0, map[string]bool{}
+	skips, settled, revisions, lots := 0, 0, 0, map[string]bool{}
 	for i := range workers {
 		r := &workers[i]
 		out.counts = tallies{out.counts.read + r.counts.read, out.counts.filtered + r.counts.filtered, out.counts.blank + r.counts.blank}
 		out.faults, skipped, skips, settled = append(out.faults, r.faults...), append(skipped, r.skipped...), skips+r.skips, settled+r.settled
 		maps.Copy(lots, r.lotsUsed)
+		revisions += r.filteredRevisions
 		for _, v := range r.filteredOut {
 			filteredOut = tally(filteredOut, v)
 		}
@@ -36,6 +37,9 @@ func (p *plan) sum(workers []record) *outcome {
 	}
 	if out.counts.filtered > 0 { // the values show a row that was left out only for how it is spelt
 		note("left out %s, as --where says: %s", counted(out.counts.filtered, "row"), listSome(describeAll(filteredOut)))
+	}
+	if revisions > 0 {
+		note("--where left out %s cancelling or correcting a trade; if that trade is recorded, it goes on counting until such rows are kept too", counted(revisions, "row"))
 	}
 	if n := out.counts.blank; n > 0 && p.series == nil {
 		note("%s without a close: no price is recorded for such a day", counted(n, "row"))
@@ -88,6 +92,9 @@ func (p *plan) describe() (how string, notes []string) {
 		}
 		if b.percent {
 			notes = append(notes, b.name+": read in percent, as its heading says")
+		}
+		if b.scale != 0 {
+			notes = append(notes, fmt.Sprintf("%s: multiplied by 1%s, as its heading says", b.name, strings.Repeat(",000", int(b.scale/3))))
 		}
 		if b.at >= atFixed {
 			renamed = append(renamed, fmt.Sprintf("%s %.40q in every row", b.name, p.sheet.Constant(b.at).Text))

@@ -65,6 +65,9 @@ func Figures(ctx context.Context, in Input, measure, index string, o Options) ([
 	switch {
 	case len(names) == 0:
 		return nil, reading, nil
+	case len(names) > 1 && names[0] == "":
+		cause := "names no index, and other rows do; fill in the index on every row"
+		return nil, Reading{}, refusal([]commands.Fault{{Source: reading.Source, Row: byIndex[""][0].Row, Cause: cause}})
 	case len(names) > 1 && chosen < 0:
 		cause := fmt.Sprintf("it has figures for %s, and none for %s", quoteAll(names), index)
 		return nil, Reading{}, refusal([]commands.Fault{{Source: reading.Source, Cause: cause}})

@@ -27,7 +27,7 @@ func (r *record) whyNotData() string {
 	}
 	for _, c := range r.kind.columns {
 		dating := c.form == dates && (c.required || c.field == fDate || c.foreign)
-		if b := &r.columns[c.field]; dating && b.at != first && strings.ContainsFunc(r.row.Cell(b.at).Text, unicode.IsDigit) {
+		if b := &r.columns[c.field]; dating && b.at != first && b.at < atFixed && strings.ContainsFunc(r.row.Cell(b.at).Text, unicode.IsDigit) {
 			return ""
 		}
 	}

@@ -1,9 +1,7 @@
 package intake
 
 import (
-	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -13,54 +11,7 @@ import (
 )
 
 // A column that could change what a row means is understood, or the file is refused by that column's name.
-// This file has the columns that are refused for what they hold, and the filter that settles most of them.
-
-// A filter keeps the rows that have one of some values in a column.
-type filter struct {
-	binding
-	values []string
-}
-
-func (o Options) filters(heading string) bool {
-	for name := range o.Where {
-		if sameName(name, heading) {
-			return true
-		}
-	}
-	return false
-}
-
-// bindFilters finds the columns of --where, by their own names or else by ours.
-func (p *plan) bindFilters() {
-	for _, name := range slices.Sorted(maps.Keys(p.options.Where)) {
-		at := slices.IndexFunc(p.sheet.Header.Cells, func(c table.Cell) bool { return sameName(name, c.Text) })
-		if f := slices.Index(fieldNames[:], name); at < 0 && f >= 0 {
-			at = p.columns[f].at
-		}
-		if at < 0 {
-			continue
-		}
-		p.used = append(p.used, "where "+name)
-		i := slices.IndexFunc(p.filters, func(f filter) bool { return f.at == at })
-		if heading := p.sheet.Header.Cell(at).Text; i < 0 {
-			i, p.filters = len(p.filters), append(p.filters, filter{binding: binding{name: heading, at: at, heading: heading}})
-		}
-		p.filters[i].values = append(p.filters[i].values, p.options.Where[name]...)
-	}
-}
-
-// wanted reports whether the row passes the filters. One whose cell cannot be read is refused.
-func (r *record) wanted() bool {
-	for i := range r.filters {
-		f := &r.filters[i]
-		text := r.words(&f.binding, r.row.Cell(f.at))
-		if !slices.ContainsFunc(f.values, func(value string) bool { return strings.EqualFold(value, text) }) {
-			r.filteredOut = tally(r.filteredOut, seenValue{text, r.row.Number, 1})
-			return false
-		}
-	}
-	return true
-}
+// This file has the columns that are refused for what they hold.
 
 // A guard is a column that is not read, but whose values may show that it should be.
 type guard struct {
@@ -83,22 +34,61 @@ const maxListed = 30
 func boardNames() []string {
 	return strings.Fields("board boardid boardname boardcode tradingboard session sessionid sessiontype tradesession tradingsession " +
 		"market marketid marketcode markettype classcode tradingmode mode " +
-		"режим режимторгов режимсделки кодрежима сессия торговаясессия типсессии рынок площадка класс кодкласса")
+		"режим режимторгов режимсделки кодрежима кодрежиматоргов идентификаторрежима идентификаторрежиматоргов сессия торговаясессия типсессии рынок площадка класс кодкласса")
 }
 
 // bindGuards finds, among the columns that nothing has claimed, those to be watched.
 func (p *plan) bindGuards(unclaimed []binding) {
-	saysKind := func(word string) bool {
-		return slices.Contains(strings.Fields("type tradetype kind flag flags action condition status state тип вид признак статус состояние"), word)
-	}
+	const kindWords = "type tradetype kind flag flags action condition status state category segment bazar " +
+		"тип вид признак статус состояние категория сегмент мәртебесі түрі төлөв төрөл növü"
+	happens := p.kind.has(fQuantity) || p.kind.has(fExDate) // a trade or an action, which can be called off
 	for _, b := range unclaimed {
-		switch {
-		case p.kind.daily && slices.Contains(boardNames(), squash(b.heading)):
+		switch name := squash(b.heading); {
+		case p.kind.daily && slices.Contains(boardNames(), name):
 			p.guards = append(p.guards, guard{b, p.judgeBoard, true})
-		case (p.kind.has(fQuantity) || p.kind.has(fExDate)) && slices.ContainsFunc(wordsOf(b.heading), saysKind):
+		case happens && says(cancelledWords, b.heading):
+			p.guards = append(p.guards, guard{b, allOf("mark a row that does not count", isUnmarked), false})
+		case happens && says(kindWords, b.heading):
 			p.guards = append(p.guards, guard{b, p.judgeKind, false})
+		case p.kind.has(fMultiplier) && says(kindWords+" change изменение операция", b.heading):
+			p.guards = append(p.guards, guard{b, allOf("mark one that leaves, and a basket lists all who stay", func(text string) bool { return !says(leavingWords, text) }), false})
+		case p.kind.has(fUnits) && says("base quote базовая котируемая", b.heading):
+			p.guards = append(p.guards, guard{b, allOf("mean a rate that is not in the market's currency", p.isMarketCurrency), false})
+		case p.kind.has(fTime) && slices.Contains([]string{"timezone", "tz", "часовойпояс"}, name):
+			p.guards = append(p.guards, guard{b, allOf("mean that the times are not the market's, and then they need their offset", p.isMarketZone), false})
+		case (p.kind.has(fQuantity) || p.kind.has(fShares)) && slices.Contains([]string{"unit", "units", "едизм", "единицаизмерения"}, name):
+			p.guards = append(p.guards, guard{b, allOf("mean that the figures are not single shares", func(text string) bool { return scaleIn(text) == 0 && !says("lot- лот-", text) }), false})
+		case p.kind.has(fClose) && strings.EqualFold(b.heading, "<PER>"):
+			p.guards = append(p.guards, guard{b, allOf("mean that a row is not one day", func(text string) bool { return strings.EqualFold(text, "D") }), false})
 		}
 	}
+}
+
+// allOf returns a judge that refuses the first value that is not harmless, for what it may mean.
+func allOf(meaning string, harmless func(text string) bool) func(*guard, []seenValue) string {
+	return func(g *guard, values []seenValue) string {
+		for _, v := range values {
+			if !harmless(v.text) {
+				return fmt.Sprintf("says %.40q in row %d, which may %s; keep the rows that are right with %s, or if all are, say %s",
+					v.text, v.first, meaning, flag("where", g.heading+"=WORD"), flag("ignore", g.heading))
+			}
+		}
+		return ""
+	}
+}
+
+func isUnmarked(text string) bool {
+	yes, known := yesOrNo(text)
+	return known && !yes || text == "0" || isPlaceholder(text)
+}
+
+func (p *plan) isMarketCurrency(text string) bool {
+	currency := p.reference.market().Definition().Currency
+	return currency == "" || sameCurrency(text, currency) || table.IsNumber(text)
+}
+
+func (p *plan) isMarketZone(text string) bool {
+	return p.reference.zone != nil && text == p.reference.zone.String()
 }
 
 // watch counts the row's values in the guarded columns.
@@ -164,6 +154,10 @@ func methodNamed(text string) events.Method {
 // judgeBoard refuses rows of several boards, since trades of a negotiated one would set the close.
 func (p *plan) judgeBoard(g *guard, values []seenValue) string {
 	allMethods := p.kind.has(fMethod) && !slices.ContainsFunc(values, func(v seenValue) bool { return methodNamed(v.text) == "" })
+	if len(values) == 1 && !allMethods && p.kind.has(fMethod) && says(offBookWords, values[0].text) {
+		return fmt.Sprintf("says %.40q, and such trades seldom count; give their method, as in --set method=repo, or if they are ordinary ones, say %s",
+			values[0].text, flag("ignore", g.heading))
+	}
 	if len(values) == 1 && (!allMethods || methodNamed(values[0].text) == events.Continuous) {
 		return ""
 	}
@@ -180,51 +174,24 @@ func (p *plan) judgeBoard(g *guard, values []seenValue) string {
 func (p *plan) judgeKind(g *guard, values []seenValue) string {
 	for _, v := range values {
 		status, _ := tradeStatus(v.text)
-		undecided := slices.Contains(strings.Fields("proposed recommended forecast estimated рекомендован рекомендовано рекомендация прогноз"), squash(v.text))
+		undecided := says(undecidedWords, v.text) || strings.HasPrefix(squash(v.text), "неутвержд")
 		remedy := "keep the rows that count with " + flag("where", g.heading+"=WORD")
 		switch method := methodNamed(v.text); {
 		case !p.kind.has(fMethod):
-			if status != events.Cancelled && !undecided {
+			if !says(cancelledWords, v.text) && !undecided {
 				continue
 			}
 		case status != "":
 			remedy = "read it as the trade's status with " + flag("map", "status="+g.heading)
 		case method != "" && method != events.Continuous && p.columns[fMethod].at < 0:
 			remedy = "read it as the method with " + flag("map", "method="+g.heading) + ", or " + remedy
+		case says(cancelledWords, v.text), says(offBookWords, v.text) && p.columns[fMethod].at < 0:
 		default:
 			continue
 		}
 		return fmt.Sprintf("says %.40q in row %d, which changes what the row means; %s; if it does not, say %s", v.text, v.first, remedy, flag("ignore", g.heading))
 	}
 	return ""
-}
-
-// checkUnclaimed refuses a column that nothing reads if its name is ruined, or is like that of a column that
-// the table lacks.
-func (p *plan) checkUnclaimed(ctx context.Context, unclaimed []binding) (faults []commands.Fault, err error) {
-	for _, b := range unclaimed {
-		var cause string
-		if ruined := table.CheckRuined(b.heading); ruined != nil {
-			cause = fmt.Sprintf("%v; if the column does not matter, say %s", ruined, flag("ignore", b.heading))
-		} else if c, ok := p.missingLike(b.heading); ok && !slices.Contains(boardNames(), squash(b.heading)) {
-			cause = fmt.Sprintf("looks like %s, which the table lacks; if it is, say %s, and if not, %s",
-				c.field, flag("map", c.field.String()+"="+b.heading), flag("ignore", b.heading))
-		} else {
-			continue
-		}
-		filled, err := hasValues(ctx, p.sheet, b.at)
-		if err != nil {
-			return nil, err
-		} else if filled {
-			faults = append(faults, commands.Fault{Source: p.source, Row: p.sheet.Header.Number, Column: b.heading, Cause: cause})
-		}
-	}
-	return faults, nil
-}
-
-func hasValues(ctx context.Context, sheet *table.Sheet, column int) (bool, error) {
-	cell, err := sheet.Find(ctx, column, func(c table.Cell) bool { return !isPlaceholder(c.Text) })
-	return cell.Text != "", err
 }
 
 func counted(n int, noun string) string {

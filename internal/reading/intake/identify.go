@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -51,9 +52,14 @@ func (s *session) identify(ctx context.Context, file string, sheet *table.Sheet)
 	id.match, id.problem = choose(possible, &sheet.Header, o)
 	if id.problem != "" && s.stage == stageData {
 		if wide, problem := s.reference.matchWide(possible, sheet.Header.Cells, o); wide != nil {
-			id.match, id.problem, id.certain = wide, problem, true
+			id.match, id.problem, id.certain = wide, cmp.Or(problem, doubtUnits(wide, sheet), doubtCloses(wide, file, sheet, o)), true
 		} else {
-			s.takeSymbolFromName(&id, possible, file, sheet)
+			s.takeSymbolFromName(ctx, &id, possible, file, sheet)
+		}
+	}
+	if id.problem == "" && s.stage == stageData {
+		if id.problem = cmp.Or(id.doubtMethod(file, sheet), s.doubtSavedSymbol(id, file)); id.problem != "" {
+			id.certain = true
 		}
 	}
 	id.certain = id.certain || id.problem == "" || id.named || len(possible) == 1 && !sheet.Optional && id.known > 1
@@ -81,7 +87,7 @@ func (s *session) rater(file string, sheet *table.Sheet) table.Rater {
 }
 
 // takeSymbolFromName reads a table that has no symbols as that of the one security in its name.
-func (s *session) takeSymbolFromName(id *identity, possible []*kind, file string, sheet *table.Sheet) {
+func (s *session) takeSymbolFromName(ctx context.Context, id *identity, possible []*kind, file string, sheet *table.Sheet) {
 	symbols, whose := s.reference.symbolsIn(sheet.Name), "sheet's"
 	if len(symbols) == 0 {
 		symbols, whose = s.reference.symbolsIn(stem(file)), "file's"
@@ -96,7 +102,10 @@ func (s *session) takeSymbolFromName(id *identity, possible []*kind, file string
 		id.certain = true
 		id.problem = fmt.Sprintf("it has no column of symbols, and the %s name has several (%s); say which with %s", whose, quoteAll(symbols), flag("set", "symbol="+symbols[0]))
 	case problem == "":
-		m.fixed, id.match, id.problem = o.Set, m, ""
+		m.fixed, id.match = o.Set, m
+		if id.problem = s.doubtNamedSymbol(ctx, m, sheet, symbols[0]); id.problem != "" {
+			id.certain = true
+		}
 		id.notes = append(id.notes, fmt.Sprintf("every row is taken to be of %s, as the %s name says", symbols[0], whose))
 	case len(possible) > 1 || m.at[fSymbol] == atFixed:
 		id.match, id.problem = m, problem // it lacks something else too
@@ -105,6 +114,7 @@ func (s *session) takeSymbolFromName(id *identity, possible []*kind, file string
 
 // reconsider gives up the columns whose names promised more than their cells hold.
 func (id *identity) reconsider(ctx context.Context, sheet *table.Sheet) error {
+	id.takeCurrencyFromHeading(func(at int) string { return sheet.Header.Cell(at).Text })
 	// A "trading mode" is the method if it has our words in it, and otherwise a board.
 	if at := id.at[fMethod]; at >= 0 && id.rank[fMethod] == rankUsual && slices.Contains(boardNames(), squash(sheet.Header.Cell(at).Text)) {
 		other, err := sheet.Find(ctx, at, func(c table.Cell) bool { return methodNamed(c.Text) == "" })
@@ -133,7 +143,7 @@ func (id *identity) stage() stage {
 	switch {
 	case id.problem != "", id.kind.daily, id.series != nil:
 		return stageData
-	case id.kind.has(fExDate) && id.at[fRecordDate] >= 0:
+	case id.kind.has(fExDate) && id.at[fRecordDate] >= 0, id.kind.has(fUnits):
 		return stageActions
 	}
 	return stageReference

@@ -41,9 +41,10 @@ func fileKey(name string) string {
 	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path.Base(name)), ".gz"), ending(name))
 	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	for i, word := range words {
-		// Fewer digits are more likely part of a symbol, as in OFZ26238, than a date.
-		const shortestDate = 6
-		if letters := strings.TrimRight(word, "0123456789"); letters == "" || len(word)-len(letters) >= shortestDate {
+		// Fewer digits are more likely part of a symbol, as in OFZ26238 or OFZ_26238, than a date.
+		const shortestDate, bondNumber = 6, 5
+		letters := strings.TrimRight(word, "0123456789")
+		if digits := len(word) - len(letters); letters == "" && digits != bondNumber || digits >= shortestDate {
 			words[i] = letters + "#"
 		}
 	}
@@ -131,7 +132,7 @@ func (s *session) layoutsFor(file string, header []table.Cell) (found []*events.
 	key := headerKey((&table.Row{Cells: header}).Filled())
 	for _, byName := range []bool{true, false} {
 		for _, l := range s.layouts {
-			if l.header == key && (l.File != "") == byName && (!byName || fileKey(l.File) == fileKey(file)) {
+			if l.header == key && (l.File != "") == byName && (!byName || fileKey(l.File) == fileKey(file)) && !l.contradicts(file) {
 				found = append(found, l.Layout)
 			}
 		}
@@ -140,6 +141,13 @@ func (s *session) layoutsFor(file string, header []table.Cell) (found []*events.
 		}
 	}
 	return found
+}
+
+// contradicts reports whether the layout is for another kind of table than a file's name says, unless it was
+// saved to overrule that very name.
+func (l savedLayout) contradicts(file string) bool {
+	named := kindOfName(file)
+	return named != nil && l.File == "" && slices.ContainsFunc(l.Settings, func(s events.LayoutSetting) bool { return s.Option == "as" && kindNamed(s.Value) != named })
 }
 
 // optionsFor returns the options for a sheet whose header is found.
@@ -188,7 +196,8 @@ func (s *session) savedEncoding(ctx context.Context, in Input) string {
 // layoutOf returns the way in which a sheet was read, to be saved.
 func layoutOf(file string, sheet *table.Sheet, o Options) *events.Layout {
 	layout := &events.Layout{Name: o.SaveLayout, Settings: o.Settings()}
-	if len(o.Set) > 0 { // what it sets is true of this source, and others' files may have the same header
+	// What it sets or overrules is true of this source, and others' files may have the same header.
+	if named := kindOfName(file); len(o.Set) > 0 || o.As != "" && named != nil && named != kindNamed(o.As) {
 		layout.File = path.Base(file)
 	}
 	for _, heading := range sheet.Header.Filled() {

@@ -115,7 +115,7 @@ func TestOtherPeoplesLayouts(t *testing.T) {
 		{"securities", "symbol\nFirst Bank\nSecond Bank", "", "security symbol=First Bank\nsecurity symbol=Second Bank", ""},
 		{"p", "date,symbol,close\n2024-03-05,AAA,110\n(1 row)", "", aaaAt110, "a footer"},
 	} {
-		got, notes, err := readInMarket(t, c.name, c.content+"\n", strings.FieldsFunc(c.flags, func(r rune) bool { return r == '|' })...)
+		got, notes, err := readInMarket(t, c.name, c.content+"\n", flagsOf(c.flags)...)
 		if assert.NoError(t, err, c.content) {
 			assert.ElementsMatch(t, strings.Split(c.want, "\n"), strings.Split(got, "\n"), c.content)
 			assert.Contains(t, notes, c.note, c.content)
@@ -165,7 +165,7 @@ func TestLayoutsThatAreRefused(t *testing.T) {
 		{"x.json", "// saved today\n" + `{"h":{"columns":["A","TRADEDATE","SECID","CLOSE","B"],"data":[]}}`, "", "this is JSON, with something above it"},
 		{"x.json", `{"history":{"columns":["TRADEDATE","SECID","WAPRICE"],"data":[]},"b":{"columns":["x"],"data":[]}}`, "", "x.json, table history"},
 	} {
-		_, _, err := readInMarket(t, c.name, c.content+"\n", strings.FieldsFunc(c.flags, func(r rune) bool { return r == '|' })...)
+		_, _, err := readInMarket(t, c.name, c.content+"\n", flagsOf(c.flags)...)
 		var refusal *commands.Refusal
 		if assert.ErrorAs(t, err, &refusal, c.content) {
 			assert.Contains(t, refusal.Error(), c.want)

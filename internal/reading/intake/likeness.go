@@ -41,9 +41,9 @@ func inPercent(heading string) bool {
 
 func (c column) ownNames() []string { return append(strings.Fields(c.usual), squash(c.field.String())) }
 
-// plainNames returns the names that can only mean an optional column: its own, with such an ending.
+// plainNames returns the names that can only mean the column: its own, with such an ending.
 func (c column) plainNames() (names []string) {
-	var endings string
+	endings, own := "", c.ownNames()
 	switch c.field {
 	case fCoupon, fYield, fFreeFloat:
 		endings = percentEndings
@@ -51,9 +51,17 @@ func (c column) plainNames() (names []string) {
 		endings = codeEndings
 	case fDayCount:
 		endings = "convention basis"
+	case fPrice, fClose:
+		endings = moneyEndings
+	case fAmount:
+		endings, own = moneyEndings, append(own, strings.Fields(dividendNames)...)
+	case fValue:
+		if c.foreign {
+			endings = moneyEndings
+		}
 	}
 	for end := range strings.FieldsSeq(endings) {
-		for _, name := range c.ownNames() {
+		for _, name := range own {
 			names = append(names, name+end)
 		}
 	}
@@ -115,6 +123,28 @@ func (p *plan) missingLike(heading string) (best column, found bool) {
 		}
 	}
 	return best, found
+}
+
+// rivalOf returns the column that was read under a vaguer name than an unclaimed heading has for it.
+func (p *plan) rivalOf(heading string) (column, bool) {
+	name := squash(heading)
+	for _, c := range p.kind.columns {
+		b := &p.columns[c.field]
+		var better []string
+		switch {
+		case b.at < 0 || b.named:
+		case c.field == fClose && b.guessed:
+			better = c.plainNames()
+		case c.field == fAmount:
+			better = strings.Fields("dividendpershare dps дивиденднаакцию")
+		case c.field == fDate && p.kind.daily && squash(b.heading) == "date":
+			better = []string{"tradedate", "tradingdate"}
+		}
+		if slices.Contains(better, name) {
+			return c, true
+		}
+	}
+	return column{}, false
 }
 
 // needless reports whether the table's other columns leave no use for a missing one.

@@ -45,8 +45,15 @@ type binding struct {
 	guessed  bool // from a name that may mean something else
 	percent  bool // its plain figures are hundredths
 	choices  []string
-	numbers  *table.Numbers
-	dates    *table.Dates
+
+	// What its heading says of its unit.
+	currency string
+	scale    int32 // a power of ten
+	offset   int32 // from UTC in seconds, if zoned
+	zoned    bool
+
+	numbers *table.Numbers
+	dates   *table.Dates
 }
 
 func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, o Options, ref *reference) *plan {
@@ -54,12 +61,17 @@ func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, o
 	p.firstSymbol = sync.OnceValue(func() string { return new(sheet.FirstRow(ctx)).Cell(p.columns[fSymbol].at).Text })
 	bind := func(name string, at int, c column) binding {
 		b := binding{name: name, at: at, heading: sheet.Header.Cell(at).Text, required: m.needs(c), choices: c.choices}
+		b.currency = currencyIn(b.heading)
 		switch {
 		case at < 0 || c.form == words:
 		case c.form == dates:
 			b.dates = sheet.Dates(ctx, at)
+			b.offset, b.zoned = offsetIn(b.heading)
 		default:
 			b.numbers = sheet.Numbers(ctx, at, c.form == counts)
+			if m.kind.name != "indices" && m.kind.name != figuresKind { // a total may itself be kept in billions
+				b.scale = scaleIn(b.heading)
+			}
 		}
 		return b
 	}
@@ -141,7 +153,8 @@ func (p *plan) survey(ctx context.Context) ([]commands.Fault, error) {
 		return nil, nil
 	}
 	p.bindGuards(p.unclaimed())
-	return p.checkUnclaimed(ctx, p.unclaimed())
+	faults, err := p.checkUnclaimed(ctx, p.unclaimed())
+	return append(p.checkUnits(), faults...), err
 }
 
 var errTooManyFaults = errors.New("the faults so far fill a refusal")

@@ -17,15 +17,16 @@ type record struct {
 	row   *table.Row
 	clock clock
 
-	counts      tallies
-	faults      []commands.Fault
-	skipped     []skip // the first few
-	skips       int
-	blanks      int           // figures that the row being read lacks
-	settled     int           // ex-dates that were worked out
-	seen        [][]seenValue // by guard
-	filteredOut []seenValue
-	lotsUsed    map[string]bool // such as "SBER 10"
+	counts            tallies
+	faults            []commands.Fault
+	skipped           []skip // the first few
+	skips             int
+	blanks            int           // figures that the row being read lacks
+	settled           int           // ex-dates that were worked out
+	seen              [][]seenValue // by guard
+	filteredOut       []seenValue
+	filteredRevisions int
+	lotsUsed          map[string]bool // such as "SBER 10"
 
 	listings   map[string]*listing
 	lastStatus struct {
@@ -90,6 +91,9 @@ func (r *record) readRow() {
 		r.fail("", r.row.Fault)
 	case !r.wanted():
 		r.counts.filtered++
+		if status, _ := tradeStatus(r.row.Cell(r.columns[fStatus].at).Text); status != "" && r.kind.has(fTradeID) {
+			r.filteredRevisions++
+		}
 		return
 	default:
 		r.emit(r.kind.build(r))

@@ -45,13 +45,13 @@ func tables() []*kind {
 			fallback: "code security instrument код инструмент бумага | isin",
 		}
 		index    = indexColumn()
-		currency = column{field: fCurrency, usual: "ccy currencyid currencycode валюта кодвалюты"}
+		currency = column{field: fCurrency, usual: "ccy crncy currencyid currencycode валюта кодвалюты валют valyuta"}
 		price    = column{field: fPrice, form: figures, required: true, usual: "tradeprice px цена ценасделки", fallback: "last"}
 		yield    = column{field: fYield, form: figures, usual: yieldNames}
 		tradeID  = column{field: fTradeID, usual: "tradeno tradenum tradenumber dealid dealno номерсделки №сделки idсделки кодсделки"}
 		orderID  = column{field: fOrderID, usual: "orderno ordernum ordernumber номерзаявки №заявки"}
 		lot      = column{field: fLot, form: counts, usual: "lotsize boardlot лот размерлота"}
-		quoted   = column{field: fCurrency, usual: currency.usual + " pricecurrency tradecurrency валютацены валютасделки валютаторгов валютакотировки"}.theirs()
+		quoted   = column{field: fCurrency, usual: currency.usual + " pricecurrency tradecurrency tradingcurrency quotecurrency валютаинструмента валютацены валютасделки валютаторгов валютакотировки"}.theirs()
 		reason   = column{field: fReason, usual: "причина основание"}
 		minutes  = column{field: fMinutes, usual: "протокол"}
 	)
@@ -90,7 +90,7 @@ func tables() []*kind {
 		}},
 		{name: "trades", aliases: "deals сделки", build: (*record).trade, daily: true, columns: []column{
 			tradeID.or("id"), when, date, code, price,
-			{field: fQuantity, form: counts, required: true, waivedBy: []field{fLots}, alike: "объем", usual: "qty количество колво количествошт колвошт", fallback: "size | volume vol"},
+			{field: fQuantity, form: counts, required: true, waivedBy: []field{fLots}, alike: "объем", usual: "qty количество колво количествошт колвошт", fallback: "size shares | volume vol"},
 			listed(fMethod, "trademethod tradingmode метод методторгов режимторгов режимсделки", methodNames),
 			{field: fBuyer, usual: "buyerid покупатель"}, {field: fSeller, usual: "sellerid продавец"},
 			column{field: fStatus, usual: "state tradestatus tradestate dealstatus статус состояние статуссделки состояниесделки"}.theirs(),
@@ -119,7 +119,7 @@ func tables() []*kind {
 		}},
 		{name: "rates", aliases: "курсы", build: (*record).rate, columns: []column{
 			date.needed(), currency.needed(), {field: fRate, form: figures, required: true, usual: "fxrate exchangerate курс"},
-			{field: fUnits, form: counts, usual: "unit nominal quant номинал единиц единицы количество"},
+			{field: fUnits, form: counts, usual: "unit nominal quant номинал единиц единицы количество", alike: "колво кратность quantity qty amount"},
 		}},
 		{name: "calendar", aliases: "календарь", build: (*record).calendar, columns: []column{
 			date.needed(), listed(fStatus, "статус", "closed open").needed(),

@@ -43,7 +43,7 @@ func (ref *reference) subjectOf(kind, heading string) string {
 // unitsOf returns the currency for which a column such as JPY_quant gives the units, or nothing.
 func (ref *reference) unitsOf(heading string) string {
 	words := wordsOf(heading)
-	if len(words) == 2 && slices.Contains(strings.Fields("quant units nominal номинал единиц количество"), words[1]) {
+	if len(words) == 2 && says(unitsWords, words[1]) {
 		return ref.subjectOf("rates", words[0])
 	}
 	return ""
