@@ -27,6 +27,7 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 	}
 
 	p.noteNewDays(after)
+	p.notePinnedBaskets()
 	if err := p.findEffects(ctx, after); err != nil {
 		return err
 	}

@@ -13,6 +13,9 @@ type Decide events.Decision
 func (c Decide) plan(_ context.Context, p *plan) (err error) {
 	c.Resolution, err = p.resolved(c.Resolution)
 	p.add((*events.Decision)(&c))
+	if c.Kind == events.Announce {
+		p.note("From %s, the public site shows every decision about %s that is recorded by now.", c.Date, c.Index)
+	}
 	return err
 }
 

@@ -109,3 +109,14 @@ func TestARebalancePinsItsFactorsAndSupersedes(t *testing.T) {
 	assert.Equal(t, "0.8333333333", next.Members[1].Factor.String(), "only a new decision changes a pinned factor")
 	assert.Equal(t, "[{A 0.9090909091 0.5} {B 1 0.5}]", fmt.Sprint(l.Must(recap).Weights)) // 1000 / 1100
 }
+
+// A is worth 1,200 and B 1,000.
+func TestAnAmendmentsPreviewKeepsPinnedFactors(t *testing.T) {
+	l, day := ledgertest.New(t, market()), ledgertest.Date("2024-01-11")
+	l.Must(commands.Rebalance{Index: "X", Date: day, Resolution: ledgertest.Resolution})
+	amendment := commands.Amend{ID: "X", Effective: day, Parameters: []events.Parameter{{Name: "cap", Value: "0.5"}}, Resolution: ledgertest.Resolution}
+	receipt := l.Must(commands.Propose{Decision: amendment})
+	heaviest := receipt.Proposal.Members[0]
+	assert.Equal(t, "A 0.5455 true", fmt.Sprint(heaviest.Symbol, " ", heaviest.Weight.Decimal, heaviest.AboveCap))
+	assert.Contains(t, receipt.Notes[0], "keeps the factors that were pinned under the old rules")
+}

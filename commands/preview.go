@@ -3,10 +3,7 @@ package commands
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -57,7 +54,7 @@ func (p *plan) describe(ctx context.Context, proposal *Proposal) error {
 		case *events.Index:
 			changes, reweighs := p.parameterChanges(e)
 			if proposal.Parameters = append(proposal.Parameters, changes...); reweighs {
-				basket = &events.Basket{Date: e.Effective, Index: e.ID, Members: []events.Member{{Symbol: events.SameMembers}}}
+				basket = p.basketUnder(e)
 			}
 		}
 		if basket != nil {
@@ -70,6 +67,43 @@ func (p *plan) describe(ctx context.Context, proposal *Proposal) error {
 	}
 	proposal.Fingerprint = p.fingerprint(proposal, p.today())
 	return nil
+}
+
+// basketUnder returns the basket by which an amendment reweighs: a pinned one of the same open, or else the members as they are.
+func (p *plan) basketUnder(e *events.Index) *events.Basket {
+	if pinned := p.pinnedFrom(e); len(pinned) > 0 && pinned[0].Date <= p.view.TradingDay(e.Effective-1, 1) {
+		return pinned[0]
+	}
+	return &events.Basket{Date: e.Effective, Index: e.ID, Members: []events.Member{{Symbol: events.SameMembers}}}
+}
+
+// pinnedFrom returns the baskets that were pinned before an amendment, and take effect with it or later.
+func (p *plan) pinnedFrom(e *events.Index) (baskets []*events.Basket) {
+	x, err := p.after.ReferenceData().Index(e.ID)
+	if err != nil {
+		return nil
+	}
+	for _, b := range x.Baskets {
+		if b.Pinned() && b.Position <= p.view.Position() && b.Event.Date > p.view.TradingDay(e.Effective, -1) {
+			baskets = append(baskets, b.Event)
+		}
+	}
+	return baskets
+}
+
+// notePinnedBaskets warns that new rules of weighting leave factors that were pinned under the old ones as they are.
+func (p *plan) notePinnedBaskets() {
+	for _, f := range p.facts {
+		e, ok := f.event.(*events.Index)
+		if !ok {
+			continue
+		}
+		if _, reweighs := p.parameterChanges(e); reweighs {
+			if pinned := p.pinnedFrom(e); len(pinned) > 0 {
+				p.note("The basket of %s from %s keeps the factors that were pinned under the old rules. To apply the new ones, `rebalance %[1]s --date %[2]s`.", e.ID, pinned[0].Date)
+			}
+		}
+	}
 }
 
 func (p *plan) parameterChanges(e *events.Index) (changes []ParameterChange, reweighs bool) {
@@ -169,59 +203,3 @@ func (p *plan) proposedWeights(ctx context.Context, basket *events.Basket) ([]Me
 	}
 	return changes, nil
 }
-
-// fingerprint hashes what a prepared write would do. It leaves out the figures of unpublished days from today
-// on, and weights at today's prices: they move with every trade, and no approval could ever match them.
-func (p *plan) fingerprint(proposal *Proposal, today events.Date) string {
-	hash := sha256.New()
-	for _, e := range proposal.Events {
-		fmt.Fprintln(hash, canonical(e))
-	}
-	members := slices.Clone(proposal.Members)
-	if p.view.LastDay() >= today && slices.ContainsFunc(proposal.Events, func(e events.Event) bool { return weighsFrom(e, today) }) {
-		for i := range members {
-			members[i].Weight, members[i].Factor = decimal.NullDecimal{}, decimal.NullDecimal{} // a pinned factor is in its event
-		}
-		slices.SortFunc(members, func(a, b MemberChange) int {
-			return cmp.Or(cmp.Compare(a.Index, b.Index), cmp.Compare(a.Symbol, b.Symbol))
-		})
-	}
-	for _, c := range members {
-		fmt.Fprintln(hash, c.Index, c.Symbol, c.Joins, c.Leaves, c.Weight.Decimal, c.Factor.Decimal)
-	}
-	for _, c := range proposal.Parameters {
-		fmt.Fprintf(hash, "%q\n", c)
-	}
-	for _, effect := range p.receipt.Effects {
-		for _, m := range effect.Moves {
-			if m.Date < today || p.movedPublished[indexDay{m.Index, m.Date}] {
-				fmt.Fprintln(hash, m.Index, m.Date, m.Measure, m.Before.Valid, m.Before.Decimal, m.After.Valid, m.After.Decimal)
-			}
-		}
-	}
-	return hex.EncodeToString(hash.Sum(nil)[:8])
-}
-
-// weighsFrom reports whether a basket or an amendment weighs its members at the prices of a day or a later one.
-func weighsFrom(event events.Event, day events.Date) bool {
-	switch e := event.(type) {
-	case *events.Basket:
-		return cmp.Or(e.Reference, e.Date-1) >= day
-	case *events.Index:
-		return e.Effective > day
-	}
-	return false
-}
-
-// canonical returns a text that two events share if they say the same. Two publications of the same
-// figures do, whichever position and version they came from.
-func canonical(e events.Event) string {
-	if isOwnPublication(e) {
-		figures := *e.(*events.Publication)
-		figures.Basis, figures.Engine, e = 1, "", &figures
-	}
-	line, _ := events.Encode(nil, e) // it was validated when it was planned
-	return fmt.Sprintf("%s %s %s", e.Type(), e.Day(), line)
-}
-
-func sameEvent(a, b events.Event) bool { return canonical(a) == canonical(b) }

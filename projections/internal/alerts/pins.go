@@ -40,7 +40,7 @@ func (m *monitor) reportPins(ctx context.Context) error {
 			return err
 		}
 		if len(moved) > 0 {
-			m.raise(AlertCheck, PinnedFactors, 0, "", "the data would now give the basket of %s other factors (%s): rebalance, or decide no-change",
+			m.raise(AlertCheck, PinnedFactors, 0, "", "the data or the rules would now give the basket of %s other factors (%s): rebalance, or decide no-change",
 				b.Event.Date, display.ListOf(moved))
 		}
 	}
