@@ -42,9 +42,11 @@ func Alerts(ctx context.Context, view *projections.View, day events.Date) ([]Ale
 			days = []events.Date{day}
 		}
 		alerts[i] = Alert{Alert: a, AboutTheDay: a.Urgency == projections.AlertCheck && slices.ContainsFunc(days, func(d events.Date) bool { return pending[d] })}
-		for _, ack := range private.Of(view.ReferenceData()).Acknowledgements(day) {
-			if ack.Event.Kind == a.Kind && ack.Event.Message == a.Message {
-				alerts[i].Acknowledged, alerts[i].Note = view.Provenance(ack.Position), ack.Event.Note
+		for since := min(day, days[len(days)-1]); since <= day; since++ { // it has read the same since its last day
+			for _, ack := range private.Of(view.ReferenceData()).Acknowledgements(since) {
+				if ack.Event.Kind == a.Kind && ack.Event.Message == a.Message {
+					alerts[i].Acknowledged, alerts[i].Note = view.Provenance(ack.Position), ack.Event.Note
+				}
 			}
 		}
 	}

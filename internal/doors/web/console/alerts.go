@@ -36,6 +36,8 @@ func (rq *request) alertOf(a projections.Alert) alert {
 		out.Action, out.Href = "Preview the upgrade", rq.Link("/committee/propose", "decision", "upgrade")
 	case "unadjusted", "large-dividend", "repeated-action", "exit-price", "spin-off":
 		out.Action, out.Href = "See the corporate actions", rq.Link("/market/actions")
+	case "pinned-factors": // a review would choose the members afresh
+		out.Action, out.Href = "Reweigh, or change nothing", rq.Link("/committee")+"#decide"
 	case "count":
 		out.Action, out.Href = "See the counts", rq.Link("/market/counts")
 	case "announcement", "notice", "methodology":

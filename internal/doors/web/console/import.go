@@ -13,6 +13,7 @@ import (
 
 type importPage struct {
 	*request
+	Warnings  []string // that must not be overlooked among the receipt's notes
 	Denied    *denial
 	Receipt   *reportView
 	Previewed string // the fingerprint of a preview's files and options, if it would record anything
@@ -75,9 +76,13 @@ func (p *importPage) previewOrRecord() error {
 	if p.Done = !request.DryRun; request.DryRun && receipt.First != 0 {
 		p.Previewed = offered
 	}
-	if p.Receipt, err = p.reportViewOf(query.Receipt(receipt, readings...)); err == nil && request.DryRun && p.Field("record") != "" {
-		p.Receipt.Notes = append(p.Receipt.Notes, "The files or the options changed after the last preview, so this is a new one.")
+	if request.DryRun && p.Field("record") != "" {
+		p.Warnings = append(p.Warnings, "Nothing is recorded yet. The files or the options changed after the last preview, so this is a new one.")
 	}
+	if slices.ContainsFunc(receipt.Counts, func(c commands.Count) bool { return c.StayVoid > 0 }) {
+		p.Warnings = append(p.Warnings, "Some of these rows were undone before, and are left out. If they are right, fill in the reason for correcting, and preview again.")
+	}
+	p.Receipt, err = p.reportViewOf(query.Receipt(receipt, readings...))
 	return err
 }
 

@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/indexledger/indexledger/commands"
 	"github.com/indexledger/indexledger/events"
@@ -134,10 +137,18 @@ func (rq *request) addRow() error {
 	return page.show()
 }
 
+// twoReadings matches a number whose mark may as well divide thousands, such as 1,250 or 600.000. One row has no
+// neighbours to tell by.
+var twoReadings = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3}|\.\d\d0)$`) })
+
 // importRow reads the form as a file of one row, so that it gets the same checks as any import.
 func (p *marketPage) importRow() (commands.Receipt, error) {
 	var names, values []string
 	for _, c := range p.Columns {
+		if value := p.Field(c.Name); twoReadings().MatchString(value) {
+			thousands, fraction := value[:len(value)-4]+value[len(value)-3:], strings.TrimRight(strings.Replace(value, ",", ".", 1), "0")
+			return commands.Receipt{}, problem{http.StatusUnprocessableEntity, fmt.Sprintf("%s: %s can be read in two ways. Write %s or %s.", c.Label, value, thousands, strings.TrimSuffix(fraction, "."))}
+		}
 		names, values = append(names, c.Name), append(values, p.Field(c.Name))
 	}
 	var file bytes.Buffer

@@ -22,8 +22,9 @@ func (rq *request) decision(r events.Resolution) (commands.Command, string, erro
 	if err := rq.readDates(map[string]*events.Date{"date": &date, "until": &until}); err != nil {
 		return nil, "", err
 	}
-	index := rq.Field("index")
-	switch kind := rq.Field("decision"); kind {
+	index, kind := rq.Field("index"), rq.Field("decision")
+	date = cmp.Or(date, rq.usualDate(kind))
+	switch kind {
 	case "exclude", "reinstate":
 		c, what := commands.Exclude{Date: date, Symbol: rq.Field("symbol"), Index: index, Resolution: r}, "trade "+rq.Field("trade")
 		if order := rq.Field("order"); order != "" {
@@ -54,8 +55,27 @@ func (rq *request) decision(r events.Resolution) (commands.Command, string, erro
 		return nil, "", query.Invalid("choose a trade or a decision on the committee's page first")
 	default:
 		c := commands.Decide{Date: date, Index: index, Kind: events.DecisionKind(kind), Until: until, Resolution: r}
-		return c, fmt.Sprintf("Decide %s for %s on %s", kind, index, date), nil
+		return c, fmt.Sprintf(cmp.Or(decisionTitles[c.Kind], "Decide on %s from %s"), index, date), nil
 	}
+}
+
+var decisionTitles = map[events.DecisionKind]string{
+	events.NoChange: "Change nothing in %s from %s", events.Postpone: "Postpone the review of %s from %s",
+	events.Announce:     "Note that the decisions about %s were announced on %s",
+	events.Consultation: "Note a consultation about %s on %s", events.MethodologyReview: "Note a review of the methodology of %s on %s",
+	events.Suspend: "Suspend %s from %s", events.Resume: "Resume %s from %s", events.Terminate: "Terminate %s from %s",
+}
+
+// usualDate returns the date of a decision whose form gives none. An announcement that is dated later than
+// today would not be public yet.
+func (rq *request) usualDate(kind string) events.Date {
+	switch decided := events.DecisionKind(kind); {
+	case decided == events.Announce || decided == events.Consultation || decided == events.MethodologyReview:
+		return workday.Today(rq.view)
+	case decisionTitles[decided] != "" || kind == "rebalance":
+		return rq.view.TradingDay(rq.view.LastDay(), 1)
+	}
+	return 0
 }
 
 // NewerEdition returns the latest edition of the calculation if the ledger is at an earlier one, and otherwise zero.

@@ -101,6 +101,9 @@ func (rq *request) fail(err error) {
 	title := map[int]string{
 		http.StatusNotFound: "Not found", http.StatusForbidden: "Not allowed", http.StatusUnprocessableEntity: "No figure can be given",
 	}[rq.status]
+	if rq.status == http.StatusUnprocessableEntity && rq.r.Method == http.MethodPost {
+		title = "Nothing was recorded"
+	}
 	if rq.status == http.StatusInternalServerError {
 		rq.Logger.ErrorContext(rq.ctx, "a page failed", "path", rq.r.URL.Path, "error", err)
 		title, rq.Problem = "The ledger could not answer", []string{"Try again. If it lasts, the server's log has the cause, and the Audit page can verify the ledger."}

@@ -124,8 +124,12 @@ function parse(html) {
 
 function keepFiles(form) {
   const outcome = form.querySelector("#outcome");
-  // Other files start afresh. Another option withdraws the preview, and keeps the choice of columns.
-  form.addEventListener("change", ({ target }) => (target.type === "file" ? outcome.replaceChildren() : outcome.querySelector("#record")?.closest("section").remove()));
+  // Other files start afresh. Another option withdraws the preview, and keeps the choice of columns. That is done as
+  // one types, since a field's "change" comes only with the click on the button that it would take away.
+  form.addEventListener("input", ({ target }) => {
+    if (target.type === "file") return outcome.replaceChildren();
+    outcome.querySelector("#record")?.closest("section").replaceWith(element("p", "The options have changed. Preview again before you record."));
+  });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     if (form.ariaBusy === "true") return;
