@@ -86,7 +86,7 @@ func ods(tb testing.TB, content string) []byte {
 
 func TestMarkupCells(t *testing.T) {
 	assert.Equal(t, [][]Cell{
-		{{"Цена", Text}, {"1234.5678", Numeric}, {"35.5%", Numeric}}, {{}, {"05.03.2024", Text}, {"007", Text}}, {{"1\u00a0000 1", Text}, {}, {"x & y", Text}},
+		{{"Цена", Text}, {"1234.5678", Numeric}, {"35.5%", Numeric}}, {{"Цена", Text}, {"05.03.2024", Text}, {"007", Text}}, {{"1\u00a0000 1", Text}, {}, {"x & y", Text}},
 	}, cellsBelowHeader(t, []byte(htmlSample)))
 	assert.Equal(t, [][]Cell{{{"35.5%", Numeric}, {}, {"2024-03-05 12:00:00", Moment}, {}, uncalculatedCell, {"x & y", Text}}}, cellsBelowHeader(t, []byte(xmlSample)))
 	row := []Cell{{"1.5", Numeric}, {"1.5", Numeric}, uncalculatedCell, {"x y", Text}}

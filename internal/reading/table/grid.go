@@ -11,10 +11,11 @@ import (
 // A gridBook holds the cells of a format that cannot be read a sheet at a time: .xls, .ods, HTML and XML.
 // All its sheets share one limit on memory.
 type gridBook struct {
-	format   string
-	from1904 bool
-	grids    []*grid
-	size     int
+	format     string
+	from1904   bool
+	grids      []*grid
+	size       int
+	mergeCount int
 }
 
 // A grid is one sheet of a gridBook.
@@ -23,6 +24,7 @@ type grid struct {
 	name   string
 	hidden bool
 	rows   map[int][]Cell // by their numbers, from 1
+	merges []merge
 }
 
 var errGridTooLarge = fmt.Errorf("its cells take more than %d MB; save its tables as .xlsx or CSV", maxGridBytes>>20)
@@ -58,11 +60,25 @@ func (g *grid) set(row, column int, cell Cell) error {
 	return nil
 }
 
+// mergeDown notes that a cell reaches down to the row bottom, if that is below its own.
+func (g *grid) mergeDown(top, bottom, column int) error {
+	m, ok := newMerge(top, bottom, column)
+	if !ok {
+		return nil
+	}
+	if g.book.mergeCount++; g.book.mergeCount > maxMerges {
+		return errTooManyMerges
+	}
+	g.merges = append(g.merges, m)
+	return nil
+}
+
 func (b *gridBook) sheets(o Options) []*Sheet {
 	sheets := make([]*Sheet, len(b.grids))
 	for i, g := range b.grids {
 		sheets[i] = &Sheet{Name: g.name, Hidden: g.hidden, options: o}
-		sheets[i].source = &worksheet{format: b.format, from1904: b.from1904, sheet: sheets[i], rows: g.each}
+		merges := func(context.Context) ([]merge, error) { return g.merges, nil }
+		sheets[i].source = &worksheet{format: b.format, from1904: b.from1904, sheet: sheets[i], rows: g.each, findMerges: merges}
 	}
 	return sheets
 }

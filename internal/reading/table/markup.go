@@ -58,6 +58,7 @@ type htmlReader struct {
 	sheet       *grid
 	row, column int
 	spannedTo   map[int]int // by column, the last row that a cell above covers
+	groupMerges int         // how many of the sheet's merges were made before this group of rows
 
 	open   bool // whether a cell is
 	width  int
@@ -110,29 +111,40 @@ func (h *htmlReader) tag(t html.Token) error {
 	case "br", "p", "div", "sup": // a footnote's mark must not join the figure before it
 		h.text.add(" ")
 		return nil
-	case "table", "tr", "td", "th":
+	case "table", "thead", "tbody", "tfoot", "tr", "td", "th":
 	default:
 		return nil
 	}
 	err := h.closeCell() // end tags are optional
 	switch {
 	case t.Data == "table":
-		if h.spannedTo = map[int]int{}; starts {
+		if h.endRowGroup(); starts {
 			h.tables++
 		} else {
 			h.tables = max(0, h.tables-1)
 		}
+	case t.Data == "thead", t.Data == "tbody", t.Data == "tfoot":
+		h.endRowGroup()
 	case !starts:
 	case t.Data == "tr":
 		h.row, h.column = h.row+1, 1
-	case h.row > 0:
-		h.openCell(t.Attr)
+	case h.row > 0 && err == nil:
+		err = h.openCell(t.Attr)
 	}
 	return err
 }
 
-func (h *htmlReader) openCell(attributes []html.Attribute) {
-	const widest = 1000 // as in the HTML standard
+// endRowGroup cuts short each rowspan that would reach into the next group of rows, or the next table.
+func (h *htmlReader) endRowGroup() {
+	for ; h.groupMerges < len(h.sheet.merges); h.groupMerges++ {
+		m := &h.sheet.merges[h.groupMerges]
+		m.bottom = min(m.bottom, int32(h.row))
+	}
+	h.spannedTo = map[int]int{}
+}
+
+func (h *htmlReader) openCell(attributes []html.Attribute) error {
+	const widest, tallest = 1000, 1 << 16 // as browsers allow
 	h.open, h.width, h.text, h.stored = true, 1, cellText{}, ""
 	height := 1
 	for _, a := range attributes {
@@ -140,7 +152,9 @@ func (h *htmlReader) openCell(attributes []html.Attribute) {
 		case "colspan":
 			h.width = min(max(n, 1), widest)
 		case "rowspan":
-			height = min(max(n, 1), 1<<16)
+			if height = min(max(n, 1), tallest); a.Val == "0" { // to the end of its group
+				height = maxMarkupBytes
+			}
 		case "x:num", "sdval":
 			h.stored = a.Val
 		}
@@ -151,6 +165,7 @@ func (h *htmlReader) openCell(attributes []html.Attribute) {
 	for i := 0; i < h.width && height > 1 && h.column+i <= MaxColumns; i++ {
 		h.spannedTo[h.column+i] = h.row + height - 1
 	}
+	return h.sheet.mergeDown(h.row, h.row+height-1, h.column)
 }
 
 func (h *htmlReader) closeCell() error {
@@ -246,6 +261,9 @@ func (s *spreadsheetMLReader) end(name string) error {
 	case name == "Visible":
 		s.inData, s.sheet.hidden = false, strings.HasSuffix(s.text.String(), "Hidden")
 	case name == "Cell" && s.row > 0 && s.column > 0:
+		if err := s.sheet.mergeDown(s.row, s.row+countOf(s.cell, "MergeDown", 0), s.column); err != nil {
+			return err
+		}
 		return s.sheet.set(s.row, s.column, s.value())
 	}
 	return nil

@@ -97,8 +97,13 @@ func (o *odsReader) end(name string) error {
 	if name != "table-cell" && name != "covered-table-cell" || o.cell == nil || o.sheet == nil || o.column == 0 {
 		return nil
 	}
-	cell, first := o.value(*o.cell), o.column
+	cell, first, height := o.value(*o.cell), o.column, countOf(*o.cell, "number-rows-spanned", 1)
 	o.column, o.cell = first+countOf(*o.cell, "number-columns-repeated", 1), nil
+	for column := first; height > 1 && column < min(o.column, MaxColumns+1); column++ {
+		if err := o.sheet.mergeDown(o.row, o.row+height-1, column); err != nil {
+			return err
+		}
+	}
 	// Empty cells are repeated up to the sheet's last row and column, and cost nothing.
 	for row := o.row; cell.Text != "" && row < o.row+o.rowRepeat; row++ {
 		for column := first; column < o.column; column++ {

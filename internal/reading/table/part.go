@@ -18,8 +18,8 @@ type part struct {
 	closed    bool // whether the visitor read the element to its end
 }
 
-// newPart reads XML in UTF-8 or UTF-16, the two that the formats allow.
-func newPart(r io.Reader) *part {
+// asUTF8 reads XML in UTF-8 or UTF-16, the two that the formats allow.
+func asUTF8(r io.Reader) io.Reader {
 	buffered := bufio.NewReader(r)
 	head, _ := buffered.Peek(64) // an error comes again with the first read
 	if r = buffered; len(head) > 0 {
@@ -27,17 +27,25 @@ func newPart(r io.Reader) *part {
 			r = wide.NewDecoder().Reader(r)
 		}
 	}
-	p := &part{allowance: io.LimitedReader{R: r}}
+	return r
+}
+
+func newPart(r io.Reader) *part {
+	p := &part{allowance: io.LimitedReader{R: asUTF8(r)}}
 	p.decoder = xml.NewDecoder(&p.allowance)
 	p.decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	return p
 }
 
+func (p *part) next() (xml.Token, error) {
+	p.allowance.N = MaxRowBytes
+	return p.decoder.RawToken()
+}
+
 // tokens calls visit with each token, and fails if the XML ends before its elements do.
 func (p *part) tokens(visit func(xml.Token) error) error {
 	for depth := 0; ; {
-		p.allowance.N = MaxRowBytes
-		token, err := p.decoder.RawToken()
+		token, err := p.next()
 		if errors.Is(err, io.EOF) && depth == 0 && p.allowance.N > 0 {
 			return nil
 		} else if err != nil {

@@ -36,6 +36,8 @@ const (
 	maxGridBytes     = 128 << 20 // of the cells of a format that is held in memory
 	maxSheets        = 4096      // of such a format
 	maxStyles        = 1 << 17   // twice what Excel allows
+	maxMerges        = 2_000_000 // of a workbook's ranges that are merged down, which are held in memory
+	maxMergedBytes   = 1 << 30   // of the cells that those give to a sheet's rows
 
 	cellBytes   = 24 // what a Cell and a string take in memory, beside their text
 	stringBytes = 16

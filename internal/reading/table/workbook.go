@@ -11,6 +11,7 @@ import (
 	"path"
 	"strconv"
 	"strings"
+	"sync/atomic"
 )
 
 // A workbook is an xlsx file (ECMA-376). It is read here, and not by the library that writes ours,
@@ -24,6 +25,7 @@ type workbook struct {
 	// recalculates says that the workbook asks to be calculated when it is opened, as those do that programs
 	// write with a placeholder for each formula's value.
 	recalculates bool
+	mergeCount   atomic.Int64 // of the sheets that have been read
 }
 
 var errTooManyTexts = fmt.Errorf("the workbook has more than %d MB of different texts; save its tables as CSV", maxStringsBytes>>20)
@@ -142,7 +144,8 @@ func (w *workbook) load(main string, o Options) ([]*Sheet, error) {
 			delete(targets, attribute(e, "id"))
 			sheet := &Sheet{Name: attribute(e, "name"), Hidden: strings.HasSuffix(attribute(e, "state"), "idden"), options: o}
 			rows := func(ctx context.Context, yield func(Row) error) error { return w.rows(ctx, target, yield) }
-			sheet.source = &worksheet{format: "xlsx", from1904: w.from1904, sheet: sheet, rows: rows}
+			merges := func(ctx context.Context) ([]merge, error) { return w.merges(ctx, target) }
+			sheet.source = &worksheet{format: "xlsx", from1904: w.from1904, sheet: sheet, rows: rows, findMerges: merges}
 			sheets = append(sheets, sheet)
 		}
 		return nil

@@ -1,13 +1,16 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/indexledger/indexledger/events"
@@ -19,6 +22,11 @@ type worksheet struct {
 	from1904 bool
 	sheet    *Sheet
 	rows     func(ctx context.Context, yield func(Row) error) error
+
+	findMerges func(ctx context.Context) ([]merge, error)
+	mergesOnce sync.Once
+	merges     []merge // by their top rows
+	mergesErr  error
 }
 
 func (w *worksheet) describe() string { return w.format }
@@ -37,6 +45,27 @@ func (w *worksheet) header(ctx context.Context, rate Rater) (heading, error) {
 	return h, err
 }
 
+// dataRows yields the rows below the header, each with the values of the merged cells that cover it.
+func (w *worksheet) dataRows(ctx context.Context, yield func(Row) error) error {
+	w.mergesOnce.Do(func() {
+		w.merges, w.mergesErr = w.findMerges(ctx)
+		slices.SortFunc(w.merges, func(a, b merge) int { return cmp.Compare(a.top, b.top) })
+	})
+	if w.mergesErr != nil {
+		return w.mergesErr
+	}
+	filler := newMergeFiller(w.merges, w.sheet.Header.Number)
+	return w.rows(ctx, func(row Row) error {
+		if row.Number <= w.sheet.Header.Number {
+			return nil
+		}
+		if own, err := filler.fill(&row); !own {
+			return err
+		}
+		return yield(row)
+	})
+}
+
 func (w *worksheet) chunks(ctx context.Context, _ bool, yield func(Chunk) error) error {
 	var rows []Row
 	size := 0
@@ -51,10 +80,7 @@ func (w *worksheet) chunks(ctx context.Context, _ bool, yield func(Chunk) error)
 			}
 		})
 	}
-	err := w.rows(ctx, func(row Row) error {
-		if row.Number <= w.sheet.Header.Number {
-			return nil
-		}
+	err := w.dataRows(ctx, func(row Row) error {
 		rows = append(rows, row)
 		for _, cell := range row.Cells {
 			size += cellBytes + len(cell.Text)

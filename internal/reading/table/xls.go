@@ -28,6 +28,7 @@ const (
 	recordMulRk      = 0x00BD
 	recordRString    = 0x00D6
 	recordXF         = 0x00E0
+	recordMergeCells = 0x00E5
 	recordSST        = 0x00FC
 	recordLabelSst   = 0x00FD
 	recordNumber     = 0x0203
@@ -190,6 +191,8 @@ func (x *xlsReader) readCell(id uint16, r *xlsRecord) error {
 	case recordUncalced:
 		x.uncalced = true
 		return nil
+	case recordMergeCells:
+		return x.readMerges(r)
 	case recordString:
 		if place := x.pending; place != nil {
 			x.pending = nil
@@ -231,6 +234,17 @@ func (x *xlsReader) readCell(id uint16, r *xlsRecord) error {
 		cell = x.formula(r, row, column, style)
 	}
 	return x.sheet.set(row, column, cell)
+}
+
+func (x *xlsReader) readMerges(r *xlsRecord) error {
+	for count := r.uint16(); count > 0 && !r.short; count-- {
+		top, bottom, column := r.uint16()+1, r.uint16()+1, r.uint16()+1
+		r.skip(2) // the last column
+		if err := x.sheet.mergeDown(top, bottom, column); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // formula returns a formula's stored value ([MS-XLS] 2.5.133).
