@@ -13,11 +13,12 @@ import (
 
 // written is a date as it is written, before its column has said which part is which.
 type written struct {
-	Stamp  // its time of day
-	parts  [3]datePart
-	count  int
-	dotted bool // 31.12.2024, or with a month's name: forms that are by convention never month-first
-	packed bool // 241231
+	Stamp     // its time of day
+	parts     [3]datePart
+	count     int
+	dotted    bool // 31.12.2024, or with a month's name: forms that are by convention never month-first
+	packed    bool // 241231
+	yearFirst bool // the word for a year follows the first part
 }
 
 // A datePart is a number, or a month's name if it has no digits.
@@ -48,6 +49,10 @@ func parseWritten(text string) (w written, ok bool) {
 			return w, false
 		}
 	}
+	// Kazakh puts the day between the year and the month's name.
+	if (w.yearFirst || w.parts[0].digits == 4) && w.parts[2].digits == 0 {
+		w.parts[1], w.parts[2] = w.parts[2], w.parts[1]
+	}
 	return w, w.count == len(w.parts)
 }
 
@@ -69,12 +74,25 @@ func (w *written) take(text string) (rest string, ok bool) {
 	if end < 0 {
 		end = len(text)
 	}
-	month, known := dateWords()[strings.ToLower(text[:end])]
+	word := strings.ToLower(text[:end])
+	if isYearWord(word) {
+		w.yearFirst = w.yearFirst || w.count == 1
+		return text[end:], true
+	}
+	month, known := dateWords()[word]
 	if month > 0 {
 		w.dotted = true
 		known = w.add(datePart{value: month})
 	}
 	return text[end:], known
+}
+
+func isYearWord(word string) bool {
+	switch word {
+	case "г", "год", "года", "ж", "жыл", "жылы", "жылғы", "жылдың", "il", "ilin", "он", "оны":
+		return true
+	}
+	return false
 }
 
 func (w *written) number(digits string) bool {
@@ -94,7 +112,7 @@ func (w *written) add(part datePart) bool {
 // orders returns those that the lengths of the parts and the place of a month's name allow.
 func (w *written) orders() Order {
 	orders := DMY | MDY | YMD
-	if w.parts[0].digits == 4 {
+	if w.yearFirst || w.parts[0].digits == 4 {
 		orders = YMD
 	} else if w.parts[2].digits == 4 {
 		orders = DMY | MDY
@@ -143,25 +161,25 @@ func (w *written) date(order Order) (events.Date, error) {
 }
 
 // dateWords maps a month's names, in English, Russian, Kazakh and Azerbaijani, to its number, and the
-// other words of a long date to zero. Mongolian numbers its months.
+// other words and endings of a long date, but those for a year, to zero. Mongolian numbers its months.
 var dateWords = sync.OnceValue(func() map[string]int {
 	words := map[string]int{}
 	for month, names := range []string{
-		"t st nd rd th of г года год в ж жыл жылғы il оны он р сарын сар " +
+		"t st nd rd th of в күні ci cı cü cu р дугаар дүгээр сарын сар ны ний өдөр " +
 			"monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun " +
 			"понедельник вторник среда четверг пятница суббота воскресенье пн вт ср чт пт сб вс",
-		"january январь января қаңтар yanvar",
-		"february февраль февраля февр ақпан fevral",
-		"march март марта наурыз mart",
-		"april апрель апреля сәуір aprel",
-		"may май мая мамыр",
-		"june июнь июня маусым iyun iyn",
-		"july июль июля шілде iyul iyl",
-		"august август августа тамыз avqust",
-		"september sept сентябрь сентября сент қыркүйек sentyabr",
-		"october октябрь октября қазан oktyabr",
-		"november ноябрь ноября нояб қараша noyabr",
-		"december декабрь декабря желтоқсан dekabr",
+		"january январь января қаңтар қаңтары қаңтарда қаңтардағы yanvar",
+		"february февраль февраля февр ақпан ақпаны ақпанда ақпандағы fevral",
+		"march март марта наурыз наурызы наурызда наурыздағы mart",
+		"april апрель апреля сәуір сәуірі сәуірде сәуірдегі aprel",
+		"may май мая мамыр мамыры мамырда мамырдағы",
+		"june июнь июня маусым маусымы маусымда маусымдағы iyun iyn",
+		"july июль июля шілде шілдесі шілдеде шілдедегі iyul iyl",
+		"august август августа тамыз тамызы тамызда тамыздағы avqust",
+		"september sept сентябрь сентября сент қыркүйек қыркүйегі қыркүйекте қыркүйектегі sentyabr",
+		"october октябрь октября қазан қазаны қазанда қазандағы oktyabr",
+		"november ноябрь ноября нояб қараша қарашасы қарашада қарашадағы noyabr",
+		"december декабрь декабря желтоқсан желтоқсаны желтоқсанда желтоқсандағы dekabr",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			words[name] = month
