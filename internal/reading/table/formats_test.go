@@ -208,6 +208,25 @@ func TestLimitsOfFormatsInMemory(t *testing.T) {
 	}
 }
 
+func TestAPageOfSeveralSaysSo(t *testing.T) {
+	const format = "JSON of columns and data, UTF-8"
+	for _, c := range []struct{ data, cursor, want string }{
+		{"[1],[2]", "[0,250,2]", ", rows 1 to 2 of 250"},
+		{"[1],[2]", "[100,250,2]", ", rows 101 to 102 of 250"},
+		{"[1],[2]", "[248,250,100]", ", rows 249 to 250 of 250"},
+		{"", "[300,250,100]", ", none of 250 rows"},
+		{"[1],[2]", "[0,2,100]", ""},
+		{"[1],[2]", "[null]", ""},
+		{"[1],[2]", "", ""},
+	} {
+		table := `"history":{"columns":["a"],"data":[` + c.data + `]}`
+		cursor := `"history.cursor":{"columns":["INDEX","TOTAL","PAGESIZE"],"data":[` + c.cursor + `]}`
+		assert.Equal(t, format+c.want, openSheet(t, "{"+table+","+cursor+"}", Options{}).Format())
+		assert.Equal(t, format+c.want, openSheet(t, "{"+cursor+","+table+"}", Options{}).Format())
+		assert.Equal(t, format, openSheet(t, "{"+table+","+strings.Replace(cursor, "history", "other", 1)+"}", Options{}).Format())
+	}
+}
+
 func FuzzXLS(f *testing.F) {
 	saved, err := os.ReadFile(testenv.Root("testdata", "faults", "layouts", "saved-as-xls", "prices.xls"))
 	require.NoError(f, err)

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -14,8 +16,11 @@ import (
 type columnar struct {
 	text    *text
 	columns []Cell
-	data    string // a valid JSON array
+	data    string    // a valid JSON array
+	cursor  *columnar // the service's note of which page this is; may be nil
 }
+
+const cursorSuffix = ".cursor"
 
 // LooksColumnar reports whether the start of a file is that of a document of such tables.
 func LooksColumnar(start string) bool {
@@ -38,17 +43,24 @@ func columnarSheets(t *text, top string) ([]*Sheet, error) {
 		return nil, fmt.Errorf("this is not valid JSON: %w", err)
 	}
 	var sheets []*Sheet
+	tables := map[string]*columnar{}
 	add := func(name, object string) {
-		// A cursor is the service's note of which page this is.
-		if table := parseColumnar(t, object); table != nil && !strings.HasSuffix(name, ".cursor") {
+		table := parseColumnar(t, object)
+		if table == nil {
+			return
+		}
+		if tables[name] = table; !strings.HasSuffix(name, cursorSuffix) {
 			sheets = append(sheets, &Sheet{Name: name, Optional: name != "", source: table, options: t.file.options, pointed: true})
 		}
 	}
 	add("", trim(document))
 	for name, value := range rawMembers(trim(document)) {
-		if add(name, value); len(sheets) > maxSheets {
+		if add(name, value); max(len(sheets), len(tables)) > maxSheets {
 			return nil, fmt.Errorf("it has more than %d tables", maxSheets)
 		}
+	}
+	for name, table := range tables {
+		table.cursor = tables[name+cursorSuffix]
 	}
 	if len(sheets) > 0 {
 		t.file.size = int64(len(document))
@@ -117,7 +129,44 @@ func cellsOf(dst []Cell, array string) ([]Cell, bool) {
 	return dst, true
 }
 
-func (c *columnar) describe() string { return c.text.describe("JSON of columns and data") }
+func (c *columnar) describe() string {
+	format := c.text.describe("JSON of columns and data")
+	if page := c.page(); page != "" {
+		format += ", " + page
+	}
+	return format
+}
+
+// page says which rows the table has, if its cursor shows that it is one page of several.
+func (c *columnar) page() string {
+	if c.cursor == nil {
+		return ""
+	}
+	rows := 0
+	for range rawItems(c.data) {
+		rows++
+	}
+	before, total := c.cursor.firstCount("INDEX"), c.cursor.firstCount("TOTAL")
+	switch {
+	case total <= rows:
+		return ""
+	case rows == 0:
+		return fmt.Sprintf("none of %d rows", total)
+	}
+	return fmt.Sprintf("rows %d to %d of %d", before+1, before+rows, total)
+}
+
+// firstCount returns the count that a column has in the first row, or zero.
+func (c *columnar) firstCount(name string) int {
+	column := slices.IndexFunc(c.columns, func(heading Cell) bool { return strings.EqualFold(heading.Text, name) })
+	for item := range rawItems(c.data) {
+		var row Row
+		row.Cells, _ = cellsOf(nil, item)
+		count, _ := strconv.ParseUint(row.Cell(column).Text, 10, 31)
+		return int(count)
+	}
+	return 0
+}
 
 func (c *columnar) header(context.Context, Rater) (heading, error) {
 	return heading{rows: []Row{{Cells: c.columns}}}, nil
