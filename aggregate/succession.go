@@ -141,22 +141,11 @@ func from(day events.Date, undated *events.Security) *events.Security {
 // adoptions returns the symbols that a rename brings into use, each with that rename's date.
 //
 // An undated securities row for such a symbol describes the renamed security. The row is instead a security of its
-// own if the log shows that the symbol had a holder before: one that is renamed or delisted by then, has an earlier
-// dated row, or has another ISIN.
+// own if the log shows that the symbol had a holder before: one that is renamed or delisted by then, or has an earlier dated row.
 func adoptions(records []events.Record) map[string]events.Date {
-	adopted, formerly := map[string]events.Date{}, map[string]string{}
+	adopted := map[string]events.Date{}
 	for _, entry := range slices.Backward(actionsOf(events.Rename, records)) {
-		adopted[entry.Event.NewSymbol], formerly[entry.Event.NewSymbol] = entry.Event.Date, entry.Event.Symbol
-	}
-	isins := map[string][]string{}
-	for _, r := range records {
-		if row, ok := r.Event.(*events.Security); ok && row.ISIN != "" {
-			isins[row.Symbol] = append(isins[row.Symbol], row.ISIN)
-		}
-	}
-	isStranger := func(event events.Event) bool {
-		row, ok := event.(*events.Security)
-		return ok && row.ISIN != "" && isins[formerly[row.Symbol]] != nil && !slices.Contains(isins[formerly[row.Symbol]], row.ISIN)
+		adopted[entry.Event.NewSymbol] = entry.Event.Date
 	}
 	undated := map[string]bool{}
 	for _, r := range records {
@@ -164,7 +153,7 @@ func adoptions(records []events.Record) map[string]events.Date {
 		action, _ := r.Event.(*events.Action)
 		switch since := adopted[symbol]; {
 		case since == 0 || day > since:
-		case day == 0 && !delists(r.Event) && !isStranger(r.Event):
+		case day == 0 && !delists(r.Event):
 			undated[symbol] = true
 		case day < since, action != nil && action.Kind == events.Rename, undated[symbol] && delists(r.Event):
 			delete(adopted, symbol)
@@ -225,8 +214,7 @@ func (f succession) rename(records []events.Record) {
 		case taken[symbol] != nil && taken[symbol] != s:
 			f.fault(entry.Position, "new_symbol", "another security takes %s on the same date", symbol)
 		case other != nil && !renamed[other] && f.uses(other, symbol) && !f.leaves(other, symbol, records):
-			f.fault(entry.Position, "new_symbol", "%s is another security's symbol; that one must be renamed or delisted by %s, "+
-				"or if the two are one company, its securities row must have that date", symbol, entry.Event.Date)
+			f.fault(entry.Position, "new_symbol", "%s is another security's symbol; that one must be renamed or delisted by %s", symbol, entry.Event.Date)
 		default:
 			taken[symbol] = s
 			f.give(s, symbol, entry.Event.Date)

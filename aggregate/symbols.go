@@ -166,7 +166,7 @@ func (m *Market) subject(position int64, field, symbol string, day events.Date) 
 	case holders == nil:
 		cause = m.unknown(symbol).Error()
 	case day != 0 && day < holders[0].from:
-		cause = fmt.Sprintf("%s is the symbol of %s only from %s", symbol, holders[0].value.Symbol(day), holders[0].from)
+		cause = fmt.Sprintf("%s is the symbol of %s only from %s; if it is another company's too, that rename is wrong", symbol, holders[0].value.Symbol(day), holders[0].from)
 	default:
 		return holders.nearest(day)
 	}

@@ -34,7 +34,10 @@ func (c Approve) plan(ctx context.Context, p *plan) error {
 	if isOwnPublication(proposal.Event.Events[0]) {
 		return p.republish(ctx, proposal.Event.Events)
 	}
-	return p.addExactly(fmt.Sprintf("proposal %d", c.Proposal), proposal.Event.Events)
+	if err := p.checkUnrevised(ctx, proposal); err != nil {
+		return err
+	}
+	return p.addExactly(fmt.Sprintf("%s%d", approvalSource, c.Proposal), proposal.Event.Events)
 }
 
 // addVerdict returns the proposal that a verdict settles, if the actor may settle it.

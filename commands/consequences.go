@@ -28,6 +28,7 @@ func (p *plan) checkConsequences(ctx context.Context, after *projections.View) e
 
 	p.noteNewDays(after)
 	p.notePinnedBaskets()
+	p.noteNewISINs(after.ReferenceData())
 	if err := p.findEffects(ctx, after); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
 	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
@@ -37,7 +38,7 @@ func (c Correct) plan(ctx context.Context, p *plan) error {
 		}
 		p.void(entry, u.resolution)
 	}
-	return p.restore(ctx, "taking back a revision", u)
+	return p.restore(ctx, revisionSource, u)
 }
 
 func (p *plan) void(entry projections.Entry, r events.Resolution) {
@@ -79,6 +80,7 @@ func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
 		return err
 	}
 	var replaced []int64
+	var voidTrades []projections.Entry
 	standing := 0
 	for e, err := range entries {
 		if err != nil {
@@ -91,9 +93,15 @@ func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
 		} else if e.VoidedBy == 0 && (e.Type.BearsOnFigures() || slices.Contains(importable, e.Type)) {
 			p.void(e, c.Resolution)
 			standing++
+		} else if e.Type == events.TypeTrade {
+			voidTrades = append(voidTrades, e)
 		}
 	}
-	if standing == 0 {
+	copies, err := p.voidCopies(ctx, voidTrades, c.Resolution)
+	if err != nil {
+		return err
+	}
+	if standing += copies; standing == 0 {
 		return refuse("nothing that was recorded as events %d to %d is left to void", first, last)
 	}
 	p.note("Events %d to %d were recorded together. Voided now: %d.", first, last, standing)
@@ -103,31 +111,52 @@ func (c CorrectWrite) plan(ctx context.Context, p *plan) error {
 		if err != nil {
 			return err
 		}
-		if err := p.checkRestorable(entry); err != nil {
+		if err := p.checkRestorable(ctx, entry); err != nil {
 			return err
 		}
 		u.restored = append(u.restored, entry.Event)
 	}
-	return p.restore(ctx, fmt.Sprintf("undoing write %d", first), u)
+	return p.restore(ctx, fmt.Sprintf("%s%d", undoSource, first), u)
 }
 
 // checkRestorable refuses to record again a close that an exclusion passes over. It would then be later than
 // the decision, and count (KASE Art. 9.4).
-func (p *plan) checkRestorable(entry projections.Entry) error {
+func (p *plan) checkRestorable(ctx context.Context, entry projections.Entry) error {
 	price, ok := entry.Event.(*events.Price)
-	if !ok || price.Close == "" {
+	market := p.view.ReferenceData()
+	if !ok || price.Close == "" || !slices.ContainsFunc(market.Rulings(), func(r aggregate.Ruling) bool { return r.Date == price.Date && r.Symbol == price.Symbol }) {
 		return nil
 	}
-	market := p.view.ReferenceData()
-	for _, x := range market.Indices() {
-		for _, r := range market.Exclusions(price.Date, x.ID) {
-			if r.Symbol == price.Symbol && r.TradeID != "" && r.Position > entry.Position {
+	trades, err := p.view.Entries(ctx, projections.Filter{Type: events.TypeTrade, Symbol: price.Symbol, From: price.Date, To: price.Date})
+	if err != nil {
+		return err
+	}
+	for e, err := range trades {
+		if err != nil {
+			return err
+		}
+		trade := e.Event.(*events.Trade)
+		_, target := priceOf(trade)
+		for _, x := range market.Indices() {
+			if slices.Contains(x.Rules(price.Date).Methods, trade.Method) &&
+				slices.ContainsFunc(market.Exclusions(price.Date, x.ID), func(r aggregate.Ruling) bool { return r.Target == target && r.Position > entry.Position }) {
 				return refuse("this would record the close of %s on %s again, and it would then count although it may rest on %s, which is excluded; "+
-					"reinstate the trade, undo the write, and exclude the trade again", price.Symbol, price.Date, nameOf(r.Target))
+					"void the wrong close alone with `correct`, or reinstate the trade, undo the write, and exclude the trade again", price.Symbol, price.Date, nameOf(target))
 			}
 		}
 	}
 	return nil
+}
+
+// The sources of rows that the ledger records again start so.
+const (
+	revisionSource = "taking back a revision"
+	undoSource     = "undoing write "
+	approvalSource = "proposal "
+)
+
+func isRestoration(source string) bool {
+	return source == revisionSource || strings.HasPrefix(source, undoSource) || strings.HasPrefix(source, approvalSource)
 }
 
 // restore records again what counts once the plan's corrections are made.
@@ -139,51 +168,4 @@ func (p *plan) restore(ctx context.Context, source string, u undoing) error {
 		p.note("Rows that had been replaced or cancelled, and are recorded again: %d.", len(u.restored))
 	}
 	return p.addExactly(source, u.restored)
-}
-
-// An UndoImport is a [CorrectWrite] for an operator. Whatever the policy, it is a proposal unless the write
-// was the actor's own, held only market data, and can be voided without moving a published figure.
-type UndoImport struct {
-	Event  string // the id or position of any event of the import
-	Reason string
-}
-
-func (c UndoImport) plan(ctx context.Context, p *plan) error {
-	err := CorrectWrite{c.Event, events.Resolution{Reason: c.Reason}}.plan(ctx, p)
-	p.request.TwoPerson = p.request.TwoPerson || c.whySecondPerson(p) != ""
-	return err
-}
-
-func (UndoImport) whySecondPerson(p *plan) string {
-	for _, f := range p.facts {
-		e, ok := f.event.(*events.Correction)
-		if !ok {
-			return "it brings back rows that were replaced"
-		}
-		if actor := p.view.Provenance(e.Voids).Actor; !strings.EqualFold(actor, p.request.Actor) {
-			return "it was recorded by " + actor
-		}
-		if !isMarketData(e.Of) {
-			return "it holds more than market data"
-		}
-	}
-	if p.receipt.MovesPublished {
-		return "it moves a published figure"
-	}
-	return ""
-}
-
-// A CorrectImport is an [Import] whose rows may replace recorded ones and bring back voided ones, for a door
-// at which one person may not do the former. It is a proposal if it replaces a row, holds more than market
-// data or moves a published figure, whatever the policy.
-type CorrectImport struct {
-	Rows   *Intake
-	Reason string
-}
-
-func (c CorrectImport) plan(ctx context.Context, p *plan) error {
-	if strings.TrimSpace(c.Reason) == "" {
-		return refuse("a correction needs a reason")
-	}
-	return Import{Rows: c.Rows, Correction: c.Reason}.plan(ctx, p)
 }

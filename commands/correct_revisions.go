@@ -2,19 +2,17 @@ package commands
 
 import (
 	"context"
+	"maps"
 	"slices"
 
+	"github.com/indexledger/indexledger/aggregate"
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/base/private"
 	"github.com/indexledger/indexledger/projections"
 )
 
 // Revisions and trades come in any order, so the version of a trade that counted before a revision need not be
 // the one that counts without it. When one is voided, that is worked out afresh from all that remains.
-
-// A tradeHistory is all that the log has of one trade, in its order.
-type tradeHistory struct {
-	revisions, versions []projections.Entry
-}
 
 // An undoing is what a plan takes back.
 type undoing struct {
@@ -27,59 +25,17 @@ type undoing struct {
 // settleRevised leaves standing the right version of each trade that loses a revision to the plan's corrections.
 func (p *plan) settleRevised(ctx context.Context, u *undoing) error {
 	u.voided = map[int64]bool{}
-	var days []events.Date
+	var corrections []events.Event
 	for _, f := range p.facts {
 		if e, ok := f.event.(*events.Correction); ok {
-			if u.voided[e.Voids] = true; e.Of == events.TypeRevision {
-				days = append(days, e.Date)
-			}
+			u.voided[e.Voids], corrections = true, append(corrections, e)
 		}
 	}
-	for _, day := range slices.Compact(slices.Sorted(slices.Values(days))) {
-		histories, err := p.historiesOn(ctx, day, u.voided)
-		if err != nil {
-			return err
-		}
-		for _, h := range histories {
-			if err := p.settle(ctx, h, u); err != nil {
-				return err
-			}
-		}
+	histories, err := p.historiesLosing(ctx, corrections)
+	for i := 0; i < len(histories) && err == nil; i++ {
+		err = p.settle(ctx, histories[i], u)
 	}
-	return nil
-}
-
-// historiesOn returns the histories of a day's trades that have one of some revisions.
-func (p *plan) historiesOn(ctx context.Context, day events.Date, wanted map[int64]bool) ([]*tradeHistory, error) {
-	var histories []*tradeHistory
-	byKey := map[tradeKey]*tradeHistory{}
-	for _, of := range []events.Type{events.TypeRevision, events.TypeTrade} {
-		entries, err := p.view.Entries(ctx, projections.Filter{Type: of, From: day, To: day})
-		if err != nil {
-			return nil, err
-		}
-		for entry, err := range entries {
-			if err != nil {
-				return nil, err
-			}
-			switch e := entry.Event.(type) {
-			case *events.Revision:
-				h := byKey[keyOfRevision(e)]
-				if h == nil {
-					h = &tradeHistory{}
-					byKey[keyOfRevision(e)], histories = h, append(histories, h)
-				}
-				h.revisions = append(h.revisions, entry)
-			case *events.Trade:
-				if h := byKey[tradeKey{e.Symbol, e.ID}]; h != nil {
-					h.versions = append(h.versions, entry)
-				}
-			}
-		}
-	}
-	return slices.DeleteFunc(histories, func(h *tradeHistory) bool {
-		return !slices.ContainsFunc(h.revisions, func(r projections.Entry) bool { return wanted[r.Position] })
-	}), nil
+	return err
 }
 
 func (p *plan) settle(ctx context.Context, h *tradeHistory, u *undoing) error {
@@ -88,6 +44,9 @@ func (p *plan) settle(ctx context.Context, h *tradeHistory, u *undoing) error {
 		return err
 	}
 	u.restored = slices.DeleteFunc(u.restored, func(e events.Event) bool { return e.Type() == events.TypeTrade && h.has(e) })
+	if h.ruling(u) == nil && !slices.ContainsFunc(h.versions, func(version projections.Entry) bool { return !h.isCorrected(version) }) {
+		return nil // no other version is known, and the source's first may well have been the same
+	}
 	for _, version := range h.versions {
 		switch {
 		case version.VoidedBy != 0 || u.voided[version.Position]:
@@ -126,51 +85,81 @@ func (p *plan) countingVersion(ctx context.Context, h *tradeHistory, u *undoing)
 			return version.Event, nil
 		}
 		correction, err := p.view.Entry(ctx, version.VoidedBy)
-		if err != nil || !h.calledFor(correction.Event.(*events.Correction)) {
+		if err != nil || !followsRevision(correction.Event.(*events.Correction)) {
 			return nil, err
 		}
-		return version.Event, nil
+		if undone, err := p.wasUndone(ctx, version.Position); err != nil {
+			return nil, err
+		} else if !undone {
+			return version.Event, nil
+		}
 	}
 	return counting, nil
 }
 
-// ruling returns the revision that counts after an undoing, or nil.
-func (h *tradeHistory) ruling(u *undoing) (ruling *events.Revision) {
-	remaining := slices.DeleteFunc(slices.Clone(u.restored), func(e events.Event) bool { return e.Type() != events.TypeRevision || !h.has(e) })
-	for _, r := range h.revisions {
-		if r.VoidedBy == 0 && !u.voided[r.Position] {
-			remaining = append(remaining, r.Event)
+// wasUndone reports whether the write that has a position was undone. A trade that a revision had voided by then
+// has no mark of that, so it goes by the rest: nothing of the write stands, and a person voided some of it.
+func (p *plan) wasUndone(ctx context.Context, position int64) (bool, error) {
+	write, err := private.Of(p.view).WriteAt(ctx, position)
+	if err != nil {
+		return false, err
+	}
+	entries, err := p.view.Entries(ctx, projections.Filter{After: write.First - 1, Before: write.Last + 1})
+	if err != nil {
+		return false, err
+	}
+	var corrections []int64
+	for e, err := range entries {
+		if err != nil || e.VoidedBy == 0 && slices.Contains(importable, e.Type) {
+			return false, err
+		} else if e.VoidedBy != 0 {
+			corrections = append(corrections, e.VoidedBy)
 		}
 	}
-	for _, event := range remaining {
-		if e := event.(*events.Revision); ruling == nil || overrules(e, ruling) {
-			ruling = e
+	for _, position := range corrections {
+		if entry, err := p.view.Entry(ctx, position); err != nil || !followsRevision(entry.Event.(*events.Correction)) {
+			return err == nil, err
 		}
 	}
-	return ruling
+	return false, nil
 }
 
-// has reports whether a trade or a revision is of this trade.
-func (h *tradeHistory) has(event events.Event) bool {
-	first := h.revisions[0].Event.(*events.Revision)
-	switch e := event.(type) {
-	case *events.Trade:
-		return e.Date == first.Date && (tradeKey{e.Symbol, e.ID}) == keyOfRevision(first)
-	case *events.Revision:
-		return e.Date == first.Date && keyOfRevision(e) == keyOfRevision(first)
+// voidCopies voids what stands in the place of some void trades, because a revision of them was taken back.
+func (p *plan) voidCopies(ctx context.Context, voided []projections.Entry, r events.Resolution) (count int, _ error) {
+	byDay := map[events.Date]map[string]bool{}
+	for _, e := range voided {
+		if byDay[e.Event.Day()] == nil {
+			byDay[e.Event.Day()] = map[string]bool{}
+		}
+		byDay[e.Event.Day()][canonical(e.Event)] = true
 	}
-	return false
+	for _, day := range slices.Sorted(maps.Keys(byDay)) {
+		entries, err := p.view.Entries(ctx, projections.Filter{Type: events.TypeTrade, From: day, To: day, After: voided[len(voided)-1].Position})
+		if err != nil {
+			return 0, err
+		}
+		for e, err := range entries {
+			if err != nil {
+				return 0, err
+			}
+			if e.VoidedBy == 0 && isRestoration(e.Source) && byDay[day][canonical(e.Event)] {
+				p.void(e, r)
+				count++
+			}
+		}
+	}
+	return count, nil
 }
 
-// isCorrected reports whether a version is one that a revision brought, and not the source's first word.
-func (h *tradeHistory) isCorrected(version projections.Entry) bool {
-	return slices.ContainsFunc(h.revisions, func(r projections.Entry) bool {
-		trade := r.Event.(*events.Revision).Trade()
-		return trade != nil && r.Position < version.Position && sameEvent(trade, version.Event)
-	})
-}
-
-// calledFor reports whether a correction is one that a revision brought, and not a person's.
-func (h *tradeHistory) calledFor(correction *events.Correction) bool {
-	return slices.ContainsFunc(h.revisions, func(r projections.Entry) bool { return reasonOf(r.Event.(*events.Revision)) == correction.Reason })
+// checkUnrevised refuses to approve the taking back of a revision if more has since come for its trade.
+func (p *plan) checkUnrevised(ctx context.Context, proposal aggregate.Proposal) error {
+	histories, err := p.historiesLosing(ctx, proposal.Event.Events)
+	for _, h := range histories {
+		for _, entry := range slices.Concat(h.revisions, h.versions) {
+			if entry.Position > proposal.Position || entry.VoidedBy > proposal.Position {
+				return refuse("%s has come or changed since this was proposed; reject the proposal, and make it afresh", p.cite(entry.Position))
+			}
+		}
+	}
+	return err
 }

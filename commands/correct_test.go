@@ -113,7 +113,6 @@ func TestTakingARevisionBackLeavesWhatCountsWithoutIt(t *testing.T) {
 		{original, first, second, "1250"},
 		{original, first, cancelled, "1150"},
 		{original + first, second, "", "1200"},
-		{"", first, "", "1150"},
 	} {
 		for _, whole := range []bool{true, false} {
 			l := ledgertest.New(t, market(), ledgertest.Files{"trades.csv": revisedHeader + earlier + c.before})
@@ -135,4 +134,48 @@ func TestATradeThatAPersonVoidedStaysVoidWithoutItsCancellation(t *testing.T) {
 	l.Must(voiding(l.Import(ledgertest.Files{"trades.csv": tradeHeader + "6,2024-01-10 13:00:00,A,190,1\n"}).First))
 	l.Must(undoing(l.Import(ledgertest.Files{"trades.csv": revisedHeader + "6,2024-01-10 13:00:00,A,,,cancelled,\n"}).First))
 	assert.Equal(t, "1000 1050 1100", levels(t, l, ""))
+}
+
+func TestATradeOfAFileThatWasUndoneDoesNotComeBack(t *testing.T) {
+	const (
+		original  = "7,2024-01-10 13:00:00,A,190,1,new,\n"
+		corrected = "7,2024-01-10 13:00:00,A,140,1,corrected,\n"
+		cancelled = "7,2024-01-10 13:00:00,A,,,cancelled,\n"
+	)
+	l := ledgertest.New(t, market())
+	record := func(rows string) int64 { return l.Import(ledgertest.Files{"trades.csv": revisedHeader + rows}).First }
+	l.Must(undoing(record(original + corrected)))
+	l.Must(undoing(record(cancelled)))
+	assert.Equal(t, "1000 1050 1100", levels(t, l, ""))
+
+	l = ledgertest.New(t, market())
+	wrong := record(original)
+	l.Must(undoing(record(cancelled)))
+	require.Equal(t, "1000 1050 1450", levels(t, l, ""))
+	l.Must(undoing(wrong))
+	assert.Equal(t, "1000 1050 1100", levels(t, l, ""), "the copy goes with the file")
+}
+
+func TestACorrectionThatChangedNothingIsTakenBackWithoutItsTrade(t *testing.T) {
+	l := ledgertest.New(t, market())
+	l.Must(voiding(l.Import(ledgertest.Files{"trades.csv": revisedHeader + "7,2024-01-10 13:00:00,A,140,1,new,\n7,2024-01-10 13:00:00,A,140,1,corrected,\n"}).First))
+	assert.Equal(t, "1000 1050 1200", levels(t, l, ""))
+}
+
+func TestAnUndoIsNotApprovedOnceItsTradeHasCome(t *testing.T) {
+	l := ledgertest.New(t, market())
+	wrong := l.Import(ledgertest.Files{"trades.csv": revisedHeader + "7,2024-01-10 13:00:00,A,,,cancelled,\n"}).First
+	proposal := l.Must(commands.Propose{Decision: undoing(wrong)}).First
+	l.Import(ledgertest.Files{"trades.csv": tradeHeader + "7,2024-01-10 13:00:00,A,140,1\n"})
+	_, err := l.Do(t.Context(), commands.Request{Actor: "deputy"}, commands.Approve{Proposal: proposal})
+	require.ErrorContains(t, err, "since this was proposed")
+}
+
+func TestAMistypedISINOfAChosenCompanyCanBeCorrected(t *testing.T) {
+	const rows = "symbol,date,isin,status\nA,2024-01-11,,delisted\nA,2024-01-12,KZ000000000"
+	l := ledgertest.New(t, market(), ledgertest.Files{"securities.csv": rows + "7,listed\n"})
+	l.Import(ledgertest.Files{"baskets.csv": "date,index,symbol\n2024-01-11,X,B\n", "shares.csv": "date,symbol,shares\n2024-01-12,A,10\n", "prices.csv": "date,symbol,close\n2024-01-12,A,100\n"})
+	l.Must(commands.Rebalance{Index: "X", Date: ledgertest.Date("2024-01-15"), Members: []string{"A", "B"}, Resolution: ledgertest.Resolution})
+	_, err := l.TryImport(ledgertest.Files{"securities.csv": rows + "1,listed\n"}, "Mistyped")
+	require.NoError(t, err)
 }

@@ -139,13 +139,15 @@ func (d *partitionImport) keepSuperseded(t *revisedTrade, counting string, recor
 }
 
 func voiding(position int64, by *events.Revision, at place) fact {
-	return fact{event: &events.Correction{Voids: position, Date: by.Date, Of: events.TypeTrade, Reason: reasonOf(by)}, place: at}
+	reason := fmt.Sprintf("%s%s trade %s of %s", bySource, by.Status, by.TradeID, by.Symbol)
+	return fact{event: &events.Correction{Voids: position, Date: by.Date, Of: events.TypeTrade, Reason: reason}, place: at}
 }
 
-// reasonOf is how the log tells the corrections that a revision calls for from a person's, so it must not change.
-func reasonOf(e *events.Revision) string {
-	return fmt.Sprintf("its source %s trade %s of %s", e.Status, e.TradeID, e.Symbol)
-}
+// bySource starts the reason of a correction that a revision calls for. The log tells those from a person's by
+// it, so it must not change.
+const bySource = "its source "
+
+func followsRevision(e *events.Correction) bool { return strings.HasPrefix(e.Reason, bySource) }
 
 // batchVoids adds the corrections that follow from revisions to the draft. They are not among the plan's
 // facts, since they are no one's decision: like the trades themselves, they never wait for a second person.
@@ -177,7 +179,7 @@ func (p *plan) stageRevised(partitions []*partitionImport) error {
 	for _, d := range partitions {
 		var rows []daily.Row
 		for _, t := range d.superseded {
-			position++
+			position, p.voidsOwn = position+1, true
 			rows = append(rows, t.Row)
 			d.voids = append(d.voids, voiding(position, t.by, d.placeOf(&t.Row)))
 		}

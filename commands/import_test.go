@@ -220,9 +220,6 @@ func TestRowsThatWouldConfuseTwoCompaniesAreRefused(t *testing.T) {
 			"securities.csv": "symbol,date,underlying\nD,2024-06-03,\nDL,,D\n", "baskets.csv": "date,index,symbol\n2024-02-01,X,D\n",
 			"actions.csv": actions + "2024-03-01,D,rename,,E\n2024-03-01,B,rename,,D\n",
 		},
-		"actions.csv row 2, new_symbol: D is another security's symbol": {
-			"securities.csv": "symbol,isin\nD,KZ0000000002\n", "actions.csv": actions + "2024-03-01,A,rename,,D\n",
-		},
 		"actions.csv row 3, date: B has a merger on 2024-03-01 and another on 2024-03-05": {
 			"actions.csv": actions + "2024-03-01,B,merger,1:1,A\n2024-03-05,B,merger,2:1,A\n",
 		},
@@ -264,4 +261,11 @@ func TestAFileThatIsReadInAnotherWayIsNoticed(t *testing.T) {
 	assert.Empty(t, notes(intake.Options{}))
 	assert.Empty(t, notes(intake.Options{}))
 	assert.Contains(t, notes(intake.Options{Map: map[string]string{"trade_id": "Deal number"}}), "The same file was imported before, as trades.csv")
+}
+
+func TestARenameThatChangesTheISINSaysSo(t *testing.T) {
+	receipt := ledgertest.New(t, market()).Import(ledgertest.Files{
+		"securities.csv": "symbol,isin\nD,KZ0000000002\n", "actions.csv": "date,symbol,type,new_symbol\n2024-03-01,A,rename,D\n",
+	})
+	assert.Contains(t, receipt.Notes[0], "A (KZ0000000001) goes on as D (KZ0000000002)")
 }

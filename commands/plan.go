@@ -29,6 +29,7 @@ type plan struct {
 	stageDaily func(ctx context.Context, market *aggregate.Market) error
 
 	dropped  []events.Record   // what an import's sources once brought, and no longer have
+	voidsOwn bool              // whether its daily data has trades that it voids too, by their positions
 	recorded *aggregate.Market // what an import's rows are held against
 
 	after          *projections.View // with the write, once it is prepared; nil if it bears on no figure

@@ -14,6 +14,9 @@ import (
 // rebase moves a prepared write to the end of a later view. It returns [store.ErrMoved] if what was recorded
 // in between could have changed the write: anything but the daily data of days that it says nothing about.
 func (p *plan) rebase(ctx context.Context, latest *projections.View) error {
+	if p.voidsOwn {
+		return store.ErrMoved
+	}
 	base, headers := p.view.Position(), p.draft.Headers(p.view.Position(), store.Stamp{})
 	lastDay := p.lastDayOfData(headers)
 	for h, err := range private.Of(latest).Batches(ctx, projections.Filter{After: base}) {

@@ -118,3 +118,21 @@ func TestViewsInTheWrongOrderAreRefused(t *testing.T) {
 	_, err = earlier.TicksSince(t.Context(), l.Now(), "X")
 	require.ErrorIs(t, err, projections.ErrInvalid)
 }
+
+func TestAnOvertakenWriteVoidsItsOwnTrade(t *testing.T) {
+	l, overtaken := smallMarket(t), false
+	day := ledgertest.Date("2024-03-11")
+	_, err := l.Do(t.Context(), commands.Request{Actor: "operator", Confirm: func(commands.Receipt) (err error) {
+		if !overtaken {
+			overtaken = true
+			_, err = l.Do(t.Context(), commands.Request{Actor: "feed"}, statedClose("2024-03-12", "13"))
+		}
+		return err
+	}}, commands.Record{
+		&events.Trade{Date: day, ID: "1", Time: day.Time().Add(12 * time.Hour), Symbol: "A", Price: "999", Quantity: "1", Method: events.Continuous},
+		&events.Revision{Date: day, Symbol: "A", TradeID: "1", Status: events.Cancelled},
+	})
+	require.NoError(t, err)
+	assert.NotZero(t, entries(t, l, projections.Filter{Type: events.TypeTrade})[0].VoidedBy)
+	verify(t, l)
+}
