@@ -135,6 +135,23 @@ func TestAReferenceDateBeforeASpinOffWeighsTheParentAtItsLatestPrice(t *testing.
 	assert.Equal(t, map[string]string{"A": "1", "B": "0.6"}, factorsOn(t, l.Now(), "2024-03-06"))
 }
 
+// KID is worth 400,000, and the others 60,000 and 100,000, so a cap of a half leaves it 160,000.
+func TestAChildThatWasUnpricedOnTheReferenceDateIsCapped(t *testing.T) {
+	l := ledgertest.New(t, twoShares("cap = 0.5", "05,A,spin_off,1:1,,KID", "05,A,60 06,KID,400 07,B,100", ledgertest.Files{
+		"shares-2.csv":  "date,symbol,shares\n2024-03-05,KID,1000\n",
+		"baskets-2.csv": "date,index,symbol,reference_date\n2024-03-07,X,A,2024-03-05\n2024-03-07,X,B,\n2024-03-07,X,KID,\n",
+	}))
+	assert.Equal(t, map[string]string{"A": "1", "B": "1", "KID": "0.4"}, factorsOn(t, l.Now(), "2024-03-07"))
+}
+
+func TestAChildThatKeepsItsParentsFactorIsAnAlert(t *testing.T) {
+	l := ledgertest.New(t, twoShares("", "05,A,spin_off,1:2,,KID", "05,A,80 05,KID,40 06,B,100", ledgertest.Files{
+		"shares-2.csv":  "date,symbol,shares\n2024-03-05,KID,10000\n",
+		"baskets-2.csv": "date,index,symbol\n2024-03-05,X,A\n2024-03-05,X,B\n2024-03-05,X,KID\n",
+	}))
+	assert.Contains(t, alertIs(t, l, "2024-03-06", "spin-off", "check").Message, "KID on 2024-03-06 (it stays with its parent's factor")
+}
+
 func factorsOn(t *testing.T, view *projections.View, day string) map[string]string {
 	t.Helper()
 	c, err := view.Constituents(t.Context(), "X", ledgertest.Date(day), false)

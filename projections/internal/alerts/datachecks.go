@@ -61,7 +61,7 @@ var warningTexts = map[Kind]string{
 	LargeDividend:  "a dividend of half the price or more",
 	RepeatedAction: "the same action twice within a few days; if its date was moved, void the first with correct",
 	ExitPrice:      "an exit price that did not count, as the member was delisted at that day's open; date the delisting a day later",
-	SpinOff:        "a spin-off in shares moves the level, as the child's first price does not offset the parent's fall",
+	SpinOff:        "a spin-off in shares moves the level or a weight, as the index does not get just what a holder of the parent does",
 	Terms:          "a bond's face, coupon or dates changed, and the index moves with them: repaid principal is a loss unless repayments are credited, and a new coupon or maturity reprices the running period",
 	StalePrice:     fmt.Sprintf("no price for %d trading days or more", staleDays),
 	StaleRate:      "the latest rate is more than a week old",

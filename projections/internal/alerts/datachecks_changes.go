@@ -19,6 +19,12 @@ var countLimit = decimal.NewFromInt(10)
 
 // checkChanges looks at what the open did to those who were members at the close before.
 func (d *dataChecks) checkChanges(r *engine.Run, before map[int]*engine.Holding) {
+	for _, release := range r.Opening().Released {
+		if h := r.Holding(release.Number); h.Member && !r.Opening().Rebalanced {
+			key := warningKey{r.Day(), h.Security.Symbol(r.Day())}
+			d.note(SpinOff, key, fmt.Sprintf("%s on %s (it stays with its parent's factor, and no cap, until a rebalance)", key.subject, key.date))
+		}
+	}
 	for _, c := range r.Opening().Changes {
 		h := r.Holding(c.Security.Number())
 		then, wasMember := before[c.Security.Number()]

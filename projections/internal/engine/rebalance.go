@@ -31,7 +31,8 @@ type Reference struct {
 	Price  decimal.Decimal
 	Scale  decimal.Decimal
 	Fault  Fault
-	// Outdated is set by a spin-off in shares since, which has lowered the price by an amount that nobody stated.
+	// Outdated is set by a spin-off in shares since, which has lowered the price by an amount that nobody stated. It
+	// is also set for the child, until it has a price.
 	Outdated bool
 }
 
@@ -44,7 +45,9 @@ func (r *Run) noteReferences() {
 		r.referenced = append(slices.Clip(r.referenced), basket.Position)
 		for _, number := range r.followed {
 			if h := &r.holdings[number]; h.Priced() {
-				h.References = append(slices.Clip(h.References), Reference{Basket: basket.Position, Price: h.Price.Value, Scale: h.Scale, Fault: h.Price.Fault})
+				h.References = append(slices.Clip(h.References), Reference{
+					Basket: basket.Position, Price: h.Price.Value, Scale: h.Scale, Fault: h.Price.Fault, Outdated: h.Price.Source == SpinOffSource,
+				})
 			}
 		}
 	}
