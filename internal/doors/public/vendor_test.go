@@ -272,3 +272,14 @@ func TestAHaltedIndexSaysSoAndHasNoNextOpen(t *testing.T) {
 		assert.Empty(t, rowsOf(t, x.file("X/next-open.csv")))
 	}
 }
+
+// BBB has 200 shares at 50, and does not trade after the base date.
+func TestAPostponedSplitOpensOnce(t *testing.T) {
+	const header = "date,symbol,type,ratio\n"
+	x := newExchange(t, threeShares(), files{"actions.csv": header + "2024-06-04,BBB,split,2:1"})
+	x.publish("2024-06-04")
+	_, err := x.TryImport(files{"actions.csv": header + "2024-06-05,BBB,split,2:1"}, "Postponed")
+	require.NoError(t, err)
+	assert.Contains(t, cells(t, x.file("X/next-open.csv"), "symbol", "price", "quantity"), "BBB 25.00 400")
+	assert.Empty(t, x.snapshot().Disclosure.Warnings)
+}
