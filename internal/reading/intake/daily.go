@@ -26,6 +26,9 @@ func (r *record) trade() events.Event {
 	e.ID = r.id(fTradeID)
 	e.Time, e.Date = r.instant()
 	e.Symbol, e.Price, e.Quantity = r.name(fSymbol), r.number(fPrice), r.number(fQuantity)
+	if e.ID == "" && (slices.Contains(r.row.Merged, r.columns[fQuantity].at) || slices.Contains(r.row.Merged, r.columns[fLots].at)) {
+		r.fail("quantity", "is merged with the row above, so this may be the same trade; unmerge it, or give each trade its id")
+	}
 	e.Method = cmp.Or(events.Method(r.choice(fMethod)), events.Continuous)
 	e.Buyer, e.Seller = r.name(fBuyer), r.name(fSeller)
 	if r.foreign && len(r.faults) == before {

@@ -54,6 +54,7 @@ func TestWhatContradictsARowIsRefused(t *testing.T) {
 		{"trades", trades + "qty,Timezone" + trade + "Asia/Almaty", "the times are not the market's"},
 		{"trades", trades + "qty,Unit" + trade + "lots", "not single shares"},
 		{"trades", trades + "qty,Сумма сделки (руб.)" + trade + "3300", "the value is 3300"},
+		{"trades", "<table><tr><th>time<th>symbol<th>price<th>qty<th>side<tr><td>" + noon + "<td>AAA<td>110<td rowspan=2>3<td>B<tr><td>" + noon + "<td>AAA<td>110<td>S</table>", "may be the same trade"},
 		{"trades-repo.csv", trades + "qty,note" + trade, "--set method=repo"},
 		{"rates", "Дата;Валюта;Кол-во;Курс\n05.03.2024;UZS;100;3,58", "looks like units"},
 		{"rates", "date,base,currency,rate\n2024-03-05,EUR,USD,1.08", "not in the market's currency"},

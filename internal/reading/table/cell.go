@@ -32,6 +32,7 @@ type Row struct {
 	Number int // the line on which it starts, or its number in a workbook
 	Cells  []Cell
 	Fault  string // why its cells cannot be trusted
+	Merged []int  // the columns whose values are those of a merged cell above
 
 	constants []Cell // of the columns that [Sheet.AddConstant] made
 }

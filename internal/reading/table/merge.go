@@ -41,6 +41,7 @@ func newMergeFiller(sorted []merge, header int) *mergeFiller {
 // fill takes the rows in order. It reports false for one that shows nothing of its own: that is the lower
 // part of a tall row, and filling it would record a trade twice.
 func (f *mergeFiller) fill(row *Row) (own bool, err error) {
+	row.Merged = nil
 	f.openThrough(row.Number-1, &Row{}) // their top rows were empty
 	if len(f.open) > 0 {
 		maps.DeleteFunc(f.open, func(_ int, m mergedCell) bool { return m.bottom < row.Number })
@@ -82,7 +83,7 @@ func (f *mergeFiller) cover(row *Row) (own bool) {
 	}
 	own = filled(cells)
 	for column, m := range f.open {
-		cells[column] = m.value
+		cells[column], row.Merged = m.value, append(row.Merged, column)
 		f.added += cellBytes + len(m.value.Text)
 	}
 	row.Cells = cells

@@ -106,6 +106,7 @@ func TestEachFormAddsItsRowOrNamesTheWrongField(t *testing.T) {
 		{"actions", "symbol=A|date=2024-03-07|type=dividend|amount=2", "2024-03-07 A Dividend 2"},
 		{"actions", "symbol=A|date=2024-03-08|type=dividend|amount=2", "2024-03-08 A Dividend 2"},
 		{"calendar", "date=21.03.2024|status=closed", "2024-03-21 Thursday closed"},
+		{"actions", "symbol=A|date=2024-03-12|type=dividend|amount=1,250", "1,250 can be read in two ways. Write 1250 or 1.25."},
 		{"actions", "symbol=A|date=2024-03-11|type=split", "Ratio: is empty, and a split needs it"},
 		{"counts", "symbol=E|date=2024-03-06|shares=6000|free_float=35%", "to replace it, undo that entry first"},
 	} {
