@@ -95,7 +95,7 @@ func offsetIn(heading string) (offset int32, stated bool) {
 	if m == nil {
 		return 0, false
 	}
-	hours, _ := strconv.Atoi(m[1]) // none is UTC itself
+	hours, _ := strconv.ParseInt(m[1], 10, 8) // none is UTC itself
 	return int32(hours) * 60 * 60, true
 }
 

@@ -111,13 +111,14 @@ func (t *htmlText) tag(tag html.Token) {
 // close ends the innermost element of a name, with any that were left open inside it.
 func (t *htmlText) close(name string) {
 	for i, e := range slices.Backward(t.open) {
-		if e.name == name {
+		switch e.name {
+		case name:
 			for _, inner := range t.open[i:] {
 				t.count(inner, -1)
 			}
 			t.open = t.open[:i]
 			return
-		} else if e.name == "table" { // no end tag reaches out of one
+		case "table": // no end tag reaches out of one
 			return
 		}
 	}

@@ -46,7 +46,8 @@ func skipToMerges(ctx context.Context, r *bufio.Reader) (rest io.Reader, err err
 	const longestTag = 256 // up to the end of its name, with any prefix
 	for ctx.Err() == nil {
 		window, err := r.Peek(r.Size())
-		if err != nil && !errors.Is(err, io.EOF) {
+		last := errors.Is(err, io.EOF)
+		if err != nil && !last {
 			return nil, damaged(err)
 		}
 		stop := len(window)
@@ -58,7 +59,7 @@ func skipToMerges(ctx context.Context, r *bufio.Reader) (rest io.Reader, err err
 		if stop < len(window) {
 			_, err = r.Discard(max(0, bytes.LastIndexByte(window[:stop], '<')))
 			return r, err
-		} else if err != nil {
+		} else if last {
 			return strings.NewReader(""), nil
 		}
 		if _, err := r.Discard(len(window) - longestTag); err != nil {
