@@ -41,7 +41,7 @@ func TestFollowingAHintWorks(t *testing.T) {
 		{"t.csv", "Время,Тикер,Цена,Кол-во,Сумма\n" + trade + ",3,3300\n", "--map lots=Кол-во"},
 		{"t.csv", "time,symbol,price,qty,value\n" + trade + ",3,0.73\n", "--ignore value"},
 		{"t.csv", "time,symbol,price,qty,lotsize\n" + trade + ",3,10\n", "--map lots=qty"},
-		{"trades.csv", "time,symbol,\"Price, KZT\",qty\n" + trade + ",1\n", `--map "price=Price, KZT"`},
+		{"trades.csv", "time,symbol,\"Price, net\",qty\n" + trade + ",1\n", `--map "price=Price, net"`},
 		{"p.csv", "date,symbol,close,Валюта\n2024-03-05,AAA,110,KZT\n2024-03-05,BBB,0.2,USD\n", "--where Валюта=KZT"},
 		{"p.csv", "date,ticker,secid,close\n2024-03-05,AAA,7,110\n", "--map symbol=ticker"},
 		{"p.csv", "date,symbol,close,turnover_usd\n2024-03-05,AAA,110,4\n", "--ignore turnover_usd"},
