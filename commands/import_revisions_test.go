@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -130,4 +131,15 @@ func TestAnApprovedCancellationVoidsItsTrade(t *testing.T) {
 	_, err := l.Do(t.Context(), commands.Request{Actor: "deputy"}, commands.Approve{Proposal: proposal.Number, Seen: proposal.Fingerprint})
 	require.NoError(t, err)
 	assert.Equal(t, "1000 1000 1100", levels(t, l, ""))
+}
+
+func TestASplitImportNamesItsProposal(t *testing.T) {
+	l, day := ledgertest.New(t, market()), ledgertest.Date("2024-01-11")
+	receipt, err := l.Do(t.Context(), commands.Request{Actor: "operator", TwoPerson: true}, commands.Record{
+		&events.Basket{Date: day + 1, Index: "X", Members: []events.Member{{Symbol: "A"}}},
+		&events.Trade{Date: day, ID: "9", Time: day.Time().Add(6 * time.Hour), Symbol: "A", Price: "999", Quantity: "1", Method: events.Continuous},
+		&events.Revision{Date: day, Symbol: "A", TradeID: "9", Status: events.Cancelled},
+	})
+	require.NoError(t, err)
+	assert.Equal(t, events.TypeProposal, l.Now().Provenance(receipt.Proposal.Number).Type)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/events/store"
 	"github.com/indexledger/indexledger/projections"
 )
 
@@ -171,7 +172,6 @@ func (p *plan) prepareSplitImport(ctx context.Context, trial *plan, why string) 
 			return p.propose(ctx, trial, why)
 		}
 		// The proposal gets no preview: the trial's effects are partly those of the data.
-		p.receipt.Notes = trial.receipt.Notes
 		p.receipt.Proposal = &Proposal{Number: waiting, Waiting: true, Why: why, Events: proposed}
 		if waiting == 0 {
 			if err := p.addProposal(held[0].place); err != nil {
@@ -181,7 +181,12 @@ func (p *plan) prepareSplitImport(ctx context.Context, trial *plan, why string) 
 		p.facts, p.stageDaily = append(p.facts, data...), trial.stageDaily
 		return nil
 	}))
-	p.receipt.Counts = counts
+	for _, h := range p.draft.Headers(p.view.Position(), store.Stamp{}) {
+		if h.Type == events.TypeProposal { // trades that the import also voids come before it
+			p.receipt.Proposal.Number = h.First
+		}
+	}
+	p.receipt.Counts, p.receipt.Notes = counts, trial.receipt.Notes
 	return err
 }
 

@@ -14,7 +14,8 @@ import (
 // rebase moves a prepared write to the end of a later view. It returns [store.ErrMoved] if what was recorded
 // in between could have changed the write: anything but the daily data of days that it says nothing about.
 func (p *plan) rebase(ctx context.Context, latest *projections.View) error {
-	if p.voidsOwn {
+	// A new day may be one that the write's facts would break. That comes once a day, so a feed cannot starve it.
+	if p.voidsOwn || latest.LastDay() > p.view.LastDay() && slices.ContainsFunc(p.facts, changesReferenceData) {
 		return store.ErrMoved
 	}
 	base, headers := p.view.Position(), p.draft.Headers(p.view.Position(), store.Stamp{})

@@ -136,3 +136,15 @@ func TestAnOvertakenWriteVoidsItsOwnTrade(t *testing.T) {
 	assert.NotZero(t, entries(t, l, projections.Filter{Type: events.TypeTrade})[0].VoidedBy)
 	verify(t, l)
 }
+
+func TestAnOvertakenWriteCannotBreakTheNewDay(t *testing.T) {
+	l, overtaken := smallMarket(t), false
+	_, err := l.Do(t.Context(), commands.Request{Actor: "operator", Confirm: func(commands.Receipt) (err error) {
+		if !overtaken {
+			overtaken = true
+			_, err = l.Do(t.Context(), commands.Request{Actor: "feed"}, statedClose("2024-03-12", "13"))
+		}
+		return err
+	}}, commands.Record{&events.Action{Date: ledgertest.Date("2024-03-12"), Symbol: "A", Kind: events.ReturnOfCapital, Amount: "150"}})
+	require.ErrorContains(t, err, "could then no longer be calculated from 2024-03-12")
+}
