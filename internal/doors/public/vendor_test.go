@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/big"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -282,4 +283,12 @@ func TestAPostponedSplitOpensOnce(t *testing.T) {
 	require.NoError(t, err)
 	assert.Contains(t, cells(t, x.file("X/next-open.csv"), "symbol", "price", "quantity"), "BBB 25.00 400")
 	assert.Empty(t, x.snapshot().Disclosure.Warnings)
+}
+
+func TestTheSiteOutlivesASecurityThatIsUndone(t *testing.T) {
+	x := newExchange(t, threeShares())
+	wrong := x.Import(files{"securities.csv": "symbol\nDDD", "prices.csv": "date,symbol,close\n2024-06-04,DDD,7"}).First
+	x.publish("2024-06-04")
+	x.Must(commands.CorrectWrite{Event: strconv.FormatInt(wrong, 10), Resolution: ledgertest.Resolution})
+	assert.Len(t, rowsOf(t, x.file("X/next-open.csv")), 3)
 }

@@ -23,55 +23,31 @@ func (g *gatherer) cutoffOf(x *aggregate.Index) cutoff {
 	return cutoff{last.Date, cmp.Or(last.Basis, g.now.Position())}
 }
 
-// viewAt returns the ledger as the public may know it: through the cutoff's day as it was at the basis,
-// and after that day as it is now, less the decisions that are not announced. Facts that have since been added or
-// voided for a published day count too if they move no published figure, as no restatement would ever bring them.
+// viewAt returns the ledger as the public may know it: through the cutoff's day as [gatherer.baseAt] has it,
+// and after that day as it is now, less the decisions that are not announced.
 func (g *gatherer) viewAt(ctx context.Context, c cutoff) (*history.View, error) {
 	if view := g.views[c]; view != nil {
 		return view, nil
 	}
-	then, err := g.now.At(ctx, c.basis)
+	base, err := g.baseAt(ctx, c)
 	if err != nil {
 		return nil, err
 	}
-	coming, late := g.changesSince(then, c)
-	if len(late) > 0 {
-		view, err := g.suppose(ctx, then, c, slices.Concat(late, coming))
-		if err != nil {
-			return nil, err
-		}
-		if harmless, err := g.movesNothing(ctx, view, c); harmless || err != nil {
-			return view, err
-		}
-	}
-	return g.suppose(ctx, then, c, coming)
-}
-
-// changesSince returns what would bring a view up to date, for the days after a cutoff and for those through it.
-func (g *gatherer) changesSince(then *history.View, c cutoff) (coming, late []events.Event) {
+	var changes []events.Event
 	for _, r := range g.now.Records(1, g.now.Position()) {
-		if !bearsOnOpens(r.Event.Type()) {
+		inBase := r.Position <= base.Position()
+		if !bearsOnOpens(r.Event.Type()) || r.Event.Day() <= c.day && (inBase || !isOfNewSecurity(r.Event, base.Market())) {
 			continue
 		}
-		changes := &coming
-		if r.Event.Day() <= c.day && (r.Position <= c.basis || !isOfNewSecurity(r.Event, then.Market())) {
-			if changes = &late; decidedIndex(r.Event) != "" {
-				continue
-			}
-		}
-		known := r.Position <= c.basis && then.Market().VoidedBy(r.Position) == 0
+		known := inBase && base.Market().VoidedBy(r.Position) == 0
 		switch public := g.isPublic(r); {
 		case public && !known:
-			*changes = append(*changes, r.Event)
+			changes = append(changes, r.Event)
 		case known && !public:
-			*changes = append(*changes, &events.Correction{Voids: r.Position, Date: r.Event.Day(), Of: r.Event.Type(), Reason: "not public"})
+			changes = append(changes, &events.Correction{Voids: r.Position, Date: r.Event.Day(), Of: r.Event.Type(), Reason: "not public"})
 		}
 	}
-	return coming, late
-}
-
-func (g *gatherer) suppose(ctx context.Context, then *history.View, c cutoff, changes []events.Event) (*history.View, error) {
-	view, err := then.Suppose(ctx, changes)
+	view, err := base.Suppose(ctx, changes)
 	if err != nil {
 		return nil, err
 	}
@@ -79,32 +55,30 @@ func (g *gatherer) suppose(ctx context.Context, then *history.View, c cutoff, ch
 	return view, view.Calculate(ctx, g.indicesAt(view, c)...) // one pass over the days for them all
 }
 
+// baseAt returns the log as it was at a cutoff's basis, so that a correction shows only once it is restated. If
+// what has since come for the published days moves none of their figures, no restatement will ever bring it,
+// and the log serves as it is now.
+func (g *gatherer) baseAt(ctx context.Context, c cutoff) (*history.View, error) {
+	if g.now.EarliestAfter(c.basis) > c.day {
+		return g.now.At(ctx, c.basis)
+	}
+	for _, x := range g.indicesAt(g.now, c) {
+		unsettled, err := g.now.Unsettled(ctx, x)
+		if err != nil {
+			return nil, err
+		}
+		if len(unsettled.Changed) > 0 || len(unsettled.Unpublished) > 0 && unsettled.Unpublished[0] < c.day {
+			return g.now.At(ctx, c.basis)
+		}
+	}
+	return g.now, nil
+}
+
 func (g *gatherer) indicesAt(view *history.View, c cutoff) []*aggregate.Index {
 	return slices.DeleteFunc(slices.Clone(view.Market().Indices()), func(x *aggregate.Index) bool {
 		published := g.record.of[x.ID]
 		return published == nil || len(published.standing) == 0 || g.cutoffOf(x) != c
 	})
-}
-
-// movesNothing reports whether a cutoff's indices await no restatement, and a view gives their last figures too.
-func (g *gatherer) movesNothing(ctx context.Context, view *history.View, c cutoff) (bool, error) {
-	for _, x := range g.indicesAt(view, c) {
-		current, err := g.now.Index(x.ID)
-		if err != nil {
-			return false, err
-		}
-		if unsettled, err := g.now.Unsettled(ctx, current); err != nil || len(unsettled.Changed) > 0 {
-			return false, err
-		}
-		h, err := view.History(ctx, x, c.day, c.day)
-		if err != nil {
-			return false, err
-		}
-		if day, calculated := h.On(c.day); !calculated || len(history.Departures(g.lastPublished(x), day)) > 0 {
-			return false, nil
-		}
-	}
-	return true, nil
 }
 
 // isOfNewSecurity reports whether an event is about a security that a market does not have, such as the undated
@@ -127,28 +101,22 @@ func bearsOnOpens(t events.Type) bool {
 	}, t)
 }
 
-// isPublic reports whether an event stands and, if it is a decision, is announced.
+// isPublic reports whether an event about a later day stands and, if it is a decision, is announced.
 func (g *gatherer) isPublic(r events.Record) bool {
 	if g.now.Market().VoidedBy(r.Position) != 0 {
 		return false
 	}
-	index := decidedIndex(r.Event)
-	if index == "" {
+	var index string
+	switch e := r.Event.(type) {
+	case *events.Index:
+		index = e.ID
+	case *events.Basket:
+		index = e.Index
+	case *events.Adjustment:
+		index = e.Index
+	default:
 		return true
 	}
 	x, err := g.now.Index(index)
 	return err == nil && g.announced(x, r.Position)
-}
-
-// decidedIndex returns the index that an event is a decision about, or nothing for a fact.
-func decidedIndex(event events.Event) string {
-	switch e := event.(type) {
-	case *events.Index:
-		return e.ID
-	case *events.Basket:
-		return e.Index
-	case *events.Adjustment:
-		return e.Index
-	}
-	return ""
 }
