@@ -97,8 +97,9 @@ func (r *record) action() events.Event {
 	kind := events.ActionKind(r.choice(fType))
 	e := &events.Action{
 		Date: r.exDate(kind), Symbol: r.name(fSymbol), Kind: kind,
-		Ratio: r.ratio(), Amount: r.number(fAmount), Currency: r.currency(fCurrency), NewSymbol: r.name(fNewSymbol),
+		Ratio: r.ratio(), Amount: r.number(fAmount), NewSymbol: r.name(fNewSymbol),
 	}
+	e.Currency = r.actionCurrency(e)
 	// The Russian word is only for more shares, and its writers often put the old number first.
 	if says("дробление", r.row.Cell(r.columns[fType].at).Text) && e.Ratio.New.Decimal().LessThan(e.Ratio.Old.Decimal()) {
 		r.fail("ratio", fmt.Sprintf("%s would make fewer shares, and дробление makes more; write new:old, as %s:%s", e.Ratio, e.Ratio.Old, e.Ratio.New))

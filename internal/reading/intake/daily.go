@@ -67,7 +67,7 @@ func (r *record) price() events.Event {
 	if hasValuation {
 		e.Valuation = r.number(fValuation)
 	}
-	if !isPlaceholder(r.row.Cell(r.columns[fTurnover].at).Text) {
+	if at := r.columns[fTurnover].at; !isPlaceholder(r.row.Cell(at).Text) && !slices.Contains(r.row.Merged, at) { // a sum counts once
 		e.Turnover = r.number(fTurnover)
 	}
 	if !isPlaceholder(r.row.Cell(r.columns[fYield].at).Text) {

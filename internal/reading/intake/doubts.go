@@ -64,7 +64,12 @@ func (s *session) doubtSavedSymbol(id identity, file string) string {
 	if saved == "" || s.Set["symbol"] != "" || id.at[fSymbol] != atFixed {
 		return ""
 	}
-	named := s.reference.symbolsIn(stem(file))
+	at := slices.IndexFunc(s.layouts, func(l savedLayout) bool { return l.Name == id.options.Layout })
+	if at < 0 { // the user named it
+		return ""
+	}
+	usual := s.reference.symbolsIn(stem(s.layouts[at].File)) // such as an exchange that is listed itself
+	named := slices.DeleteFunc(s.reference.symbolsIn(stem(file)), func(symbol string) bool { return slices.Contains(usual, symbol) })
 	if len(named) == 0 || slices.ContainsFunc(s.reference.symbolsLike(saved), func(symbol string) bool { return slices.Contains(named, symbol) }) {
 		return ""
 	}
@@ -75,7 +80,10 @@ func (s *session) doubtSavedSymbol(id identity, file string) string {
 func (s *session) doubtNamedSymbol(ctx context.Context, m *match, sheet *table.Sheet, symbol string) string {
 	for at, cell := range sheet.FirstRow(ctx).Cells {
 		heading := sheet.Header.Cell(at).Text
-		if found := s.reference.symbolsLike(cell.Text); len(found) > 0 && !slices.Contains(found, symbol) && !m.uses(at) && !table.IsNumber(cell.Text) && !s.ignores(heading) {
+		if m.uses(at) || table.IsNumber(cell.Text) || s.ignores(heading) || says("exchange market venue source board биржа рынок площадка источник", heading) {
+			continue
+		}
+		if found := s.reference.symbolsLike(cell.Text); len(found) > 0 && !slices.Contains(found, symbol) {
 			return fmt.Sprintf("its name says %s, but the column %.40q has the symbol %s; say which with %s or %s",
 				symbol, heading, found[0], flag("map", "symbol="+heading), flag("set", "symbol="+symbol))
 		}

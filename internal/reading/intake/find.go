@@ -105,7 +105,7 @@ func isTable(folder, name string) bool {
 		return true // to be refused, since passing over a table would lose it unnoticed
 	case ".json":
 		return kindOfName(name) != nil || isColumnar(filepath.Join(folder, name))
-	case ".txt", ".html", ".htm", ".xml", ".zip":
+	case ".txt", ".html", ".htm", ".xml":
 		return kindOfName(name) != nil // under any other name, such a file is more often notes than a table
 	}
 	return false

@@ -10,6 +10,15 @@ import (
 
 // whyNotData says what a row is if it holds no data (a total, a remark, a repeated header), and otherwise nothing.
 func (r *record) whyNotData() string {
+	if whole := r.row; len(whole.Merged) > 0 { // a label that is merged down beside a subtotal does not make it data
+		own := *whole
+		own.Cells = slices.Clone(whole.Cells)
+		for _, column := range whole.Merged {
+			own.Cells[column] = table.Cell{}
+		}
+		r.row = &own
+		defer func() { r.row = whole }()
+	}
 	first := slices.IndexFunc(r.row.Cells, func(c table.Cell) bool { return c.Text != "" })
 	if first < 0 {
 		return ""

@@ -42,17 +42,22 @@ func (p *plan) bindGuards(unclaimed []binding) {
 	const kindWords = "type tradetype kind flag flags action condition status state category segment bazar " +
 		"тип вид признак статус состояние категория сегмент мәртебесі түрі төлөв төрөл növü"
 	happens := p.kind.has(fQuantity) || p.kind.has(fExDate) // a trade or an action, which can be called off
+	isQuote := func(b binding) bool {
+		return slices.Contains(strings.Fields("quote quotecurrency котируемаявалюта"), squash(b.heading))
+	}
 	for _, b := range unclaimed {
 		switch name := squash(b.heading); {
 		case p.kind.daily && slices.Contains(boardNames(), name):
 			p.guards = append(p.guards, guard{b, p.judgeBoard, true})
 		case happens && says(cancelledWords, b.heading):
 			p.guards = append(p.guards, guard{b, allOf("mark a row that does not count", isUnmarked), false})
-		case happens && says(kindWords, b.heading):
+		case happens && says(kindWords, b.heading) && !says("order member participant заявки участника", b.heading):
 			p.guards = append(p.guards, guard{b, p.judgeKind, false})
 		case p.kind.has(fMultiplier) && says(kindWords+" change изменение операция", b.heading):
 			p.guards = append(p.guards, guard{b, allOf("mark one that leaves, and a basket lists all who stay", func(text string) bool { return !says(leavingWords, text) }), false})
-		case p.kind.has(fUnits) && says("base quote базовая котируемая", b.heading):
+		case p.kind.has(fUnits) && p.columns[fUnits].at < 0 && slices.Contains(strings.Fields("колво кратность quantity qty amount"), name):
+			p.guards = append(p.guards, guard{b, judgeUnits, false})
+		case p.kind.has(fUnits) && (isQuote(b) || !slices.ContainsFunc(unclaimed, isQuote) && slices.Contains(strings.Fields("base basecurrency базоваявалюта"), name)):
 			p.guards = append(p.guards, guard{b, allOf("mean a rate that is not in the market's currency", p.isMarketCurrency), false})
 		case p.kind.has(fTime) && slices.Contains([]string{"timezone", "tz", "часовойпояс"}, name):
 			p.guards = append(p.guards, guard{b, allOf("mean that the times are not the market's, and then they need their offset", p.isMarketZone), false})
@@ -75,6 +80,15 @@ func allOf(meaning string, harmless func(text string) bool) func(*guard, []seenV
 		}
 		return ""
 	}
+}
+
+// judgeUnits refuses a column that looks as if it said for how many units each rate is.
+func judgeUnits(g *guard, values []seenValue) string {
+	isRound := func(v seenValue) bool { return strings.TrimRight(v.text, "0 ") == "1" }
+	if slices.ContainsFunc(values, func(v seenValue) bool { return !isRound(v) }) || len(values) == 1 && values[0].text == "1" {
+		return ""
+	}
+	return fmt.Sprintf("looks like units, which the table lacks; if it is, say %s, and if not, %s", flag("map", "units="+g.heading), flag("ignore", g.heading))
 }
 
 func isUnmarked(text string) bool {
@@ -174,7 +188,7 @@ func (p *plan) judgeBoard(g *guard, values []seenValue) string {
 func (p *plan) judgeKind(g *guard, values []seenValue) string {
 	for _, v := range values {
 		status, _ := tradeStatus(v.text)
-		undecided := says(undecidedWords, v.text) || strings.HasPrefix(squash(v.text), "неутвержд")
+		undecided := says(undecidedWords, v.text) && !says("approved утвержд-", v.text) || strings.HasPrefix(squash(v.text), "неутвержд")
 		remedy := "keep the rows that count with " + flag("where", g.heading+"=WORD")
 		switch method := methodNamed(v.text); {
 		case !p.kind.has(fMethod):

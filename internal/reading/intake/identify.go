@@ -63,6 +63,9 @@ func (s *session) identify(ctx context.Context, file string, sheet *table.Sheet)
 		}
 	}
 	id.certain = id.certain || id.problem == "" || id.named || len(possible) == 1 && !sheet.Optional && id.known > 1
+	if id.problem == "" {
+		id.takeCurrencyFromHeading(&sheet.Header)
+	}
 	if id.problem == "" && s.stage >= id.stage() {
 		err = id.reconsider(ctx, sheet)
 	}
@@ -114,7 +117,6 @@ func (s *session) takeSymbolFromName(ctx context.Context, id *identity, possible
 
 // reconsider gives up the columns whose names promised more than their cells hold.
 func (id *identity) reconsider(ctx context.Context, sheet *table.Sheet) error {
-	id.takeCurrencyFromHeading(func(at int) string { return sheet.Header.Cell(at).Text })
 	// A "trading mode" is the method if it has our words in it, and otherwise a board.
 	if at := id.at[fMethod]; at >= 0 && id.rank[fMethod] == rankUsual && slices.Contains(boardNames(), squash(sheet.Header.Cell(at).Text)) {
 		other, err := sheet.Find(ctx, at, func(c table.Cell) bool { return methodNamed(c.Text) == "" })
@@ -143,7 +145,7 @@ func (id *identity) stage() stage {
 	switch {
 	case id.problem != "", id.kind.daily, id.series != nil:
 		return stageData
-	case id.kind.has(fExDate) && id.at[fRecordDate] >= 0, id.kind.has(fUnits):
+	case id.kind.has(fExDate) && (id.at[fRecordDate] >= 0 || id.headedCurrency), id.kind.has(fUnits):
 		return stageActions
 	}
 	return stageReference

@@ -132,7 +132,7 @@ func (s *session) layoutsFor(file string, header []table.Cell) (found []*events.
 	key := headerKey((&table.Row{Cells: header}).Filled())
 	for _, byName := range []bool{true, false} {
 		for _, l := range s.layouts {
-			if l.header == key && (l.File != "") == byName && (!byName || fileKey(l.File) == fileKey(file)) && !l.contradicts(file) {
+			if l.header == key && (settingOf(l.Layout, "set") != "") == byName && (!byName || fileKey(l.File) == fileKey(file)) {
 				found = append(found, l.Layout)
 			}
 		}
@@ -143,11 +143,14 @@ func (s *session) layoutsFor(file string, header []table.Cell) (found []*events.
 	return found
 }
 
-// contradicts reports whether the layout is for another kind of table than a file's name says, unless it was
-// saved to overrule that very name.
-func (l savedLayout) contradicts(file string) bool {
-	named := kindOfName(file)
-	return named != nil && l.File == "" && slices.ContainsFunc(l.Settings, func(s events.LayoutSetting) bool { return s.Option == "as" && kindNamed(s.Value) != named })
+// settingOf returns the first value that a layout has for an option, or nothing.
+func settingOf(layout *events.Layout, option string) string {
+	for _, s := range layout.Settings {
+		if s.Option == option {
+			return s.Value
+		}
+	}
+	return ""
 }
 
 // optionsFor returns the options for a sheet whose header is found.
@@ -162,6 +165,11 @@ func (s *session) optionsFor(file string, sheet *table.Sheet) (Options, error) {
 			return s.Options, fmt.Errorf("the layouts %s and %s were both saved for these columns; say which with %s or %s",
 				found[0].Name, other.Name, flag("layout", found[0].Name), flag("layout", other.Name))
 		}
+	}
+	as, named := kindNamed(settingOf(found[0], "as")), kindOfName(file)
+	if s.As == "" && as != nil && named != nil && named != as && named != kindOfName(found[0].File) {
+		return s.Options, fmt.Errorf("the layout %s would read this as %s, but its name says %s; say which with %s or %s",
+			found[0].Name, as.name, named.name, flag("layout", found[0].Name), flag("layout", NoLayout))
 	}
 	return s.under(found[0])
 }
@@ -196,7 +204,7 @@ func (s *session) savedEncoding(ctx context.Context, in Input) string {
 // layoutOf returns the way in which a sheet was read, to be saved.
 func layoutOf(file string, sheet *table.Sheet, o Options) *events.Layout {
 	layout := &events.Layout{Name: o.SaveLayout, Settings: o.Settings()}
-	// What it sets or overrules is true of this source, and others' files may have the same header.
+	// What it sets is true of this source, and a name that it overrules may be right for another's file.
 	if named := kindOfName(file); len(o.Set) > 0 || o.As != "" && named != nil && named != kindNamed(o.As) {
 		layout.File = path.Base(file)
 	}
@@ -226,7 +234,7 @@ func (s *session) saveLayout(jobs []*job) error {
 		return fmt.Errorf("--save-layout: %w", err)
 	}
 	note := fmt.Sprintf("the layout %s is saved with this import; files with these columns will need no options", first.layout.Name)
-	if first.layout.File != "" {
+	if settingOf(first.layout, "set") != "" {
 		note += ", if they are named like this one, apart from dates"
 	}
 	first.reading.Notes = append(first.reading.Notes, note)

@@ -133,7 +133,7 @@ func (p *plan) rivalOf(heading string) (column, bool) {
 		var better []string
 		switch {
 		case b.at < 0 || b.named:
-		case c.field == fClose && b.guessed:
+		case c.field == fClose && b.guessed && sameCurrency(currencyIn(heading), p.reference.market().Definition().Currency):
 			better = c.plainNames()
 		case c.field == fAmount:
 			better = strings.Fields("dividendpershare dps дивиденднаакцию")

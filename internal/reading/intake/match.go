@@ -55,15 +55,16 @@ func (c column) names(rank int, mapped map[string]string) []string {
 
 // A match is a header read as one kind of table.
 type match struct {
-	kind     *kind
-	at       [fieldCount]int // each field's place in the header, or -1
-	rank     [fieldCount]int
-	known    int
-	score    int
-	missing  []field
-	doubtful string            // why it is not clear which of two columns is meant
-	fixed    map[string]string // the values of --set
-	series   []series          // of a wide table
+	kind           *kind
+	at             [fieldCount]int // each field's place in the header, or -1
+	rank           [fieldCount]int
+	known          int
+	score          int
+	missing        []field
+	doubtful       string            // why it is not clear which of two columns is meant
+	fixed          map[string]string // the values of --set
+	headedCurrency bool              // whether the fixed currency is from a heading
+	series         []series          // of a wide table
 }
 
 // atFixed is the place of a column that the header lacks and --set gives.

@@ -19,20 +19,21 @@ import (
 
 // A plan says how one sheet's cells become events. Its workers share it.
 type plan struct {
-	source      string
-	kind        *kind
-	sheet       *table.Sheet
-	reference   *reference
-	options     Options
-	columns     [fieldCount]binding
-	parameters  []binding // the other columns of the indices table
-	series      []series  // the other columns of a wide table
-	filters     []filter
-	guards      []guard
-	foreign     bool     // whether it has any foreign column
-	used        []string // the options that apply to it, such as "map symbol"
-	firstSymbol func() string
-	coarse      atomic.Bool
+	source         string
+	kind           *kind
+	sheet          *table.Sheet
+	reference      *reference
+	options        Options
+	columns        [fieldCount]binding
+	parameters     []binding // the other columns of the indices table
+	series         []series  // the other columns of a wide table
+	filters        []filter
+	guards         []guard
+	headedCurrency bool
+	foreign        bool     // whether it has any foreign column
+	used           []string // the options that apply to it, such as "map symbol"
+	firstSymbol    func() string
+	coarse         atomic.Bool
 }
 
 // A binding joins one of our columns to one of the sheet's.
@@ -57,7 +58,7 @@ type binding struct {
 }
 
 func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, o Options, ref *reference) *plan {
-	p := &plan{source: source, kind: m.kind, sheet: sheet, reference: ref, options: o}
+	p := &plan{source: source, kind: m.kind, sheet: sheet, reference: ref, options: o, headedCurrency: m.headedCurrency}
 	p.firstSymbol = sync.OnceValue(func() string { return new(sheet.FirstRow(ctx)).Cell(p.columns[fSymbol].at).Text })
 	bind := func(name string, at int, c column) binding {
 		b := binding{name: name, at: at, heading: sheet.Header.Cell(at).Text, required: m.needs(c), choices: c.choices}
@@ -69,7 +70,7 @@ func newPlan(ctx context.Context, source string, sheet *table.Sheet, m *match, o
 			b.offset, b.zoned = offsetIn(b.heading)
 		default:
 			b.numbers = sheet.Numbers(ctx, at, c.form == counts)
-			if m.kind.name != "indices" && m.kind.name != figuresKind { // a total may itself be kept in billions
+			if slices.Contains([]field{fShares, fFreeFloatShares, fQuantity, fTurnover}, c.field) { // no price is quoted in millions
 				b.scale = scaleIn(b.heading)
 			}
 		}

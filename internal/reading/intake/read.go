@@ -89,7 +89,7 @@ type stage uint8
 
 const (
 	stageReference stage = iota // the market, securities, lots, the calendar, and whatever needs none of them
-	stageActions                // those whose ex-dates need the calendar, which may rename securities; and rates, which need the market
+	stageActions                // actions and rates that need any of those; an action may rename a security
 	stageData                   // daily data, and any table that only its symbols explain
 	stageDone
 )

@@ -90,7 +90,7 @@ func tables() []*kind {
 		}},
 		{name: "trades", aliases: "deals сделки", build: (*record).trade, daily: true, columns: []column{
 			tradeID.or("id"), when, date, code, price,
-			{field: fQuantity, form: counts, required: true, waivedBy: []field{fLots}, alike: "объем", usual: "qty количество колво количествошт колвошт", fallback: "size shares | volume vol"},
+			{field: fQuantity, form: counts, required: true, waivedBy: []field{fLots}, alike: "объем", usual: "qty количество колво количествошт колвошт", fallback: "size | volume vol"},
 			listed(fMethod, "trademethod tradingmode метод методторгов режимторгов режимсделки", methodNames),
 			{field: fBuyer, usual: "buyerid покупатель"}, {field: fSeller, usual: "sellerid продавец"},
 			column{field: fStatus, usual: "state tradestatus tradestate dealstatus статус состояние статуссделки состояниесделки"}.theirs(),
@@ -119,7 +119,7 @@ func tables() []*kind {
 		}},
 		{name: "rates", aliases: "курсы", build: (*record).rate, columns: []column{
 			date.needed(), currency.needed(), {field: fRate, form: figures, required: true, usual: "fxrate exchangerate курс"},
-			{field: fUnits, form: counts, usual: "unit nominal quant номинал единиц единицы количество", alike: "колво кратность quantity qty amount"},
+			{field: fUnits, form: counts, usual: "unit nominal quant номинал единиц единицы количество"},
 		}},
 		{name: "calendar", aliases: "календарь", build: (*record).calendar, columns: []column{
 			date.needed(), listed(fStatus, "статус", "closed open").needed(),

@@ -19,7 +19,7 @@ func (p *plan) checkUnclaimed(ctx context.Context, unclaimed []binding) (faults 
 		} else if c, ok := p.missingLike(b.heading); ok && !slices.Contains(boardNames(), squash(b.heading)) {
 			cause = fmt.Sprintf("looks like %s, which the table lacks; if it is, say %s, and if not, %s",
 				c.field, flag("map", c.field.String()+"="+b.heading), flag("ignore", b.heading))
-		} else if c, ok := p.rivalOf(b.heading); ok {
+		} else if c, ok := p.rivalOf(b.heading); ok && !p.startAlike(ctx, b.at, p.columns[c.field].at) {
 			cause = fmt.Sprintf("could be the %s, as could %.40q; say which with %s or %s", c.field, p.columns[c.field].heading,
 				flag("map", c.field.String()+"="+b.heading), flag("map", c.field.String()+"="+p.columns[c.field].heading))
 		} else {
@@ -33,6 +33,12 @@ func (p *plan) checkUnclaimed(ctx context.Context, unclaimed []binding) (faults 
 		}
 	}
 	return faults, nil
+}
+
+// startAlike reports whether two columns have the same first cell, as copies of one another do.
+func (p *plan) startAlike(ctx context.Context, a, b int) bool {
+	first := p.sheet.FirstRow(ctx)
+	return first.Cell(a).Text == first.Cell(b).Text
 }
 
 func hasValues(ctx context.Context, sheet *table.Sheet, column int) (bool, error) {

@@ -7,8 +7,11 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unicode"
 
 	"github.com/indexledger/indexledger/commands"
+	"github.com/indexledger/indexledger/events"
+	"github.com/indexledger/indexledger/internal/reading/table"
 )
 
 // A heading may say in what unit its cells are: Close ($), Shares (mln), Time (UTC). The unit is then
@@ -20,11 +23,15 @@ const moneyEndings = "usd eur gbp cny rub kzt mnt azn руб рублей вру
 // currencyIn returns the code of the currency that a heading names, or nothing.
 func currencyIn(heading string) string {
 	if at := strings.IndexAny(heading, "$€₽₸₮₼"); at >= 0 {
+		if before := strings.TrimSuffix(heading[:at], "US"); heading[at] == '$' && before != strings.TrimRightFunc(before, unicode.IsUpper) {
+			return "" // another country's dollar, such as C$
+		}
 		return codeOfCurrency(string([]rune(heading[at:])[0]))
 	}
-	name := squash(heading)
+	parts := wordsOf(heading)
 	for ending := range strings.FieldsSeq(moneyEndings) {
-		if strings.HasSuffix(name, ending) && name != ending {
+		start, ends := strings.CutSuffix(squash(heading), ending)
+		if ends && start != "" && (parts[len(parts)-1] == ending || slices.Contains(strings.Fields("price close value amount dividend coupon"), start)) {
 			return codeOfCurrency(ending)
 		}
 	}
@@ -36,11 +43,11 @@ func codeOfCurrency(written string) string {
 	switch strings.TrimSuffix(strings.ToLower(written), ".") {
 	case "руб", "рубль", "рубли", "рублей", "врублях", "р", "₽":
 		return "RUB"
-	case "тенге", "втенге", "тг", "₸":
+	case "тенге", "теңге", "втенге", "тг", "₸":
 		return "KZT"
-	case "₮":
+	case "₮", "төгрөг", "тугрик":
 		return "MNT"
-	case "₼", "манат":
+	case "₼", "манат", "manat":
 		return "AZN"
 	case "$":
 		return "USD"
@@ -56,15 +63,25 @@ func sameCurrency(written, code string) bool {
 	return written == code || isRouble(written) && isRouble(code)
 }
 
+// actionCurrency leaves out a heading's currency where it says nothing: without an amount, or if it is the security's own.
+func (r *record) actionCurrency(e *events.Action) string {
+	code := r.currency(fCurrency)
+	if r.headedCurrency && (e.Amount == "" || sameCurrency(code, r.listing(e.Symbol, e.Date).currency)) {
+		return ""
+	}
+	return code
+}
+
 // takeCurrencyFromHeading gives a table without a column of currencies the one that its price or amount is headed with.
-func (id *identity) takeCurrencyFromHeading(header func(at int) string) {
+func (id *identity) takeCurrencyFromHeading(header *table.Row) {
 	if !id.kind.has(fCurrency) || id.at[fCurrency] >= 0 {
 		return
 	}
 	for _, f := range []field{fPrice, fClose, fValuation, fAmount} {
-		if code := currencyIn(header(id.at[f])); code != "" {
+		if code := currencyIn(header.Cell(id.at[f]).Text); code != "" {
 			id.fixed = with(id.fixed, fCurrency.String(), code)
 			id.fix(fCurrency)
+			id.headedCurrency = true
 			return
 		}
 	}
@@ -72,9 +89,12 @@ func (id *identity) takeCurrencyFromHeading(header func(at int) string) {
 
 // scaleIn returns the power of ten in which a heading says that its figures are.
 func scaleIn(heading string) int32 {
+	if strings.Contains(heading, "'000") || strings.Contains(heading, "(000") {
+		return 3
+	}
 	for _, word := range wordsOf(heading) {
 		switch word {
-		case "000", "000s", "thousand", "thousands", "ths", "тыс", "тысяч":
+		case "thousand", "thousands", "ths", "тыс", "тысяч":
 			return 3
 		case "mln", "mn", "million", "millions", "млн":
 			return 6

@@ -16,13 +16,17 @@ const (
 	adjustedWords  = "adj- скорр-"
 	closeWords     = "clos- price- цен- котиров- закрыт-"
 	// These name figures of which a vendor makes a column for each symbol, and which are no closes.
-	notCloseWords = "volume- turnover cap mcap marketcap capitali- shares dividend- yield- return- weight- " +
+	notCloseWords = "volume- turnover mcap marketcap capitali- outstanding dividend- yield- return- weight- " +
 		"объем- оборот- капитализац- дивиденд- доходност- вес веса"
 )
 
-// wordAmong returns the first word of a text that is on a list, or nothing.
+// wordAmong returns the first word of a text that is on a list and is not denied, as in "not adjusted", or nothing.
 func wordAmong(list, text string) string {
-	for _, word := range wordsOf(text) {
+	all := wordsOf(text)
+	for i, word := range all {
+		if i > 0 && slices.Contains(strings.Fields("not no non or ex excl excluding without не без кроме"), all[i-1]) {
+			continue
+		}
 		if slices.ContainsFunc(strings.Fields(list), func(listed string) bool {
 			start, open := strings.CutSuffix(listed, "-")
 			return word == start || open && strings.HasPrefix(word, start)

@@ -66,18 +66,16 @@ func (h *htmlReader) finish(err error) error {
 
 func (h *htmlReader) tag(t html.Token) error {
 	starts := t.Type != html.EndTagToken
-	if h.open && h.text.owns(t) {
+	if h.open && !isOfTable(t.Data) {
 		if h.text.tag(t); len(h.text.open) > maxHTMLNesting {
 			return &Error{h.row, fmt.Sprintf("a cell has elements more than %d deep", maxHTMLNesting)}
 		}
 		return nil
 	}
-	switch t.Data {
-	case "meta":
+	if t.Data == "meta" {
 		h.ofExcel = h.ofExcel || slices.ContainsFunc(t.Attr, func(a html.Attribute) bool { return strings.HasPrefix(a.Val, "Microsoft Excel") })
-		return nil
-	case "table", "thead", "tbody", "tfoot", "tr", "td", "th":
-	default:
+	}
+	if !isOfTable(t.Data) {
 		return nil
 	}
 	err := h.closeCell() // end tags are optional
@@ -99,6 +97,12 @@ func (h *htmlReader) tag(t html.Token) error {
 	return err
 }
 
+// isOfTable reports whether an element is a table or a part of one. Those are read even if they are hidden, as a
+// workbook's rows and columns are.
+func isOfTable(name string) bool {
+	return slices.Contains([]string{"table", "thead", "tbody", "tfoot", "tr", "td", "th"}, name)
+}
+
 // endRowGroup cuts short each rowspan that would reach into the next group of rows, or the next table.
 func (h *htmlReader) endRowGroup() {
 	for ; h.groupMerges < len(h.sheet.merges); h.groupMerges++ {
@@ -111,10 +115,6 @@ func (h *htmlReader) endRowGroup() {
 func (h *htmlReader) openCell(attributes []html.Attribute) error {
 	const widest, tallest = 1000, 1 << 16 // as browsers allow
 	h.open, h.width, h.text, h.stored = true, 1, htmlText{ofExcel: h.ofExcel}, ""
-	if isHidden(attributes) { // a browser gives its place to the next cell
-		h.width = 0
-		return nil
-	}
 	height := 1
 	for _, a := range attributes {
 		switch n, _ := strconv.Atoi(a.Val); a.Key {
@@ -138,8 +138,7 @@ func (h *htmlReader) openCell(attributes []html.Attribute) error {
 }
 
 func (h *htmlReader) closeCell() error {
-	if !h.open || h.width == 0 {
-		h.open = false
+	if !h.open {
 		return nil
 	}
 	cell := h.text.cell()

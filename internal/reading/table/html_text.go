@@ -17,7 +17,6 @@ type htmlText struct {
 	text   cellText      // with a textBreak between the parts that stand apart
 	open   []htmlElement // from the outermost
 	hiding int           // how many of them are hidden
-	tables int           // how many of them are tables, which are hidden or inside what is
 }
 
 type htmlElement struct {
@@ -74,17 +73,6 @@ func (t *htmlText) add(text string) {
 	}
 }
 
-// owns reports whether a tag is part of the cell's content, and not of the table around it.
-func (t *htmlText) owns(tag html.Token) bool {
-	switch tag.Data {
-	case "table":
-		return t.tables > 0 || tag.Type == html.StartTagToken && (t.hiding > 0 || isHidden(tag.Attr))
-	case "thead", "tbody", "tfoot", "tr", "td", "th":
-		return t.tables > 0
-	}
-	return true
-}
-
 func (t *htmlText) tag(tag html.Token) {
 	name, starts := tag.Data, tag.Type == html.StartTagToken
 	if starts && (name == "p" || name == "li") && len(t.open) > 0 && t.open[len(t.open)-1].name == name {
@@ -111,14 +99,11 @@ func (t *htmlText) tag(tag html.Token) {
 // close ends the innermost element of a name, with any that were left open inside it.
 func (t *htmlText) close(name string) {
 	for i, e := range slices.Backward(t.open) {
-		switch e.name {
-		case name:
+		if e.name == name {
 			for _, inner := range t.open[i:] {
 				t.count(inner, -1)
 			}
 			t.open = t.open[:i]
-			return
-		case "table": // no end tag reaches out of one
 			return
 		}
 	}
@@ -127,9 +112,6 @@ func (t *htmlText) close(name string) {
 func (t *htmlText) count(e htmlElement, change int) {
 	if e.hidden {
 		t.hiding += change
-	}
-	if e.name == "table" {
-		t.tables += change
 	}
 }
 
